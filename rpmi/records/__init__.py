@@ -1,0 +1,39 @@
+"""What the other packages hand to each other: frozen records of what was seen and said."""
+
+from rpmi.records.calibration import Calibration, Calibrated
+from rpmi.records.observation import Aim, Kind, Observation, Origin, Reading
+from rpmi.records.profile import Band, Profile
+from rpmi.records.session import (
+    Details,
+    Entry,
+    Event,
+    EventKind,
+    Overpass,
+    Place,
+    Platform,
+    Session,
+    SessionLog,
+    Site,
+)
+
+__all__ = [
+    "Aim",
+    "Band",
+    "Calibrated",
+    "Calibration",
+    "Details",
+    "Entry",
+    "Event",
+    "EventKind",
+    "Kind",
+    "Observation",
+    "Origin",
+    "Overpass",
+    "Place",
+    "Platform",
+    "Profile",
+    "Reading",
+    "Session",
+    "SessionLog",
+    "Site",
+]

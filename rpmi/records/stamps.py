@@ -1,0 +1,34 @@
+"""How records are named and dated."""
+
+import os
+from datetime import UTC, datetime
+
+
+def new_uid() -> str:
+    """A name that no other laptop will choose."""
+    return os.urandom(12).hex()
+
+
+def utc_now() -> datetime:
+    return datetime.now(UTC)
+
+
+def iso(time: datetime) -> str:
+    """UTC in ISO 8601, with milliseconds only where there are any."""
+    precision = "milliseconds" if time.microsecond >= 1000 else "seconds"
+    return time.astimezone(UTC).isoformat(timespec=precision)[:-6] + "Z"
+
+
+def from_seconds(seconds: float) -> datetime:
+    return datetime.fromtimestamp(round(seconds, 3), UTC)
+
+
+def span_text(seconds: float) -> str:
+    """A duration as people say it: `40 s`, `12 min`, `1 h 05 min`, `3 days`."""
+    seconds = abs(seconds)
+    if seconds < 99.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours >= 48:
+        return f"{hours / 24:.0f} days"
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
