@@ -1,0 +1,90 @@
+"""Records as rows, and back. Columns are named after the records' fields."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
+from datetime import UTC, date, datetime
+from typing import Any, TypeVar
+
+from rpmi.records import (
+    Band,
+    Calibrated,
+    Calibration,
+    Details,
+    Event,
+    EventKind,
+    Origin,
+    Overpass,
+    Platform,
+    Profile,
+    Session,
+    Site,
+)
+
+FlatRecord = Session | Details | Event | Overpass | Calibration | Site
+_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site)
+
+TABLES: Mapping[type, str] = {
+    Session: "sessions",
+    Details: "details",
+    Event: "events",
+    Overpass: "overpasses",
+    Calibration: "calibrations",
+    Site: "sites",
+}
+
+_DECODERS: Mapping[str, Callable[[Any], object]] = {
+    **dict.fromkeys(("time", "started", "added"), datetime.fromisoformat),
+    **dict.fromkeys(("marked", "cancelled", "emulated"), bool),
+    **dict.fromkeys(("by_band", "uncertainties"), json.loads),
+    "spectrum": lambda text: tuple(map(tuple, json.loads(text))),
+    "date": date.fromisoformat,
+    "origin": Origin,
+    "kind": EventKind,
+    "platform": Platform,
+    "of": Calibrated,
+}
+
+
+def time_text(time: datetime) -> str:
+    if time.tzinfo is None:
+        raise ValueError(f"{time} has no time zone.")
+    return time.astimezone(UTC).isoformat()
+
+
+def _encode(value: object) -> object:
+    if isinstance(value, datetime):
+        return time_text(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Mapping | tuple):
+        return json.dumps(value, allow_nan=False)
+    return storable(value) if isinstance(value, str) else value
+
+
+def storable(text: str) -> str:
+    """Arguments typed under a locale that is not UTF-8 carry surrogates, which SQLite refuses."""
+    if text.isascii():
+        return str(text)
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def to_row(record: FlatRecord) -> dict[str, object]:
+    return {f.name: _encode(getattr(record, f.name)) for f in fields(record) if f.name != "id"}
+
+
+def from_row(record_type: type[_R], row: Mapping[str, Any]) -> _R:
+    values = {field.name: row[field.name] for field in fields(record_type)}
+    for name in values.keys() & _DECODERS.keys():
+        if values[name] is not None:
+            values[name] = _DECODERS[name](values[name])
+    return record_type(**values)
+
+
+def profile_to_json(profile: Profile) -> str:
+    return json.dumps(asdict(profile), sort_keys=True)
+
+
+def profile_from_json(text: str) -> Profile:
+    values = json.loads(text)
+    return Profile(**values | {"bands": tuple(Band(**band) for band in values["bands"])})

@@ -1,0 +1,177 @@
+"""Opening the file safely, and saying what SQLite's errors mean for the user."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from platformdirs import user_data_path
+from sqlite_utils import Database
+
+from rpmi.core import RpmiError
+from rpmi.core.files import MEGABYTE, replacing
+from rpmi.logbook.migrations import APPLICATION_ID, STEPS, migrations
+from rpmi.records.stamps import utc_now
+
+# A larger file would take too long to check page by page at each start; `rpmi check` does that.
+_CHECKED_IN_FULL_UP_TO = 16 * MEGABYTE
+_BUSY_S = 10.0
+_CANNOT_SAVE = {
+    "SQLITE_FULL": "the disk is full",
+    "SQLITE_READONLY": "the file or its disk is read-only",
+    "SQLITE_PERM": "permission is denied",
+    "SQLITE_IOERR": "the disk is full, failing or gone",
+    "SQLITE_CANTOPEN": "the file cannot be opened for writing",
+    "SQLITE_BUSY": "another program holds it locked",
+}
+
+
+class CannotSaveError(RpmiError):
+    """The logbook cannot take a write. Nothing of that write is in it."""
+
+
+def default_path() -> Path:
+    """`$RPMI_DB`, else a file in the user's data directory."""
+    chosen = os.environ.get("RPMI_DB")
+    return Path(chosen) if chosen else user_data_path("rpmi", appauthor=False) / "logbook.db"
+
+
+def explain(error: sqlite3.Error, path: Path) -> RpmiError:
+    code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+    if code in _CANNOT_SAVE:
+        return CannotSaveError(f"{path}: cannot use the logbook: {_CANNOT_SAVE[code]}.")
+    return _damaged(path, str(error))
+
+
+def _damaged(path: Path, how: str) -> RpmiError:
+    return CannotSaveError(
+        f"{path}: the logbook is damaged ({how}). It was left untouched. "
+        f"Use another with --db, or a backup from {backup_folder(path)}."
+    )
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise explain(error, path) from error
+    except OSError as error:
+        raise CannotSaveError(f"{path}: cannot use the logbook: {error.strerror}.") from error
+
+
+def backup_folder(path: Path) -> Path:
+    return path.with_name(f"{path.stem}-backups")
+
+
+def open_for_writing(path: Path) -> Database:
+    """Create the logbook, or bring it up to date after backing it up."""
+    with explained(path):
+        pending = STEPS
+        if _has_content(path):
+            with closing(_open_inspected(path)) as found:
+                pending = tuple(step.name for step in migrations.pending(found))
+                if pending and pending != STEPS:
+                    stamp = f"{utc_now():%Y%m%dT%H%M%S}"
+                    write_copy(found, backup_folder(path) / f"before-upgrade-{stamp}.db")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        db = _connect(path, "mode=rwc")
+        try:
+            for pragma in ("synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
+                db.execute(f"PRAGMA {pragma}")
+            if pending:
+                _migrate(db)
+            # Only now, so that the file's own header always says whose it is.
+            db.execute("PRAGMA journal_mode = WAL").fetchall()
+        except BaseException:
+            db.close()
+            raise
+        return db
+
+
+def open_for_reading(path: Path) -> Database:
+    """The logbook as it is, never changed. A missing or older one is made up to date in memory."""
+    with explained(path):
+        found = _open_inspected(path) if _has_content(path) else None
+        if found is not None and not migrations.pending(found):
+            return found
+        copy = Database(sqlite3.connect(":memory:", isolation_level=None), execute_plugins=False)
+        if found is not None:
+            with closing(found):
+                found.conn.backup(copy.conn)
+        _migrate(copy)
+        copy.execute("PRAGMA query_only = ON")
+        return copy
+
+
+def write_copy(db: Database, destination: Path) -> None:
+    """One complete file, consistent even while another process logs."""
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RpmiError(f"{destination}: cannot write it: {error.strerror}.") from error
+    with replacing(destination) as draft, explained(destination):
+        db.execute("VACUUM INTO ?", [str(draft)])
+
+
+def _migrate(db: Database) -> None:
+    db.execute("BEGIN IMMEDIATE")  # two programs may find the same steps pending
+    migrations.apply(db)
+    db.execute("COMMIT")
+
+
+def _has_content(path: Path) -> bool:
+    if path.is_dir():
+        raise RpmiError(f"{path} is a folder. Name a file in it, such as {path / 'logbook.db'}.")
+    return path.exists() and path.stat().st_size > 0
+
+
+def _connect(path: Path, options: str) -> Database:
+    address = f"{path.absolute().as_uri()}?{options}"
+    connection = sqlite3.connect(address, uri=True, timeout=_BUSY_S, isolation_level=None)
+    return Database(connection, execute_plugins=False)
+
+
+def _open_inspected(path: Path) -> Database:
+    """A connection for reading, once the file has proved a sound logbook that we understand."""
+    beside = {end for end in ("-wal", "-journal") if path.with_name(path.name + end).exists()}
+    if "-wal" in beside:
+        options = "mode=ro"  # a writable connection would fold the log into the file on closing
+    elif os.access(path.parent, os.W_OK):
+        options = "mode=rw"  # may undo a cut-off creation, and leaves no files behind
+    else:
+        options = "immutable=1"
+    db = _connect(path, options)
+    try:
+        _inspect(db, path)
+    except BaseException as error:
+        db.close()
+        if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
+            raise RpmiError(
+                f"{path}: not an rpmi logbook, or one damaged at its start. It was left untouched."
+            ) from error
+        raise
+    return db
+
+
+def _inspect(db: Database, path: Path) -> None:
+    tables = db.table_names()
+    owner = db.execute("PRAGMA application_id").fetchone()[0]
+    if not tables and owner == 0:
+        return
+    if owner != APPLICATION_ID:
+        raise RpmiError(
+            f"{path}: another program's database, not a logbook. It was left untouched."
+        )
+    applied = {step.name for step in migrations.applied(db)}
+    if not applied <= set(STEPS) or db.execute("PRAGMA user_version").fetchone()[0] > len(STEPS):
+        raise RpmiError(f"{path}: written by a newer rpmi. Upgrade rpmi; the file is untouched.")
+    if not applied:
+        raise _damaged(path, "its list of migrations is gone")
+    if path.stat().st_size <= _CHECKED_IN_FULL_UP_TO:
+        verdict = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+        if verdict != "ok":
+            raise _damaged(path, verdict.splitlines()[-1])
+    for table in tables:
+        db.execute(f'SELECT max(rowid) FROM "{table}"').fetchall()
