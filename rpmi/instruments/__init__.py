@@ -1,0 +1,1 @@
+"""The instruments: their profiles, the serial driver, entry by eye, and the emulator."""

@@ -1,0 +1,106 @@
+"""Keeping hold of one unit: finding its port, and finding it again."""
+
+import threading
+from collections.abc import Callable, Collection
+
+from rpmi.instruments.commands import Commands, Identity
+from rpmi.instruments.link import Link, Patience
+from rpmi.instruments.meter import NotTakenError
+from rpmi.instruments.ports import LinkError, matching_ports, system_ports
+from rpmi.instruments.traffic import Traffic
+
+
+class Connection:
+    """`port` is a device name, a pyserial URL, a pattern, or None to try every port.
+
+    `report` is told in a sentence when the link is lost and when it is back.
+    """
+
+    def __init__(
+        self,
+        port: str | None,
+        *,
+        expected: Identity | None = None,
+        avoid: Collection[str] = (),
+        patience: Patience | None = None,
+        traffic: Traffic | None = None,
+        report: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self.identity = expected
+        self.port_name = port or ""
+        self.patience = patience or Patience()
+        self.report = report
+        self.stopping = threading.Event()
+        self._pattern = port
+        self._avoid = avoid
+        self._traffic = traffic or Traffic(None)
+        self._commands: Commands | None = None
+        self._lost = False
+        self._stranger: Identity | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self._commands is not None
+
+    def commands(self) -> Commands:
+        """The open link; if there is none, one search for the unit."""
+        if self._commands is None:
+            self._commands = self._search()
+            if self._lost:
+                self.report(f"Link restored: {self.identity} on {self.port_name}.")
+            self._lost = False
+        return self._commands
+
+    def confirm_unit(self) -> None:
+        """A cable can move to another unit without the port ever closing."""
+        found = self.commands().identify()
+        if found != self.identity:
+            raise self._not_ours(self.port_name, found)
+
+    def lose(self, cause: LinkError) -> None:
+        if self._commands is not None:
+            self._commands.link.close()
+            self._commands = None
+            self._lost = True
+            if not self.stopping.is_set():
+                self._traffic.write("lost", str(cause))
+                self.report(f"Link lost. {cause}")
+
+    def close(self) -> None:
+        if self._commands is not None:
+            self._commands.link.close()
+            self._commands = None
+        self._traffic.close()
+
+    def _search(self) -> Commands:
+        names = [name for name in matching_ports(self._pattern) if name not in self._avoid]
+        failures = []
+        for name in sorted(names, key=lambda name: name != self.port_name):
+            try:
+                return self._greet(name)
+            except NotTakenError as failure:
+                failures.append(str(failure))
+        where = f"No port matches {self._pattern}." if self._pattern else "No serial port found."
+        raise LinkError(" ".join(failures) or f"{where} Plug the instrument in.")
+
+    def _greet(self, name: str) -> Commands:
+        commands = Commands(Link(name, self.patience, self._traffic, self.stopping))
+        try:
+            found = commands.identify()
+            if self.identity not in (None, found):
+                raise self._not_ours(name, found)
+        except NotTakenError:
+            commands.link.close()
+            raise
+        commands.link.repeats = 0  # a board that boots misses the first few
+        self.identity, self.port_name, self._stranger = found, name, None
+        if name == self._pattern and "://" not in name and name in system_ports():
+            self._pattern = None  # an adapter may come back under any name
+        return commands
+
+    def _not_ours(self, name: str, found: Identity) -> LinkError:
+        message = f"{name} has {found}, but this session is on {self.identity}."
+        if self._lost and found != self._stranger:
+            self.report(message)
+        self._stranger = found
+        return LinkError(message)

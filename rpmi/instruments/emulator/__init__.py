@@ -1,0 +1,1 @@
+"""A believable RPMI under a believable sky, served on a port like a real one."""

@@ -1,0 +1,40 @@
+"""An emulated GPS receiver."""
+
+import time
+from datetime import timedelta
+from functools import reduce
+from operator import xor
+
+from rpmi.records import Place
+from rpmi.records.stamps import utc_now
+
+
+class EmulatedReceiver:
+    """Sends GGA and RMC sentences. Its clock runs `ahead_s` before the laptop's."""
+
+    def __init__(
+        self, place: Place, ahead_s: float = 0.0, has_fix: bool = True, period_s: float = 1.0
+    ) -> None:
+        self._place = place
+        self._ahead = timedelta(seconds=ahead_s)
+        self._has_fix = has_fix
+        self._period_s = period_s
+        self._due = 0.0
+
+    def exchange(self, received: bytes) -> bytes:
+        if time.monotonic() < self._due:
+            return b""
+        self._due = time.monotonic() + self._period_s
+        now, place = utc_now() + self._ahead, self._place
+        clock = f"{now:%H%M%S}.{now.microsecond // 10000:02}"
+        where = f"{_angle(place.latitude, 2, 'NS')},{_angle(place.longitude, 3, 'EW')}"
+        bodies = (
+            f"GPGGA,{clock},{where},{int(self._has_fix)},08,0.9,{place.elevation_m or 0:.1f},M,,M,,",
+            f"GPRMC,{clock},{'VA'[self._has_fix]},{where},0.0,0.0,{now:%d%m%y},,",
+        )
+        return "".join(f"${body}*{reduce(xor, body.encode()):02X}\r\n" for body in bodies).encode()
+
+
+def _angle(degrees: float, digits: int, hemispheres: str) -> str:
+    whole, minutes = divmod(round(abs(degrees) * 60, 4), 60)
+    return f"{whole:0{digits}.0f}{minutes:07.4f},{hemispheres[degrees < 0]}"

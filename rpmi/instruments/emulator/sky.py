@@ -1,0 +1,105 @@
+"""The practice site's light. Believable, but no reference: it vouches for no physics."""
+
+import math
+import random
+from datetime import UTC, datetime
+
+from rpmi.core import air_mass, sky_scattering_angle
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.records import Aim, Kind, Place
+from rpmi.sun import sun_distance_au, sun_position
+
+PLACE = Place(42.585, -83.37, 283.0)
+MORNING = datetime(2025, 3, 27, 12, 25, tzinfo=UTC)  # air mass 5.6
+MID_MORNING = datetime(2025, 3, 27, 15, 38, tzinfo=UTC)
+
+# Reflectance in bands 4 to 7.
+TARGETS = {
+    "grass": (0.09, 0.06, 0.36, 0.45),
+    "soil": (0.13, 0.18, 0.23, 0.28),
+    "water": (0.024, 0.008, 0.003, 0.001),
+    "concrete": (0.27, 0.31, 0.33, 0.35),
+    "surround": (0.10, 0.10, 0.26, 0.32),
+}
+PANELS = {
+    "white": (0.85, 0.86, 0.86, 0.84),
+    "grey": (0.32, 0.32, 0.31, 0.30),
+    "black": (0.04, 0.04, 0.04, 0.05),
+}
+
+_H0 = [band.h0 or 0.0 for band in BUILT_IN["101"].bands]
+_TRANSMITTANCE = (0.752, 0.824, 0.852, 0.877)  # Rogers 1973, Table 4
+_SHARE_SCATTERED_DOWN = (0.47, 0.50, 0.50, 0.42)
+_SHARE_RAYLEIGH = (0.33, 0.25, 0.17, 0.09)
+_SHARE_AEROSOL = (0.52, 0.58, 0.60, 0.52)
+_ASYMMETRY = 0.66
+_CLOUD_SLOT_S, _CLOUD_LASTS_S, _CLOUD_CHANCE = 1500, 200, 0.35
+
+
+class Sky:
+    def __init__(self, seed: int, cloudy: bool) -> None:
+        self._seed = seed
+        self._cloudy = cloudy
+        self._sun_at: tuple[int, float, float] | None = None
+
+    def sun(self, seconds: float) -> tuple[float, float]:
+        """Zenith angle and distance."""
+        second = round(seconds)
+        if self._sun_at is None or self._sun_at[0] != second:
+            zenith = float(sun_position(second, PLACE).zenith_deg)
+            self._sun_at = (second, zenith, float(sun_distance_au(second)))
+        return self._sun_at[1:]
+
+    def cloud(self, seconds: float) -> float:
+        """The share of the beam that a passing cloud takes. The first half hour is always clear."""
+        slot, into = divmod(seconds - MORNING.timestamp(), _CLOUD_SLOT_S)
+        dice = random.Random(f"{self._seed} {slot}")
+        if not self._cloudy or slot == 0 or dice.random() > _CLOUD_CHANCE:
+            return 0.0
+        phase = (into - dice.uniform(300, _CLOUD_SLOT_S - _CLOUD_LASTS_S)) / _CLOUD_LASTS_S
+        if not 0 < phase < 1:
+            return 0.0
+        ragged = 1 + 0.25 * math.sin(seconds * 9.1) + 0.15 * math.sin(seconds * 23.7)
+        return dice.uniform(0.2, 0.6) * math.sin(math.pi * phase) ** 0.5 * ragged
+
+    def light(self, aim: Aim, band: int, seconds: float) -> float:
+        """W/m² or W/m²/sr in the band of that index."""
+        zenith, distance = self.sun(seconds)
+        if zenith >= 89.5:
+            return 0.0
+        h0, cosine = _H0[band] / distance**2, math.cos(math.radians(zenith))
+        clear, cloud = _TRANSMITTANCE[band] ** float(air_mass(zenith)), self.cloud(seconds)
+        beam = h0 * clear * (1 - cloud)
+        diffuse = h0 * cosine * (_SHARE_SCATTERED_DOWN[band] * (1 - clear) + 0.3 * cloud * clear)
+        level = beam * cosine + diffuse
+        if aim.kind.has_target:
+            return _reflectance(aim)[band] * level / math.pi
+        if aim.kind is Kind.L_SKY:
+            glow = (diffuse + TARGETS["surround"][band] * level) / (2 * math.pi)
+            return _sky_radiance(aim, band, h0, zenith, glow)
+        return {Kind.H_SUN: beam, Kind.H_SKY: diffuse}.get(aim.kind, level)
+
+
+def _reflectance(aim: Aim) -> tuple[float, ...]:
+    """That of the surface that the name mentions; any other name is its own mix of two."""
+    name = aim.target.lower().replace("lake", "water").replace("gray", "grey")
+    for surface, reflectance in (PANELS | TARGETS).items():
+        if surface in name:
+            return reflectance
+    is_panel = aim.kind is Kind.L_PANEL
+    ends = (PANELS["white"], PANELS["black"]) if is_panel else (TARGETS["grass"], TARGETS["soil"])
+    share = random.Random(name).random()
+    return tuple(share * one + (1 - share) * other for one, other in zip(*ends, strict=True))
+
+
+def _sky_radiance(aim: Aim, band: int, h0: float, zenith: float, glow: float) -> float:
+    """Sunlight scattered once, and the even glow of sky and ground scattered once more."""
+    view = min(aim.view_zenith_deg or 0.0, 90.0)
+    turn = math.cos(math.radians(sky_scattering_angle(zenith, view, aim.relative_azimuth_deg or 0)))
+    peaked = (1 - _ASYMMETRY**2) / (1 + _ASYMMETRY**2 - 2 * _ASYMMETRY * turn) ** 1.5
+    phase = _SHARE_RAYLEIGH[band] * 0.75 * (1 + turn**2) + _SHARE_AEROSOL[band] * peaked
+    tau, sun_mass, view_mass = _TRANSMITTANCE[band], float(air_mass(zenith)), float(air_mass(view))
+    view_mass += 1e-6 * (abs(view_mass - sun_mass) < 1e-9)
+    path = view_mass * (tau**sun_mass - tau**view_mass) / (view_mass - sun_mass)
+    scattering = _SHARE_RAYLEIGH[band] + _SHARE_AEROSOL[band]
+    return float(h0 * phase / (4 * math.pi) * path + glow * scattering * (1 - tau**view_mass))

@@ -1,0 +1,148 @@
+"""The driver: a `Meter` on a serial port that never hands over a doubtful reading."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+from rpmi.core import RpmiError
+from rpmi.instruments.commands import Commands, Identity, RestartedError, Switches
+from rpmi.instruments.connection import Connection
+from rpmi.instruments.meter import Needle, NotTakenError, observation_of
+from rpmi.instruments.ports import LinkError
+from rpmi.instruments.sampling import find_range, take_reading
+from rpmi.records import Aim, Kind, Observation, Origin, Place, Profile
+from rpmi.records.stamps import utc_now
+
+_T = TypeVar("_T")
+_RETRY_PAUSE_S = 0.2
+_MOST_RESTARTS = 20
+
+
+class SerialMeter:
+    """Connects when made. `find_profile` turns the unit's id into its profile."""
+
+    def __init__(self, connection: Connection, find_profile: Callable[[str], Profile]) -> None:
+        self.connection = connection
+        self.practice_place: Place | None = None
+        self._practice_lead = timedelta(0)
+        self._last_ranges: dict[tuple[Aim, int], str] = {}
+        self._announced: Aim | None = None
+        try:
+            self._in_use = connection.commands()
+            assert connection.identity is not None
+            self.identity: Identity = connection.identity
+            self.profile = find_profile(self.identity.unit)
+            if self.identity.band_count != len(self.profile.bands):
+                raise RpmiError(
+                    f"{self.identity} has {self.identity.band_count} bands, "
+                    f"but its profile has {len(self.profile.bands)}."
+                )
+            if self.identity.emulated:
+                self._persist(self._follow_practice_clock)
+        except BaseException:
+            connection.close()
+            raise
+        self.origin = Origin.EMULATED if self.identity.emulated else Origin.SERIAL
+
+    def now(self) -> datetime:
+        """The laptop's clock, or the practice clock for an emulator."""
+        return utc_now() + self._practice_lead
+
+    def set_practice_clock(self, to: datetime) -> None:
+        self._persist(lambda commands: self._follow_practice_clock(commands, to))
+
+    def battery(self) -> float:
+        return self._persist(self._of_our_unit(Commands.battery))
+
+    def zero(self) -> float:
+        switches = Switches(1, self.identity.ranges[0], "IRR")
+        return self._persist(self._of_our_unit(lambda c: c.zero(switches))).deflection
+
+    def observe(self, aim: Aim) -> Observation:
+        return self._persist(self._of_our_unit(lambda commands: self._observe(commands, aim)))
+
+    def glance(self, aim: Aim, position: int = 1) -> Needle:
+        """One quick sample for a live display. It tries once, and so also restores a lost link."""
+
+        def look(commands: Commands) -> Needle:
+            if aim != self._announced:
+                self._announce(commands, aim)
+            switches, sample = find_range(commands, self._switches(aim, position), self._ranges)
+            self._last_ranges[aim, position] = switches.range
+            band = self.profile.bands[position - 1].name
+            return Needle(band, sample.deflection, float(switches.range), sample.over_range)
+
+        return self._attempt(look)
+
+    @property
+    def _ranges(self) -> Sequence[str]:
+        return self.identity.ranges
+
+    def _observe(self, commands: Commands, aim: Aim) -> Observation:
+        self._announce(commands, aim)
+        if aim.kind is Kind.SUN_ANGLE:
+            elevation = commands.sun_elevation()
+            return Observation(self.now(), aim, self.origin, sun_elevation_deg=elevation)
+        readings = []
+        for position, band in enumerate(self.profile.bands, start=1):
+            switches, _ = find_range(commands, self._switches(aim, position), self._ranges)
+            self._last_ranges[aim, position] = switches.range
+            readings.append(take_reading(commands, band.name, switches, self._ranges, self.now))
+        return observation_of(aim, self.origin, readings)
+
+    def _announce(self, commands: Commands, aim: Aim) -> None:
+        commands.announce(aim)
+        self._announced = aim
+
+    def _switches(self, aim: Aim, position: int) -> Switches:
+        top = Switches(position, self._ranges[-1], "RAD" if aim.kind.is_radiance else "IRR")
+        return replace(top, range=self._last_ranges.get((aim, position), top.range))
+
+    def _follow_practice_clock(self, commands: Commands, to: datetime | None = None) -> None:
+        practice_time, self.practice_place = commands.practice(to)
+        self._practice_lead = practice_time - utc_now()
+
+    def _of_our_unit(self, action: Callable[[Commands], _T]) -> Callable[[Commands], _T]:
+        def confirmed(commands: Commands) -> _T:
+            self.connection.confirm_unit()
+            result = action(commands)
+            self.connection.confirm_unit()
+            repeats, commands.link.repeats = commands.link.repeats, 0
+            if repeats:
+                self.connection.report(f"Poor link: {repeats} lost or damaged replies asked again.")
+            return result
+
+        return confirmed
+
+    def _attempt(self, action: Callable[[Commands], _T]) -> _T:
+        try:
+            commands = self.connection.commands()
+            if commands is not self._in_use:
+                if self.identity.emulated:
+                    self._follow_practice_clock(commands, self.now())
+                self._in_use, self._announced = commands, None
+            return action(commands)
+        except LinkError as error:
+            self.connection.lose(error)
+            raise
+        except RestartedError as error:
+            self.connection.report(f"{error} They are set again.")
+            raise
+
+    def _persist(self, action: Callable[[Commands], _T]) -> _T:
+        """Start the whole action again after any break, so that no row mixes before and after."""
+        give_up, restarts = None, 0
+        while True:
+            try:
+                return self._attempt(action)
+            except RestartedError as error:
+                restarts += 1
+                if restarts >= _MOST_RESTARTS:
+                    message = "The instrument keeps restarting. Check its battery and cable."
+                    raise NotTakenError(message) from error
+            except LinkError:
+                give_up = give_up or time.monotonic() + self.connection.patience.outage_s
+                if time.monotonic() >= give_up or self.connection.stopping.wait(_RETRY_PAUSE_S):
+                    raise
