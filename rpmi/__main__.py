@@ -1,0 +1,3 @@
+from rpmi.cli import main
+
+main()

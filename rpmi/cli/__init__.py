@@ -1,0 +1,109 @@
+"""The command line. A command's module is imported only when it runs, so that help is quick."""
+
+import importlib
+import os
+import sys
+from typing import Any
+
+import click
+
+from rpmi import __version__
+from rpmi.cli.options import db_option
+
+__all__ = ["main"]
+
+# Section, then name: module and summary. The function is named after the command.
+COMMANDS = {
+    "In the field": {
+        "log": ("field", "Work through the data sheet in the terminal app."),
+        "record": ("field", "Log one kind of reading, unattended."),
+        "verdict": ("results", "Say whether a session is enough for an export."),
+    },
+    "Sessions": {
+        "import": ("files", "Read field sheets, profiles and other logbooks."),
+        "sheet": ("files", "Print a blank field sheet."),
+        "sessions": ("listings", "List the sessions."),
+        "readings": ("listings", "List a session's readings."),
+        "events": ("listings", "List a session's checks, notes and troubles."),
+        "session": ("amend", "Amend a session: details, clock, notes, bad readings."),
+        "overpass": ("overpasses", "Set, list and cancel a session's passes."),
+        "site": ("sites", "Remember and list sites."),
+    },
+    "Results": {
+        "reflectance": ("results", "List the targets' reflectances."),
+        "langley": ("results", "List the Langley fits."),
+        "export": ("results", "Write the atmospheric parameter file."),
+    },
+    "Equipment": {
+        "instrument": ("instruments", "Add, show and calibrate instruments."),
+        "panel": ("panels", "Add, list and calibrate reference panels."),
+        "emulate": ("bench", "Serve an emulated RPMI or GPS on a port."),
+        "conform": ("bench", "Check a unit's firmware against the protocol."),
+    },
+    "The logbook": {
+        "backup": ("files", "Copy the logbook to one complete file."),
+        "merge": ("files", "Bring in other laptops' logbooks."),
+        "check": ("files", "Check the logbook for damage."),
+    },
+}
+_MODULES = {name: module for group in COMMANDS.values() for name, (module, _) in group.items()}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        module = importlib.import_module(f"rpmi.cli.{_MODULES[cmd_name]}")
+        command: click.Command = getattr(module, f"{cmd_name}_command")
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for section, group in COMMANDS.items():
+            with formatter.section(section):
+                formatter.write_dl([(name.ljust(11), text) for name, (_, text) in group.items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        from rpmi.core import RpmiError
+
+        try:
+            return super().invoke(ctx)
+        except RpmiError as error:
+            from rpmi.cli.output import printable
+
+            raise click.ClickException(printable(str(error), keep="\n")) from error
+
+
+@click.group(
+    "rpmi",
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, message="rpmi %(version)s")
+@db_option
+@click.pass_context
+def cli(context: click.Context) -> None:
+    """Field radiometry, from the needle to surface reflectance.
+
+    With no command, the app opens and asks which instrument to use.
+
+    \b
+    Example:
+      rpmi log --emulate
+    """
+    if context.invoked_subcommand is None:
+        from rpmi.cli.field import log_command
+
+        context.invoke(log_command)
+
+
+def main() -> None:
+    """The `rpmi` program."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small; spare the battery
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # the console may lack ° or ρ
+    cli(prog_name="rpmi")

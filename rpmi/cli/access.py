@@ -1,0 +1,48 @@
+"""Reaching the logbook that the command line names."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from rpmi.formats.details import parse_details
+from rpmi.logbook import Logbook, default_path
+from rpmi.procedure.places import moved_to
+from rpmi.records import Details, SessionLog
+from rpmi.reduction import Day, load_day
+from rpmi.reduction.library import same_name
+
+
+def logbook_path() -> Path:
+    path: Path = click.get_current_context().meta.get("db") or default_path()
+    return path.expanduser()
+
+
+def reading() -> Logbook:
+    return Logbook(logbook_path(), read_only=True)
+
+
+def writing() -> Logbook:
+    return Logbook(logbook_path())
+
+
+def day_of(session_id: int | None, newest_calibration: bool = False) -> Day:
+    with reading() as logbook:
+        return load_day(logbook, session_id, newest_calibration=newest_calibration)
+
+
+@contextmanager
+def amending(session_id: int | None) -> Iterator[tuple[Logbook, SessionLog]]:
+    with reading() as logbook:  # so that a wrong path does not leave an empty logbook behind
+        session = logbook.session(session_id)
+    with writing() as logbook, logbook.transaction():
+        yield logbook, logbook.read(session.id)
+
+
+def details_from(logbook: Logbook, texts: Mapping[str, str], base: Details) -> Details:
+    """`base`, moved to the remembered site that `texts` names, and then changed by `texts`."""
+    for name, site in logbook.sites().items():
+        if same_name(name, texts.get("site", "")):
+            base, texts = moved_to(base, site), {**texts, "site": name}
+    return parse_details(texts, base)

@@ -1,0 +1,157 @@
+"""Amending a session. Each change is a new row with its reason; nothing is overwritten."""
+
+from dataclasses import replace
+
+import click
+
+from rpmi.cli.access import amending, details_from
+from rpmi.cli.options import db_option, details_options, given, session_option
+from rpmi.cli.output import say, warn
+from rpmi.core import RpmiError
+from rpmi.formats.numbers import parse_duration
+from rpmi.procedure.corrections import corrected
+from rpmi.procedure.places import remember_site
+from rpmi.records import Event, EventKind, Observation, SessionLog
+from rpmi.records.stamps import utc_now
+from rpmi.reduction import load_day
+from rpmi.reduction.library import find_profile
+from rpmi.reduction.quality import wrong_sign
+
+_reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")
+_reading_argument = click.argument("reading_id", type=int, metavar="READING")
+
+
+@click.group("session")
+@db_option
+def session_command() -> None:
+    """Amend a session. The raw readings stay as they were taken.
+
+    READING is an id from `rpmi readings`.
+
+    \b
+    Example:
+      rpmi session note "Thin cirrus in the west"
+    """
+
+
+def _observation_with(log: SessionLog, reading_id: int) -> Observation:
+    for observation in log.observations:
+        if any(reading.id == reading_id for reading in observation.readings):
+            return observation
+    raise RpmiError(f"Session {log.session.id} has no reading {reading_id}. See: rpmi readings")
+
+
+@session_command.command()
+@details_options()
+@session_option
+@db_option
+def edit(session_id: int | None, **options: str | None) -> None:
+    """Change the site, the place or the weather. An empty value clears one.
+
+    \b
+    Example:
+      rpmi session edit --pressure-hpa 985 --cloud "none"
+    """
+    if not given(options):
+        raise RpmiError("Nothing to change. See: rpmi session edit --help")
+    with amending(session_id) as (logbook, log):
+        details = details_from(logbook, given(options), log.details)
+        logbook.add(log.session.id, [details.following(log.details)])
+        doubt = wrong_sign(load_day(logbook, log.session.id))
+        if doubt is None:
+            remember_site(logbook, details)
+    say(f"Session {log.session.id} changed.")
+    warn([doubt] if doubt else [])
+
+
+@session_command.command()
+@click.option("--offset", required=True, metavar="SPAN", help="True less logged time: 90, -2m, 1h.")
+@click.option("--first", type=int, metavar="READING", help="[default: from the start]")
+@click.option("--last", type=int, metavar="READING", help="[default: to the end]")
+@_reason_option
+@session_option
+@db_option
+def clock(
+    offset: str, first: int | None, last: int | None, reason: str, session_id: int | None
+) -> None:
+    """Correct a wrong clock. This replaces any earlier offset of those readings; 0 undoes it.
+
+    \b
+    Example:
+      rpmi session clock --offset -2m --reason "two minutes ahead of the GPS"
+    """
+    seconds = parse_duration(offset, "--offset")
+    with amending(session_id) as (logbook, log):
+        uids = [None, *(observation.uid for observation in log.observations)]
+        start = 1 if first is None else uids.index(_observation_with(log, first).uid)
+        until = None if last is None else _observation_with(log, last).uid
+        if until and uids.index(until) < start:
+            raise RpmiError("--last was logged before --first.")
+        event = Event(utc_now(), EventKind.CLOCK_OFFSET, reason, seconds, uids[start - 1], until)
+        logbook.add(log.session.id, [event])
+    say(f"Session {log.session.id}: {seconds:+g} s is added to the logged times.")
+
+
+@session_command.command()
+@click.argument("text")
+@click.option("--reading", "reading_id", type=int, metavar="READING", help="[default: the session]")
+@session_option
+@db_option
+def note(text: str, reading_id: int | None, session_id: int | None) -> None:
+    """Add a note.
+
+    \b
+    Example:
+      rpmi session note "Footprints on the panel" --reading 5
+    """
+    _add_event(session_id, EventKind.NOTE, text, reading_id)
+    say("Noted.")
+
+
+@session_command.command()
+@_reading_argument
+@_reason_option
+@click.option("--undo", is_flag=True, help="Use it again.")
+@session_option
+@db_option
+def exclude(reading_id: int, reason: str, undo: bool, session_id: int | None) -> None:
+    """Leave a reading's whole observation out of all results.
+
+    \b
+    Example:
+      rpmi session exclude 5 --reason "bird in the beam"
+    """
+    _add_event(session_id, EventKind.RESTORED if undo else EventKind.EXCLUDED, reason, reading_id)
+    say(f"The observation with reading {reading_id} is {'used again' if undo else 'left out'}.")
+
+
+def _add_event(session_id: int | None, kind: EventKind, text: str, reading_id: int | None) -> None:
+    with amending(session_id) as (logbook, log):
+        subject = None if reading_id is None else _observation_with(log, reading_id).uid
+        logbook.add(log.session.id, [Event(utc_now(), kind, text, subject=subject)])
+
+
+@session_command.command()
+@_reading_argument
+@click.option("--indication", metavar="NUMBER", help="What the needle really showed.")
+@click.option("--target", metavar="NAME", help="What was really aimed at.")
+@_reason_option
+@session_option
+@db_option
+def correct(
+    reading_id: int, indication: str | None, target: str | None, reason: str, session_id: int | None
+) -> None:
+    """Correct a mistyped reading or name, in a new observation that replaces the old.
+
+    \b
+    Example:
+      rpmi session correct 1 --indication 4.31 --reason "misread the paper"
+    """
+    with amending(session_id) as (logbook, log):
+        old = _observation_with(log, reading_id)
+        band = next(reading.band for reading in old.readings if reading.id == reading_id)
+        profile = find_profile(logbook.profiles(), log.session.instrument)
+        aim = old.aim if target is None else replace(old.aim, target=target)
+        new = corrected(log, old, profile, given({band: indication}), aim, reason)
+        logbook.add(log.session.id, [new])
+    say(f"Corrected. Reading {reading_id} stays in the logbook, flagged as replaced.")

@@ -1,0 +1,100 @@
+"""For the workbench: emulated devices, and a check of real firmware."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from rpmi.cli.options import db_option
+from rpmi.cli.output import printable, say
+from rpmi.core import RpmiError
+from rpmi.formats.numbers import parse_number
+from rpmi.instruments.conformance import check_port
+from rpmi.instruments.emulator.cable import Cable, Fault
+from rpmi.instruments.emulator.receiver import EmulatedReceiver
+from rpmi.instruments.emulator.server import Device, Server
+from rpmi.instruments.emulator.sky import PLACE
+from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
+
+fault_option = click.option(
+    "--fault",
+    "faults",
+    multiple=True,
+    metavar="NAME[=RATE]",
+    help=f"Spoil that share of the replies: {', '.join(Fault)}, or all. May be repeated.",
+)
+
+
+def parse_faults(texts: Sequence[str]) -> dict[Fault, float]:
+    rates = {}
+    for text in (part for joined in texts for part in joined.split(",")):
+        name, _, rate = text.strip().lower().partition("=")
+        if name not in (*Fault, "all"):
+            raise RpmiError(f"{name!r} is no fault. Use {', '.join(Fault)}, or all.")
+        for fault in Fault if name == "all" else [Fault(name)]:
+            rates[fault] = parse_number(rate, f"{name}'s rate", 0, 1) if rate else fault.usual_rate
+    return rates
+
+
+@click.command("emulate")
+@click.option(
+    "--tcp", type=click.IntRange(0, 65535), metavar="N", help="A loopback port; 0 for any."
+)
+@click.option("--pty", is_flag=True, help="A pseudo-terminal; not on Windows.")
+@click.option("--instrument", default="101", show_default=True, metavar="ID")
+@click.option("--steady", is_flag=True, help="Constant daylight; no noise, drift or delay.")
+@click.option("--seed", type=int, default=0, help="Another day's noise, cloud and faults.")
+@click.option(
+    "--battery", type=click.FloatRange(0, 1), default=0.92, help="Its level at the start."
+)
+@click.option("--zero-drift", type=click.FloatRange(0, 200), default=1.0, help="Times the usual.")
+@fault_option
+@click.option("--gps", is_flag=True, help="Be a GPS receiver at the practice site instead.")
+@db_option
+def emulate_command(
+    tcp: int | None,
+    pty: bool,
+    instrument: str,
+    steady: bool,
+    seed: int,
+    battery: float,
+    zero_drift: float,
+    faults: tuple[str, ...],
+    gps: bool,
+) -> None:
+    """Serve an emulated RPMI until Ctrl+C. The first line printed is the PORT to open.
+
+    \b
+    Example:
+      rpmi emulate --tcp 0 --instrument 102
+    """
+    if pty == (tcp is not None):
+        raise RpmiError("Give either --tcp N or --pty.")
+    unit = EmulatedUnit(UnitSettings(instrument, steady, seed, battery, zero_drift))
+    device: Device = EmulatedReceiver(PLACE) if gps else Cable(unit, parse_faults(faults))
+    server = Server(device, tcp, replugged=click.echo)
+    with suppress(KeyboardInterrupt):
+        click.echo(server.port)
+        say(f"Serving {'a GPS' if gps else f'unit {instrument}'}. Ctrl+C stops it.")
+        server.serve()
+
+
+@click.command("conform")
+@click.option("--port", required=True, metavar="PORT", help="A device name or a pyserial URL.")
+@db_option
+def conform_command(port: str) -> None:
+    """Play the protocol's transcripts against a unit. Exits 1 if it fails any.
+
+    \b
+    Example:
+      rpmi conform --port /dev/ttyUSB0
+    """
+    failed = 0
+    for outcome in check_port(port):
+        result = outcome.failure or f"{outcome.exchanges} exchanges"
+        click.echo(
+            printable(f"{'FAIL' if outcome.failure else 'pass'}  {outcome.transcript}: {result}")
+        )
+        failed += bool(outcome.failure)
+    if failed:
+        raise RpmiError(f"{port} fails {failed} transcript(s).")

@@ -1,0 +1,161 @@
+"""Instrument profiles and their calibrations."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of, reading, writing
+from rpmi.cli.options import FILE, db_option, listing_options
+from rpmi.cli.output import print_listing, say, warn
+from rpmi.core import RpmiError
+from rpmi.formats.numbers import parse_number, split_band_values
+from rpmi.formats.profile_file import read_profile
+from rpmi.formats.times import parse_date
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.records import Calibrated, Calibration, Profile
+from rpmi.records.stamps import utc_now
+from rpmi.reduction.calibrate import calibrate_on_sun
+from rpmi.reduction.history import Change, changes
+from rpmi.reduction.library import Calibrations, add_profile, age_warning, find_profile
+
+
+@click.group("instrument")
+@db_option
+def instrument_command() -> None:
+    """Add, show and calibrate instruments. Units 100 to 103 and production are built in.
+
+    \b
+    Example:
+      rpmi instrument list
+    """
+
+
+@instrument_command.command()
+@click.argument("path", type=FILE, metavar="PROFILE.toml")
+@click.option("--replace", "replacing", is_flag=True, help="Correct a profile of the same id.")
+@db_option
+def add(path: Path, replacing: bool) -> None:
+    """Add your own instrument's profile.
+
+    \b
+    Example:
+      rpmi instrument add field_sheets/example-profile.toml
+    """
+    profile = read_profile(path)
+    with writing() as logbook:
+        state = "added" if add_profile(logbook, profile, replacing) else "is already here"
+    say(f"Instrument {profile.id} {state}, with bands {', '.join(profile.band_names)}.")
+
+
+@instrument_command.command("list")
+@listing_options
+def list_instruments(style: str | None) -> None:
+    """List the instruments.
+
+    \b
+    Example:
+      rpmi instrument list --json
+    """
+    with reading() as logbook:
+        profiles, calibrations = BUILT_IN | logbook.profiles(), _real(logbook.calibrations())
+    entries = [
+        {
+            "id": profile.id,
+            "bands": list(profile.band_names),
+            "sensor": profile.sensor,
+            "sky_factor": profile.sky_factor,
+            "built_in": profile.built_in,
+            "calibrated": next((str(one.date or "undated") for one in history[-1:]), None),
+        }
+        for profile in profiles.values()
+        for history in [calibrations.history(Calibrated.INSTRUMENT, profile.id)]
+    ]
+    print_listing(entries, style, list(entries[0]), "")
+
+
+def _real(records: list[Calibration]) -> Calibrations:
+    return Calibrations(tuple(record for record in records if not record.emulated))
+
+
+@instrument_command.command()
+@click.argument("name", metavar="ID")
+@click.option("--history", is_flag=True, help="List its calibrations and their drift instead.")
+@listing_options
+def show(name: str, history: bool, style: str | None) -> None:
+    """Show an instrument's bands, K factors and H0 (W/m2 at 1 AU).
+
+    \b
+    Example:
+      rpmi instrument show 101
+    """
+    with reading() as logbook:
+        profile, records = find_profile(logbook.profiles(), name), logbook.calibrations()
+    latest = _real(records).history(Calibrated.INSTRUMENT, profile.id)[-1:]
+    if history:
+        everything = Calibrations(tuple(records)).history(Calibrated.INSTRUMENT, profile.id)
+        entries = [vars(change) for change in changes(everything, profile)]
+        print_listing(
+            entries, style, list(Change.__annotations__), f"{profile.id} has no calibration."
+        )
+    else:
+        entries = [
+            vars(band) | {"h0_calibrated": latest[0].by_band.get(band.name) if latest else None}
+            for band in profile.bands
+        ]
+        print_listing(entries, style, list(entries[0]), "")
+    warn(filter(None, (age_warning(one, utc_now().date()) for one in latest)))
+
+
+@instrument_command.command()
+@click.argument("name", metavar="[ID]", required=False)
+@click.option(
+    "--session",
+    "session_ids",
+    type=int,
+    multiple=True,
+    metavar="ID",
+    help="Repeat it to combine mornings.  [default: the one added last]",
+)
+@click.option("--h0", metavar="BAND=W/M2,...", help="Type H0 at 1 AU instead of fitting it.")
+@click.option("--date", metavar="DATE", help="When it comes into force.  [default: the first day]")
+@db_option
+def calibrate(
+    name: str | None, session_ids: tuple[int, ...], h0: str | None, date: str | None
+) -> None:
+    """Calibrate an instrument on the sun, from its sessions' accepted Langley fits.
+
+    \b
+    Example:
+      rpmi instrument calibrate
+    """
+    with reading() as logbook:
+        profile = find_profile(logbook.profiles(), name) if name else None
+    if h0 is None:
+        derived = calibrate_on_sun([day_of(one) for one in dict.fromkeys(session_ids) or [None]])
+        calibration = derived.calibration
+        if profile and profile.id != calibration.name:
+            raise RpmiError(f"That session is of instrument {calibration.name}, not {profile.id}.")
+        warn(derived.warnings)
+    elif profile is None or session_ids:
+        raise RpmiError("With --h0, give the instrument's ID and no --session.")
+    else:
+        calibration = _typed_calibration(profile, h0)
+    if date:
+        calibration = replace(calibration, date=parse_date(date))
+    with writing() as logbook:
+        if calibration not in logbook.calibrations()[-1:]:
+            logbook.add_calibration(calibration)
+    values = ", ".join(f"{band}={value:.5g}" for band, value in calibration.by_band.items())
+    say(f"Instrument {calibration.name}, from {calibration.date or 'always'}: H0 {values}.")
+    warn(["It is emulated, and serves practice sessions only."] * calibration.emulated)
+
+
+def _typed_calibration(profile: Profile, text: str) -> Calibration:
+    typed = split_band_values(text)
+    values = {}
+    for label, band in zip(typed, profile.match_bands(list(typed)), strict=True):
+        if band is None:
+            raise RpmiError(f"{profile.id} has bands {', '.join(profile.band_names)}, not {label}.")
+        values[band] = parse_number(typed[label], f"Band {label}", 1e-12)
+    return Calibration(of=Calibrated.INSTRUMENT, name=profile.id, by_band=values, source="typed")

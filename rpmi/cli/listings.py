@@ -1,0 +1,132 @@
+"""What the logbook holds."""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from rpmi.cli.access import day_of, reading
+from rpmi.cli.options import listing_options, session_option
+from rpmi.cli.output import print_listing
+from rpmi.procedure.review import Review
+from rpmi.records import Origin
+from rpmi.records.stamps import from_seconds, iso
+from rpmi.reduction import Day
+from rpmi.reduction.quality import reading_flags
+
+READING_COLUMNS = ("id", "time", "kind", "target", "band", "reading", "range", "value", "flags")
+
+
+@click.command("sessions")
+@listing_options
+def sessions_command(style: str | None) -> None:
+    """List the sessions, oldest first.
+
+    \b
+    Example:
+      rpmi sessions --json
+    """
+    with reading() as logbook:
+        summaries = [logbook.summary(session) for session in logbook.sessions()]
+    entries = []
+    for one in summaries:
+        session, details = one.session, asdict(one.details)
+        flags = {"emulated": session.origin is Origin.EMULATED, "open": one.interrupted}
+        entries.append(
+            {
+                "id": session.id,
+                "time": iso(session.started.replace(microsecond=0)),
+                "instrument": session.instrument,
+                "origin": session.origin.value,
+                "observations": one.observations,
+                "flags": [flag for flag, holds in flags.items() if holds],
+                **{key: value for key, value in details.items() if key != "revision"},
+                "uid": session.uid,
+                "source": session.source,
+            }
+        )
+    columns = ("id", "time", "site", "instrument", "origin", "observations", "flags")
+    print_listing(entries, style, columns, "No sessions yet. Try: rpmi log --emulate")
+
+
+def reading_entries(day: Day) -> list[dict[str, Any]]:
+    flags = reading_flags(day, Review(day).objections)
+    columns = (day.all.row, day.all.seconds, day.all.value, day.all.zenith_deg, day.all.air_mass)
+    return [
+        {
+            "id": one.id,
+            "time": iso(from_seconds(seconds)),
+            "kind": observation.aim.kind.value,
+            "band": one.band,
+            "target": observation.aim.target,
+            "reading": one.indication,
+            "value": value,
+            "flags": own_flags,
+            "unit": "W/m2/sr" if observation.aim.kind.is_radiance else "W/m2",
+            "range": one.range,
+            "zero": one.zero,
+            "scatter": one.scatter,
+            "samples": one.samples,
+            "origin": observation.origin.value,
+            "raw_time": iso(one.time),
+            "sun_zenith_deg": zenith,
+            "air_mass": mass,
+            "view_zenith_deg": observation.aim.view_zenith_deg,
+            "relative_azimuth_deg": observation.aim.relative_azimuth_deg,
+            "note": observation.note,
+            "session": day.log.session.id,
+            "observation": observation.uid,
+        }
+        for one, own_flags, row, seconds, value, zenith, mass in zip(
+            day.readings, flags, *(column.tolist() for column in columns), strict=True
+        )
+        for observation in [day.observations[row]]
+    ]
+
+
+@click.command("readings")
+@session_option
+@listing_options
+def readings_command(session_id: int | None, style: str | None) -> None:
+    """List a session's readings, one per band.
+
+    `reading` is the meter's indication. `value` is in W/m2, or W/m2/sr for a radiance.
+
+    \b
+    Example:
+      rpmi readings --csv
+    """
+    entries = reading_entries(day_of(session_id))
+    print_listing(entries, style, READING_COLUMNS, "The session has no readings.")
+
+
+@click.command("events")
+@session_option
+@listing_options
+def events_command(session_id: int | None, style: str | None) -> None:
+    """List a session's checks, sun angles, notes, reasons, and troubles with link and clock.
+
+    Times are the laptop's own. `reading` is the first reading of the observation concerned.
+
+    \b
+    Example:
+      rpmi events
+    """
+    with reading() as logbook:
+        log = logbook.read(session_id)
+    first_reading = {one.uid: one.readings[0].id for one in log.observations if one.readings}
+    rows: list[tuple[Any, ...]] = [
+        (e.time, e.kind.value, e.value, first_reading.get(e.subject or ""), e.text)
+        for e in log.events()
+    ]
+    rows += [
+        (one.time, "sun_angle", one.sun_elevation_deg, first_reading.get(one.uid), one.note)
+        for one in log.observations
+        if one.sun_elevation_deg is not None
+    ]
+    columns = ("time", "kind", "value", "reading", "text")
+    entries = [
+        dict(zip(columns, (iso(time), *rest), strict=True))
+        for time, *rest in sorted(rows, key=lambda row: row[0])
+    ]
+    print_listing(entries, style, columns, "The session has no events.")

@@ -1,0 +1,73 @@
+"""Options that many commands share. Nothing heavy is imported here."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Decorated = TypeVar("Decorated", bound=Callable[..., Any])
+
+FILE = click.Path(path_type=Path)
+
+
+def _keep_db(context: click.Context, _: click.Parameter, path: Path | None) -> None:
+    if path is not None:
+        context.meta["db"] = path  # shared by all levels, so it may stand before or after a command
+
+
+db_option = click.option(
+    "--db",
+    type=FILE,
+    metavar="PATH",
+    expose_value=False,
+    callback=_keep_db,
+    help="The logbook.  [default: $RPMI_DB, else in your data folder]",
+)
+session_option = click.option(
+    "--session", "session_id", type=int, metavar="ID", help="[default: the one added last]"
+)
+newest_option = click.option(
+    "--newest-calibration",
+    is_flag=True,
+    help="Use the newest calibrations, not those in force on the session's day.",
+)
+
+_DETAILS = {
+    "site": ("NAME", "The site; a remembered one brings its place."),
+    "operator": ("NAME", "Who takes the readings."),
+    "latitude": ("DEG", "North is positive; or 42°35'06\"N."),
+    "longitude": ("DEG", "East is positive; or 83°22'12\"W."),
+    "elevation_m": ("M", "Above sea level."),
+    "pressure_hpa": ("HPA", "At the site, not reduced to sea level."),
+    "ozone_du": ("DU", "Ozone column."),
+    "water_cm": ("CM", "Precipitable water."),
+    "surface": ("TEXT", "What the ground is."),
+    "moisture": ("TEXT", "How wet it is."),
+    "cloud": ("TEXT", "What is in the sky."),
+    "notes": ("TEXT", "Anything else."),
+}
+
+
+def details_options(*keys: str) -> Callable[[Decorated], Decorated]:
+    """An option for each of those keys of a sheet's head, or for all of them."""
+
+    def decorate(command: Decorated) -> Decorated:
+        for key in reversed(keys or list(_DETAILS)):
+            metavar, text = _DETAILS[key]
+            command = click.option(f"--{key.replace('_', '-')}", metavar=metavar, help=text)(
+                command
+            )
+        return command
+
+    return decorate
+
+
+def given(options: Mapping[str, str | None]) -> dict[str, str]:
+    return {key: text for key, text in options.items() if text is not None}
+
+
+def listing_options(command: Decorated) -> Decorated:
+    for style, text in (("csv", "Print CSV."), ("json", "Print one JSON array.")):
+        command = click.option(f"--{style}", "style", flag_value=style, help=text)(command)
+    return db_option(command)

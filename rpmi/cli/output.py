@@ -1,0 +1,93 @@
+"""Listings on standard output, messages on standard error."""
+
+import csv
+import io
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from rpmi.formats.tables import as_spreadsheet_text
+
+Entry = Mapping[str, Any]
+
+
+def printable(text: str, keep: str = "") -> str:
+    """Without the control characters by which a name could steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(one if one.isprintable() or one in keep else " " for one in text)
+
+
+def say(*messages: str) -> None:
+    for message in messages:
+        click.echo(printable(message), err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    say(*(f"Warning: {warning}" for warning in warnings))
+
+
+def as_json(entry: Entry) -> str:
+    return json.dumps({key: _tidy(value) for key, value in entry.items()})
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.10g}") if math.isfinite(value) else None
+    return value
+
+
+def print_listing(
+    entries: Sequence[Entry], style: str | None, columns: Sequence[str], empty: str
+) -> None:
+    """A table shows `columns`; JSON and CSV show every key."""
+    if style == "json":
+        click.echo("[" + ",\n ".join(map(as_json, entries)) + "]")
+    elif style == "csv":
+        _print_csv(entries, list(entries[0] if entries else columns))
+    elif entries:
+        _print_table(entries, columns)
+    if not entries:
+        say(empty)
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.{digits}g}" if math.isfinite(value) else ""
+    if isinstance(value, Mapping):
+        return " ".join(f"{key}={_text(one, min(digits, 4))}" for key, one in value.items())
+    if isinstance(value, list | tuple):
+        return " ".join(_text(one, digits) for one in value)
+    return "" if value is None else str(value)
+
+
+def _print_csv(entries: Sequence[Entry], keys: Sequence[str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    writer = csv.writer(sys.stdout)
+    writer.writerow(keys)
+    for entry in entries:
+        cells = ((entry[key], _text(entry[key], 10)) for key in keys)
+        writer.writerow(
+            text if isinstance(value, int | float) else as_spreadsheet_text(text)
+            for value, text in cells
+        )
+
+
+def _print_table(entries: Sequence[Entry], keys: Sequence[str]) -> None:
+    columns = []
+    for key in keys:
+        values = [entry[key] for entry in entries]
+        digits = {"uncertainty": 2, "latitude": 8, "longitude": 8}.get(key, 5)
+        cells = [printable(_text(value, digits)) for value in values]
+        if any(cells):
+            width = max(len(key), min(max(map(len, cells)), 60))
+            pad = str.rjust if any(type(value) in (int, float) for value in values) else str.ljust
+            columns.append([pad(cell, width) for cell in (key, "-" * width, *cells)])
+    click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))

@@ -1,0 +1,155 @@
+"""What a session's readings come to."""
+
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of, logbook_path
+from rpmi.cli.options import FILE, db_option, listing_options, newest_option, session_option
+from rpmi.cli.output import print_listing, printable, say, warn
+from rpmi.cli.overpasses import find_overpass
+from rpmi.core import RpmiError
+from rpmi.formats.times import parse_time
+from rpmi.procedure.exporting import save_parameters
+from rpmi.procedure.overflight import verdict
+from rpmi.procedure.review import Review
+from rpmi.records.stamps import iso
+from rpmi.reduction import langley_fits, parameter_set, reflectances
+from rpmi.reduction.langley import disagreements
+from rpmi.reduction.reflectance import reflectance_warnings
+
+
+@click.command("reflectance")
+@session_option
+@click.option("--panels", is_flag=True, help="List the panels as well, as measured.")
+@newest_option
+@listing_options
+def reflectance_command(
+    session_id: int | None, panels: bool, newest_calibration: bool, style: str | None
+) -> None:
+    """List each target's reflectance, by band and method.
+
+    The methods are sun_sky (step 31), global (step 31A) and panel (transfer calibration).
+
+    \b
+    Example:
+      rpmi reflectance --json
+    """
+    day = day_of(session_id, newest_calibration)
+    found = reflectances(day, panels=panels)
+    entries = [
+        {
+            "time": iso(one.time),
+            "target": one.observation.aim.target,
+            "band": one.band,
+            "method": one.method.value,
+            "reflectance": one.reflectance,
+            "uncertainty": one.uncertainty,
+            "flags": ["emulated"] * day.emulated + one.flags,
+            "age_s": one.age_s,
+            "residuals": one.residuals if len(one.residuals) > 1 else {},
+            "budget": one.budget,
+        }
+        for one in found
+    ]
+    columns = (
+        "time",
+        "target",
+        "band",
+        "method",
+        "reflectance",
+        "uncertainty",
+        "flags",
+        "residuals",
+    )
+    print_listing(entries, style, columns, "The session has no reflectances.")
+    warn(reflectance_warnings(day, found))
+
+
+@click.command("langley")
+@session_option
+@listing_options
+def langley_command(session_id: int | None, style: str | None) -> None:
+    """List the Langley fits, by local half day and band.
+
+    `points` are on the line, and `rejected` were screened out. H0 is in W/m2 at 1 AU.
+
+    \b
+    Example:
+      rpmi langley
+    """
+    fits = langley_fits(day_of(session_id))
+    entries = [
+        {
+            "date": str(one.date),
+            "half": one.half,
+            "band": one.band,
+            "h0_1au": one.fit and one.fit.h0,
+            "beam_transmittance": one.fit and one.fit.beam_transmittance,
+            "points": int(one.fit.used.sum()) if one.fit else len(one.air_mass),
+            "rejected": int((~one.fit.used).sum()) if one.fit else 0,
+            "accepted": one.accepted,
+            "reason": one.refusal,
+            "scatter": one.fit and one.fit.scatter,
+            "rejected_air_masses": one.air_mass[~one.fit.used].round(3).tolist() if one.fit else [],
+        }
+        for one in fits
+    ]
+    columns = (
+        "date",
+        "half",
+        "band",
+        "h0_1au",
+        "beam_transmittance",
+        "points",
+        "rejected",
+        "accepted",
+    )
+    print_listing(entries, style, columns, "The session has no H_sun readings with a sun angle.")
+    refusals = {(one.date, one.half): one for one in reversed(fits) if not one.accepted}
+    warn(f"{o.date} {o.half}, band {o.band}: {o.refusal}." for o in reversed(refusals.values()))
+    warn(disagreements(fits))
+
+
+@click.command("export")
+@click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="The file to write.")
+@click.option("--at", metavar="TIME", help="[default: the first pass, else the last sun reading]")
+@click.option("--overpass", metavar="PASS", help="A pass of the session, by number or name.")
+@session_option
+@newest_option
+@db_option
+def export_command(
+    output: Path,
+    at: str | None,
+    overpass: str | None,
+    session_id: int | None,
+    newest_calibration: bool,
+) -> None:
+    """Write the atmospheric parameter file for one moment of a session.
+
+    \b
+    Example:
+      rpmi export -o parameters.json
+    """
+    if at and overpass:
+        raise RpmiError("Give --at or --overpass, not both.")
+    day = day_of(session_id, newest_calibration)
+    time = parse_time(at, near=day.log.session.started) if at else None
+    parameters = parameter_set(day, find_overpass(day.overpasses, overpass) if overpass else time)
+    say(save_parameters(parameters, output, logbook_path()))
+    warn(parameters.warnings)
+
+
+@click.command("verdict")
+@session_option
+@db_option
+def verdict_command(session_id: int | None) -> None:
+    """Say whether a session is enough for an export, and what is missing. Exits 1 if it is not.
+
+    \b
+    Example:
+      rpmi verdict
+    """
+    found = verdict(Review(day_of(session_id)))
+    click.echo(printable(str(found), keep="\n"))
+    click.get_current_context().exit(0 if found.enough else 1)

@@ -1,0 +1,1 @@
+"""The data sheet as steps and checks. It knows no screen."""

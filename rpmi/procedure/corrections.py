@@ -1,0 +1,45 @@
+"""A typed correction to an observation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from rpmi.core import RpmiError
+from rpmi.instruments.manual_meter import Typed, parse_reading
+from rpmi.records import Aim, Observation, Origin, Profile, SessionLog
+from rpmi.records.stamps import new_uid
+
+
+def corrected(
+    log: SessionLog,
+    old: Observation,
+    profile: Profile,
+    indications: Mapping[str, str],
+    aim: Aim,
+    reason: str,
+) -> Observation:
+    """A new observation of the same moment, with the indications of some bands typed anew."""
+    if any(other.replaces == old.uid for other in log.observations):
+        raise RpmiError("That observation was already replaced. Correct the one that replaced it.")
+    readings = []
+    for reading in old.readings:
+        if reading.band in indications:
+            typed = parse_reading(
+                profile, reading.band, Typed(indications[reading.band], reading.time)
+            )
+            if typed.indication != reading.indication:
+                reading = replace(typed, zero=reading.zero, range=typed.range or reading.range)
+        readings.append(reading)
+    retyped = tuple(readings) != old.readings
+    if not retyped and aim == old.aim:
+        raise RpmiError("Nothing is changed. Give another indication or target.")
+    if not reason.strip():
+        raise RpmiError("Give a reason for the correction.")
+    return replace(
+        old,
+        aim=aim,
+        readings=tuple(readings),
+        origin=Origin.MANUAL if retyped else old.origin,
+        note=f"corrected: {reason}",
+        replaces=old.uid,
+        uid=new_uid(),
+    )

@@ -1,0 +1,114 @@
+"""A session being logged: what is recorded is on disk, or else is held and said to be."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from rpmi.core import RpmiError
+from rpmi.instruments.meter import Meter
+from rpmi.logbook import CannotSaveError, Logbook
+from rpmi.logbook.merge import Merged, merge_library, merge_session
+from rpmi.procedure.places import remember_site
+from rpmi.procedure.review import Review
+from rpmi.procedure.steps import BATTERY, ZERO, Step
+from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Observation, SessionLog
+from rpmi.records.stamps import utc_now
+from rpmi.reduction.clock import current_offset
+from rpmi.reduction.day import Day
+from rpmi.reduction.library import find_profile
+
+
+def perform(meter: Meter, step: Step, aim: Aim | None, now: Callable[[], datetime]) -> Entry:
+    """Carry a step out. This blocks, and touches no logbook, so any thread may call it."""
+    if aim is not None:
+        return meter.observe(aim)
+    assert step in (BATTERY, ZERO)
+    value = meter.battery() if step is BATTERY else meter.zero()
+    return Event(now(), EventKind(step.logs), value=value)
+
+
+class FieldSession:
+    """`log` holds only what is stored, except that a new session waits for its first entry."""
+
+    def __init__(
+        self, logbook: Logbook, log: SessionLog, now: Callable[[], datetime] = utc_now
+    ) -> None:
+        self.logbook = logbook
+        self.log = log
+        self.now = now
+        self.profile = find_profile(logbook.profiles(), log.session.instrument)
+        self.held: list[Entry] = []
+        self.failure: CannotSaveError | None = None
+        self._calibrations = logbook.calibrations()
+        self._newest_calibration = False
+        self._review: Review | None = None
+
+    @property
+    def is_stored(self) -> bool:
+        return self.log.session.id != 0
+
+    @property
+    def review(self) -> Review:
+        if self._review is None:
+            newest = self._newest_calibration
+            day = Day(self.log, self.profile, self._calibrations, newest_calibration=newest)
+            self._review = Review(day)
+        return self._review
+
+    def true_now(self) -> datetime:
+        return self.now() + timedelta(seconds=current_offset(self.log))
+
+    def record(self, *entries: Entry) -> bool:
+        """Store these after whatever is held. If that fails they are held too, and this is False."""
+        self.held += entries
+        try:
+            with self.logbook.transaction():
+                session = self.log.session
+                if not self.is_stored:
+                    session = self.logbook.add_session(self.log)
+                self.logbook.add(session.id, self.held)
+                stored = [self._as_stored(session.id, entry) for entry in self.held]
+        except CannotSaveError as failure:
+            self.failure = failure
+            return False
+        self.log = SessionLog(session, (*self.log.entries, *stored))
+        self.held, self.failure, self._review = [], None, None
+        return True
+
+    def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
+        return self.record(Event(self.now(), kind, text, subject=subject))
+
+    def change_details(self, details: Details) -> None:
+        if self.record(details.following(self.log.details)):
+            remember_site(self.logbook, details)
+
+    def add_calibration(self, calibration: Calibration) -> None:
+        self.logbook.add_calibration(calibration)
+        self._calibrations, self._review = self.logbook.calibrations(), None
+
+    def use_newest_calibration(self) -> None:
+        self._newest_calibration, self._review = True, None
+
+    def move_to(self, path: Path) -> None:
+        """Go on in another logbook, which gets the whole session and all that is held."""
+        if path.absolute() == self.logbook.path.absolute():
+            raise RpmiError("That is the logbook that cannot be written. Name a file elsewhere.")
+        spare = Logbook(path)
+        try:
+            with spare.transaction():
+                own = [] if self.profile.built_in else [self.profile]
+                names = merge_library(spare, own, self._calibrations, Merged())
+                home = self.log.session.home or self.logbook.uid
+                whole = SessionLog(replace(self.log.session, home=home), self.log.entries)
+                session = merge_session(spare, whole.extended(*self.held), names, Merged())
+        except BaseException:
+            spare.close()
+            raise
+        self.logbook, self.log = spare, spare.read(session.id)
+        self.held, self.failure, self._review = [], None, None
+
+    def _as_stored(self, session_id: int, entry: Entry) -> Entry:
+        if isinstance(entry, Observation):
+            return self.logbook.observation(session_id, entry.uid)
+        return entry

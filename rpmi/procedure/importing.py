@@ -1,0 +1,105 @@
+"""Taking files into the logbook, each recognised by its content."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from rpmi.core import RpmiError
+from rpmi.formats.profile_file import read_profile
+from rpmi.formats.sheet import Sheet, read_sheet
+from rpmi.logbook import Logbook
+from rpmi.logbook.merge import merge
+from rpmi.procedure.places import remember_site
+from rpmi.procedure.review import Review
+from rpmi.records import Profile
+from rpmi.reduction.day import Day
+from rpmi.reduction.library import add_profile, find_profile
+from rpmi.reduction.quality import summarise, wrong_sign
+
+
+@dataclass
+class Imported:
+    messages: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
+    """All of the files, or none. Every one is read before the logbook is opened for writing."""
+    starts = {path: _start_of(path) for path in paths}
+    logbooks = [path for path, start in starts.items() if start.startswith(b"SQLite format 3")]
+    profiles = {
+        path: read_profile(path)
+        for path, start in starts.items()
+        if path not in logbooks and _looks_like_toml(start)
+    }
+    with Logbook(logbook_path, read_only=True) as logbook:
+        known = logbook.profiles() | {profile.id: profile for profile in profiles.values()}
+    result = Imported()
+    sheets = {
+        path: _read_checked_sheet(path, known, result)
+        for path in starts
+        if path not in profiles and path not in logbooks
+    }
+    for path in logbooks:
+        Logbook(path, read_only=True).close()
+    with Logbook(logbook_path) as logbook, logbook.transaction():
+        for path, profile in profiles.items():
+            state = "added" if add_profile(logbook, profile) else "is already here"
+            result.messages.append(f"{path}: instrument {profile.id} {state}.")
+        for path in logbooks:
+            merge_file(logbook, path, result)
+        for path, sheet in sheets.items():
+            result.messages.append(f"{path}: {_store(logbook, sheet)}")
+    return result
+
+
+def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
+    if not path.is_file():
+        raise RpmiError(f"{path}: no such file.")
+    if path.samefile(logbook.path):
+        raise RpmiError(f"{path} is the logbook itself. Name the other laptop's.")
+    with Logbook(path, read_only=True) as source:
+        merged = merge(logbook, source)
+    result.messages.append(
+        f"{path}: merged {merged.sessions} new session(s), {merged.observations} observation(s) "
+        f"and {merged.other_entries} other record(s)."
+    )
+    result.warnings += dict.fromkeys(merged.remarks)
+
+
+def _start_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(65536)
+    except OSError as error:
+        raise RpmiError(f"{path}: cannot read it: {error.strerror}.") from error
+
+
+def _looks_like_toml(start: bytes) -> bool:
+    text = start.replace(b"\0", b"").replace(b"\r", b"\n")
+    return bool(re.search(rb"(?im)^[ \t]*(\[\[ *bands *\]\]|bands *= *\[)", text))
+
+
+def _read_checked_sheet(path: Path, known: dict[str, Profile], result: Imported) -> Sheet:
+    sheet = read_sheet(path, partial(find_profile, known))
+    day = Day(sheet.log, find_profile(known, sheet.log.session.instrument))
+    if doubt := wrong_sign(day):
+        raise RpmiError(
+            f"{path}, line {sheet.longitude_line}: {doubt} If it is right, check the time zone."
+        )
+    result.warnings += sheet.remarks
+    result.warnings += [f"{path}: {line}" for line in summarise(Review(day).objections)]
+    return sheet
+
+
+def _store(logbook: Logbook, sheet: Sheet) -> str:
+    if earlier := logbook.find_session(sheet.log.session.uid):
+        return f"already imported as session {earlier.id}; nothing added."
+    session = logbook.add_session(sheet.log)
+    if sheet.log.details.site not in logbook.sites():
+        remember_site(logbook, sheet.log.details)
+    observations = sheet.log.observations
+    count = sum(len(observation.readings) for observation in observations)
+    return f"session {session.id}, {len(observations)} observations, {count} readings."

@@ -1,0 +1,16 @@
+"""From logged readings and calibrations to reflectances, Langley fits and parameter sets."""
+
+from rpmi.reduction.day import Day, load_day
+from rpmi.reduction.export import parameter_set
+from rpmi.reduction.langley import HalfDayFit, langley_fits
+from rpmi.reduction.reflectance import Reflectance, reflectances
+
+__all__ = [
+    "Day",
+    "HalfDayFit",
+    "Reflectance",
+    "langley_fits",
+    "load_day",
+    "parameter_set",
+    "reflectances",
+]

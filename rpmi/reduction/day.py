@@ -1,0 +1,170 @@
+"""A session made ready for reduction: true times, the sun, and calibrated values."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rpmi.core import air_mass
+from rpmi.core.arrays import FloatArray
+from rpmi.logbook import Logbook
+from rpmi.records import Calibration, EventKind, Kind, Origin, Profile, SessionLog
+from rpmi.records.stamps import from_seconds
+from rpmi.reduction import uncertainty
+from rpmi.reduction.clock import clock_offsets, true_overpasses
+from rpmi.reduction.library import Calibrations, find_profile
+from rpmi.reduction.series import Series, nearest_in_time
+from rpmi.sun import sun_distance_au, sun_position
+
+_SAME_MOMENT_S = 60
+
+
+class Day:
+    """Everything here is derived from the log and the calibrations; none of it is stored.
+
+    With `newest_calibration`, calibrations made after the session apply to it too.
+    """
+
+    def __init__(
+        self,
+        log: SessionLog,
+        profile: Profile,
+        calibrations: Iterable[Calibration] = (),
+        *,
+        newest_calibration: bool = False,
+    ) -> None:
+        self.log = log
+        self.profile = profile
+        self.details = log.details
+        self.calibrations = Calibrations.for_session(calibrations, log.session, newest_calibration)
+        self.observations = log.observations
+        self.emulated = Origin.EMULATED in {
+            log.session.origin,
+            *(o.origin for o in self.observations),
+        }
+        self.offsets = clock_offsets(log, self.observations)
+        self.seconds = np.array([one.time.timestamp() for one in self.observations]) + self.offsets
+        self.overpasses = true_overpasses(log, self.offsets)
+        self.replaced = {one.replaces for one in self.observations if one.replaces}
+        verdicts = {e.subject: e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)}
+        self.excluded = {uid for uid, kind in verdicts.items() if kind is EventKind.EXCLUDED}
+        set_aside = self.replaced | self.excluded
+        self.standing = np.array([o.uid not in set_aside for o in self.observations], dtype=bool)
+        self.protractor_deg = np.array(
+            [o.sun_elevation_deg for o in self.observations], dtype=float
+        )
+        self.readings = [reading for one in self.observations for reading in one.readings]
+        self._series: dict[tuple[Kind, str], Series] = {}
+
+    def sun_zenith_deg(self, seconds: ArrayLike) -> FloatArray:
+        """From time and place; without a place, between the protractor's readings."""
+        if place := self.details.place:
+            return sun_position(seconds, place, self.details.pressure_hpa).zenith_deg
+        times, elevations = self.protractor
+        if not len(times):
+            return np.full(np.shape(seconds), np.nan)
+        return np.asarray(90 - np.interp(np.asarray(seconds, dtype=float), times, elevations))
+
+    def sun_angle_age_s(self, seconds: ArrayLike) -> FloatArray:
+        """How far in time the sun angle's source is: nothing, if it is the clock and place."""
+        times = self.protractor[0]
+        if self.details.place or not len(times):
+            return np.zeros(np.shape(seconds))
+        return np.asarray(np.abs(times[nearest_in_time(times, seconds)] - seconds))
+
+    def local_date(self, seconds: float) -> date:
+        """The date by the sun at the site, so that a day never splits at midnight UTC."""
+        if self.details.longitude is not None:
+            return from_seconds(seconds + self.details.longitude * 240).date()
+        first = self.seconds.min() if len(self.seconds) else seconds
+        return from_seconds(first + (seconds - first + 6 * 3600) // 86400 * 86400).date()
+
+    def series(self, kind: Kind, band: str) -> Series:
+        """The usable readings of one kind and band, in order of time."""
+        if (kind, band) not in self._series:
+            chosen = self.all[self.usable & (self.kinds == kind.value) & (self.bands == band)]
+            self._series[kind, band] = chosen[np.argsort(chosen.seconds, kind="stable")]
+        return self._series[kind, band]
+
+    @cached_property
+    def protractor(self) -> tuple[FloatArray, FloatArray]:
+        """Times and elevations of the standing protractor readings, in order of time."""
+        read = np.flatnonzero(self.standing & np.isfinite(self.protractor_deg))
+        read = read[np.argsort(self.seconds[read], kind="stable")]
+        return self.seconds[read], self.protractor_deg[read]
+
+    @cached_property
+    def kinds(self) -> NDArray[np.str_]:
+        return np.array([one.aim.kind.value for one in self.observations], dtype=str)[self.all.row]
+
+    @cached_property
+    def bands(self) -> NDArray[np.str_]:
+        return np.array([reading.band for reading in self.readings], dtype=str)
+
+    @cached_property
+    def all(self) -> Series:
+        """Every reading in the order logged, also the retaken and the useless."""
+        counts = [len(one.readings) for one in self.observations]
+        row = np.repeat(np.arange(len(counts)), np.array(counts, dtype=int))
+        factors = {
+            (kind, band.name): self.profile.factor(kind, band)
+            for kind in Kind
+            for band in self.profile.bands
+        }
+        factor = np.array(
+            [factors.get((o.aim.kind, r.band)) for o in self.observations for r in o.readings],
+            dtype=float,
+        )
+        net = np.array([reading.indication - reading.zero for reading in self.readings])
+        seconds = (
+            np.array([reading.time.timestamp() for reading in self.readings]) + self.offsets[row]
+        )
+        zenith = self.sun_zenith_deg(seconds)
+        if self.details.place is None:  # a row's own protractor reading is the best it has
+            zenith = np.where(
+                np.isfinite(self.protractor_deg[row]), 90 - self.protractor_deg[row], zenith
+            )
+        return Series(
+            position=np.arange(len(row)),
+            row=row,
+            seconds=seconds,
+            value=net * factor,
+            noise=np.array([uncertainty.noise(reading) for reading in self.readings]) * factor,
+            zero_error=np.array([uncertainty.zero(reading) for reading in self.readings]) * factor,
+            zenith_deg=zenith,
+            air_mass=air_mass(zenith),
+            distance_au=sun_distance_au(seconds),
+        )
+
+    @cached_property
+    def over_range(self) -> NDArray[np.bool_]:
+        return np.array([reading.over_range for reading in self.readings], dtype=bool)
+
+    @cached_property
+    def no_light(self) -> NDArray[np.bool_]:
+        """Irradiance at or below zero. Without a beam there is no shade, so that H_sky goes too."""
+        irradiance = np.isin(self.kinds, [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL])
+        dark = irradiance & (self.all.value <= 0) & ~self.over_range
+        is_beam = self.kinds == Kind.H_SUN
+        beamless = np.isin(self.all.row, self.all.row[dark & is_beam])
+        when = np.sort(self.all.seconds[beamless & self.standing[self.all.row]])
+        if len(when):
+            gap = np.abs(when[nearest_in_time(when, self.all.seconds)] - self.all.seconds)
+            dark |= (self.kinds == Kind.H_SKY) & (gap < _SAME_MOMENT_S)
+        return np.asarray(dark | beamless)
+
+    @cached_property
+    def usable(self) -> NDArray[np.bool_]:
+        spoiled = self.over_range | self.no_light | (self.all.zenith_deg >= 90)
+        return np.asarray(self.standing[self.all.row] & ~spoiled & np.isfinite(self.all.value))
+
+
+def load_day(
+    logbook: Logbook, session_id: int | None = None, *, newest_calibration: bool = False
+) -> Day:
+    """A session of the logbook, by default the one added last."""
+    log = logbook.read(session_id)
+    profile = find_profile(logbook.profiles(), log.session.instrument)
+    return Day(log, profile, logbook.calibrations(), newest_calibration=newest_calibration)

@@ -1,0 +1,96 @@
+"""Langley fits for each local half day and band."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rpmi.core import LangleyFit, RpmiError, fit_langley
+from rpmi.core.arrays import FloatArray
+from rpmi.core.langley import AIR_MASS_WINDOW
+from rpmi.records import Kind
+from rpmi.reduction.day import Day
+from rpmi.reduction.series import Series
+from rpmi.sun import sun_position
+
+HALVES_AGREE_WITHIN = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class HalfDayFit:
+    date: date
+    half: str
+    """`am` or `pm`, by local solar noon."""
+    band: str
+    air_mass: FloatArray
+    h_sun_1au: FloatArray
+    """The readings between air mass 2 and 6."""
+    fit: LangleyFit | None
+    """Its `h0` is at 1 AU. None if there is no line to draw."""
+
+    @property
+    def refusal(self) -> str | None:
+        if self.fit is None:
+            return f"too short: {len(self.air_mass)} reading(s) between air mass 2 and 6"
+        return self.fit.refusal
+
+    @property
+    def accepted(self) -> bool:
+        return self.refusal is None
+
+
+def langley_fits(day: Day) -> list[HalfDayFit]:
+    """One fit for each half day and band in which the sun was read."""
+    fits = [fit for band in day.profile.band_names for fit in _band_fits(day, band)]
+    return sorted(fits, key=lambda fit: (fit.date, fit.half))
+
+
+def _band_fits(day: Day, band: str) -> Iterator[HalfDayFit]:
+    beam = day.series(Kind.H_SUN, band)
+    beam = beam[np.isfinite(beam.air_mass)]
+    if day.details.place is None and len(beam):  # outside the protractor's span, angles are stale
+        times = day.protractor[0]
+        beam = beam[(beam.seconds > times[0] - 60) & (beam.seconds < times[-1] + 60)]
+    dates = np.array([day.local_date(seconds).toordinal() for seconds in beam.seconds])
+    for ordinal in np.unique(dates):
+        whole_day = beam[dates == ordinal]
+        morning = _is_morning(day, whole_day)
+        for half, in_half in (("am", morning), ("pm", ~morning)):
+            if in_half.any():
+                yield _fit(date.fromordinal(ordinal), half, band, whole_day[in_half])
+
+
+def _is_morning(day: Day, beam: Series) -> NDArray[np.bool_]:
+    if place := day.details.place:
+        return sun_position(beam.seconds, place).hour_angle_deg < 0
+    highest = int(np.argmin(beam.zenith_deg))
+    return (beam.seconds <= beam.seconds[highest]) & (highest > 0 or len(beam) == 1)
+
+
+def _fit(when: date, half: str, band: str, beam: Series) -> HalfDayFit:
+    beam = beam[(beam.air_mass >= AIR_MASS_WINDOW[0]) & (beam.air_mass <= AIR_MASS_WINDOW[1])]
+    at_1au = beam.value * beam.distance_au**2
+    try:
+        fit = fit_langley(beam.air_mass, at_1au)
+    except RpmiError:
+        fit = None
+    return HalfDayFit(when, half, band, beam.air_mass, at_1au, fit)
+
+
+def disagreements(fits: Sequence[HalfDayFit]) -> list[str]:
+    """A warning for each day whose morning and afternoon give different H0."""
+    h0 = {(one.date, one.half, one.band): one.fit.h0 for one in fits if one.fit and one.accepted}
+    gaps: dict[date, dict[str, float]] = {}
+    for (when, half, band), morning in h0.items():
+        if half == "am" and (when, "pm", band) in h0:
+            gap = abs(h0[when, "pm", band] / morning - 1)
+            if gap > HALVES_AGREE_WITHIN:
+                gaps.setdefault(when, {})[band] = gap
+    return [
+        f"Morning and afternoon disagree on {when}: their H0 differ by up to "
+        f"{max(by_band.values()):.1%} (bands {', '.join(by_band)}). The haze changed during the "
+        "day, so neither half is a sure calibration."
+        for when, by_band in gaps.items()
+    ]

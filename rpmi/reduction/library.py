@@ -1,0 +1,106 @@
+"""Which profile and which calibration apply."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from rpmi.core import RpmiError
+from rpmi.formats.numbers import shown
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.logbook import Logbook
+from rpmi.records import Band, Calibrated, Calibration, Origin, Profile, Session
+
+OLD_AFTER_DAYS = 365
+
+
+def find_profile(own: Mapping[str, Profile], name: str) -> Profile:
+    """A built-in profile or one of `own`, in any letter case, and as `Unit 101` too."""
+    known = BUILT_IN | dict(own)
+    folded = {key.casefold(): profile for key, profile in known.items()}
+    bare = re.sub(r"^(rpmi|unit|no\.?|#|\s)+|[.,]0+$", "", name.strip().casefold())
+    profile = known.get(name) or folded.get(name.strip().casefold()) or BUILT_IN.get(bare)
+    if profile is None:
+        raise RpmiError(
+            f"instrument {shown(name)} is unknown. Use one of {', '.join(known)}, "
+            "or add its profile: rpmi instrument add PROFILE.toml"
+        )
+    return profile
+
+
+def add_profile(logbook: Logbook, profile: Profile, replace: bool = False) -> bool:
+    """False if the logbook has this very profile already."""
+    if profile.id.casefold() in BUILT_IN:
+        raise RpmiError(f"{profile.id} is a built-in instrument. Give yours another id.")
+    with logbook.transaction():
+        earlier = logbook.profiles().get(profile.id)
+        if earlier == profile:
+            return False
+        if earlier and not replace:
+            raise RpmiError(
+                f"Instrument {profile.id} is already here with other values. Give this one another "
+                "id, or use --replace to reduce all its sessions with the new values."
+            )
+        if earlier and not set(earlier.band_names) <= set(profile.band_names):
+            raise RpmiError(f"The new profile must keep bands {', '.join(earlier.band_names)}.")
+        logbook.add_profile(profile)
+    return True
+
+
+def same_name(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    """Those that one session may use. With `newest`, later ones count as well."""
+
+    records: tuple[Calibration, ...]
+    home: str = ""
+    newest: bool = False
+
+    @classmethod
+    def for_session(
+        cls, records: Iterable[Calibration], session: Session, newest: bool = False
+    ) -> "Calibrations":
+        practice = session.origin is Origin.EMULATED
+        return cls(tuple(c for c in records if practice or not c.emulated), session.home, newest)
+
+    def history(self, of: Calibrated, name: str) -> list[Calibration]:
+        """Oldest first. Of one date, the session's own logbook's come last, and then the latest."""
+        records = [one for one in self.records if one.of is of and same_name(one.name, name)]
+        return sorted(records, key=lambda one: (one.date or date.min, one.home == self.home))
+
+    def in_force(self, of: Calibrated, name: str, day: date) -> Calibration | None:
+        begun = [one for one in self.history(of, name) if self.newest or (one.date or day) <= day]
+        return begun[-1] if begun else None
+
+
+def age_warning(calibration: Calibration, day: date) -> str | None:
+    subject = f"The calibration of {calibration.of} {calibration.name}"
+    age = (day - (calibration.date or day)).days
+    if age > OLD_AFTER_DAYS:
+        return f"{subject} is old: {age} days on {day}."
+    return f"{subject} dates from {calibration.date}, after this session." if age < 0 else None
+
+
+def value_in_band(calibration: Calibration, profile: Profile, band: Band) -> float | None:
+    """The calibration's value for a band; None if it does not cover the band."""
+    labels = list(calibration.by_band)
+    for label, name in zip(labels, profile.match_bands(labels), strict=True):
+        if name == band.name:
+            return calibration.by_band[label]
+    if not calibration.spectrum:
+        return None
+    wavelengths, values = np.transpose(calibration.spectrum)
+    grid = band.center_nm + band.width_nm * np.linspace(-0.5, 0.5, 201)
+    if grid[0] < wavelengths[0] or grid[-1] > wavelengths[-1]:
+        return None
+    return float(np.average(np.interp(grid, wavelengths, values), weights=_sunlight(grid)))
+
+
+def _sunlight(wavelength_nm: np.ndarray) -> np.ndarray:
+    """The shape of the sun's spectrum, as a black body at 5772 K."""
+    return np.asarray(wavelength_nm**-5.0 / np.expm1(1.4388e7 / 5772 / wavelength_nm))

@@ -1,0 +1,83 @@
+"""Choosing H0: the day's Langley fit, else the instrument's calibration, else its profile."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from rpmi.core import LangleyFit, beam_transmittance_from_pair
+from rpmi.records import Band, Calibrated, Calibration, Kind
+from rpmi.reduction import uncertainty
+from rpmi.reduction.day import Day
+from rpmi.reduction.langley import HalfDayFit
+
+_UNSEEN_DRIFT = 0.005  # haze that changes smoothly leaves a Langley line straight
+_AGEING_PER_YEAR = 0.01
+_SMALLEST_PAIR_SPAN = 0.5  # air masses
+
+
+class Basis(StrEnum):
+    MEASURED = "measured"
+    FITTED = "fitted"
+    MODELLED = "modelled"
+    ASSUMED = "assumed"
+
+
+@dataclass(frozen=True)
+class SolarConstant:
+    h0_1au: float
+    relative_error: float
+    """Against the unit's own readings, so without the scale that they share."""
+    basis: Basis
+    source: str
+    calibration: Calibration | None = None
+
+
+def combine_fits(fits: Sequence[LangleyFit]) -> tuple[float, float]:
+    """H0 from several half days, and its relative error, which grows if they disagree."""
+    logs = np.log([fit.h0 for fit in fits])
+    errors = np.hypot([fit.h0_error for fit in fits], _UNSEEN_DRIFT)
+    from_spread = np.std(logs, ddof=1) / np.sqrt(len(fits)) if len(fits) > 1 else 0.0
+    from_fits = np.sqrt(np.sum(errors**2)) / len(fits)
+    return float(np.exp(np.median(logs))), float(max(from_spread, from_fits))
+
+
+def solar_constant(
+    day: Day, fits: Sequence[HalfDayFit], band: Band, when: date
+) -> SolarConstant | None:
+    good = [one for one in fits if one.accepted and (one.band, one.date) == (band.name, when)]
+    if good:
+        halves = " and ".join(one.half for one in good)
+        h0, error = combine_fits([one.fit for one in good if one.fit])
+        return SolarConstant(h0, error, Basis.FITTED, f"the day's Langley fit ({halves})")
+    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
+    if calibration and band.name in calibration.by_band:
+        h0, years = calibration.by_band[band.name], (when - (calibration.date or when)).days / 365
+        stated = calibration.uncertainties.get(band.name, uncertainty.K_RELATIVE * h0) / h0
+        source = f"the instrument's calibration of {calibration.date or 'no date'}"
+        error = float(np.hypot(stated, _AGEING_PER_YEAR * years))
+        return SolarConstant(h0, error, Basis.FITTED, source, calibration)
+    if band.h0 is not None:
+        source = "Table 1 of Rogers 1973" if day.profile.built_in else "the instrument's profile"
+        error = uncertainty.K_ABSOLUTE if day.profile.built_in else uncertainty.K_RELATIVE
+        return SolarConstant(band.h0, error, Basis.ASSUMED, source)
+    return _from_two_air_masses(day, band)
+
+
+def _from_two_air_masses(day: Day, band: Band) -> SolarConstant | None:
+    """The last resort: the readings with the sun highest and lowest (Rogers 1973, eq. 10)."""
+    beam = day.series(Kind.H_SUN, band.name)
+    beam = beam[beam.air_mass <= 8]
+    if len(beam) < 2 or np.ptp(beam.air_mass) < _SMALLEST_PAIR_SPAN:
+        return None
+    pair = beam[[np.argmin(beam.air_mass), np.argmax(beam.air_mass)]]
+    (high, low), (short, long) = pair.value * pair.distance_au**2, pair.air_mass
+    transmittance = float(beam_transmittance_from_pair(high, short, low, long))
+    if not 0.01 < transmittance < 1:
+        return None
+    each = np.hypot(uncertainty.BY_EYE, uncertainty.sky_change(np.ptp(pair.seconds)))
+    error = float(each * np.hypot(short, long) / (long - short))
+    source = f"two readings, at air mass {short:.2f} and {long:.2f} (eq. 10)"
+    return SolarConstant(float(high / transmittance**short), error, Basis.FITTED, source)
