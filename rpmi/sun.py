@@ -58,7 +58,7 @@ def _days_since_j2000(time: datetime | ArrayLike) -> FloatArray:
         if time.utcoffset() is None:
             raise ValueError("The time has no time zone.")
         time = time.timestamp()
-    return (np.asarray(time, dtype=float) - _J2000_SECONDS) / 86400
+    return np.asarray((np.asarray(time, dtype=float) - _J2000_SECONDS) / 86400)
 
 
 def _apparent_sun(days: FloatArray) -> tuple[FloatArray, FloatArray]:

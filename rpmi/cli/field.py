@@ -167,8 +167,8 @@ def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, list[E
 
 def _print_observation(session: FieldSession, observation: Observation, as_lines: bool) -> None:
     log = session.log
-    alone = (log.details, *log.events(EventKind.CLOCK_OFFSET), observation)
-    entries = reading_entries(Day(SessionLog(log.session, alone), session.profile))
+    alone = SessionLog(log.session, (log.details, *log.events(EventKind.CLOCK_OFFSET)))
+    entries = reading_entries(Day(alone.extended(observation), session.profile))
     if as_lines:
         click.echo("\n".join(map(as_json, entries)))
         return

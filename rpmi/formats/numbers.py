@@ -9,7 +9,7 @@ from rpmi.core import RpmiError
 from rpmi.records import Profile
 from rpmi.records.profile import band_key
 
-DEGREES = ("°", "o", "deg", "degrees")  # º and ˚ are plain o and ° by the time they are compared
+DEGREES = ("degrees", "deg", "°", "o")  # º and ˚ are plain o and ° by the time they are compared
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)

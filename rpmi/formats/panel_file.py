@@ -16,6 +16,7 @@ from rpmi.records.profile import band_key
 SIZE_LIMIT = 10 * MEGABYTE
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?", re.IGNORECASE)
+_BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
 _BRIGHTEST = 1.2  # a panel can beat a perfect diffuser a little at some angles
 _DIMMEST_PERCENT = 1.5
 
@@ -43,27 +44,57 @@ def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
     path = Path(path)
     tables = list(possible_tables(path, SIZE_LIMIT))
     tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
-    rows = max(tables, key=lambda rows: sum(map(_is_data, rows)), default=[])
+    rows = max(map(_two_columns, tables), key=lambda rows: sum(map(_is_data, rows)), default=[])
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
     if first is None:
         raise RpmiError(
             f"{path}: no reflectances found. Give two columns: wavelength or band, and reflectance."
         )
-    last = max(index for index, row in enumerate(rows) if _is_data(row) or _starts_as_data(row))
-    heading = rows[first - 1].cells if first else ()
-    for row in (*rows[first : last + 1], rows[-1]):
+    last = max(index for index, row in enumerate(rows) if _is_data(row))
+    for index, row in enumerate(rows):
         with at_line(path, row):
-            if not _is_data(row) and row.line <= rows[last].line:
+            adjoining = index in (first - 1, last + 1) and _is_spoilt_data(row, index > last)
+            if (first <= index <= last and not _is_data(row)) or adjoining:
                 raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
-    data = rows[first : last + 1]
+    data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
     decimal = decimal_mark(cell for row in data for cell in row.cells)
-    values = _reflectances(path, data, heading, decimal)
-    if heading and key_of(heading[0]) in ("band", "bands", "ertsband", "channel"):
+    values = _reflectances(
+        path, data, [cell for row in headings for cell in row.cells[1:]], decimal
+    )
+    if any(key_of(row.cells[0]) in _BAND_HEADINGS for row in headings) or all(
+        row.cells[0].lower().startswith("b") for row in data
+    ):
         by_band = {row.cells[0]: value for row, value in zip(data, values, strict=True)}
         if len(set(map(band_key, by_band))) < len(data):
             raise RpmiError(f"{path}: a band is given twice.")
         return PanelValues(by_band=by_band)
     return PanelValues(spectrum=_spectrum(path, data, values, decimal))
+
+
+def _two_columns(rows: list[Row]) -> list[Row]:
+    """Those that a heading names, or else the first two that hold anything."""
+    filled = sorted({index for row in rows[-200:] for index, cell in enumerate(row.cells) if cell})
+    chosen = filled[:2]
+    for row in rows[:200]:
+        keys = [key_of(cell) for cell in row.cells]
+        where = [n for n, key in enumerate(keys) if key.startswith("wave") or key in _BAND_HEADINGS]
+        what = [n for n, key in enumerate(keys) if "refl" in key]
+        if where and what and where[0] != what[0] and max(where[0], what[0]) < _width(rows):
+            chosen = [where[0], what[0]]
+    return [
+        Row(row.line, tuple(row.cells[n] if n < len(row.cells) else "" for n in chosen), row.damage)
+        for row in rows
+    ]
+
+
+def _width(rows: list[Row]) -> int:
+    return len(rows[len(rows) // 2].cells)
+
+
+def _is_spoilt_data(row: Row, at_the_end: bool) -> bool:
+    """A line beside the table that is half a pair of numbers, not a title or a footnote."""
+    fraction = len(row.cells) > 1 and re.fullmatch(r"\d{0,3}[.,]\d+\s*%?", row.cells[1])
+    return bool(fraction) or (_starts_as_data(row) and (at_the_end or bool(row.cells[1])))
 
 
 def _split_at_spaces(row: Row) -> Row:
@@ -86,7 +117,7 @@ def _reflectances(
         with at_line(path, row):
             text = row.cells[1]
             values.append(parse_number(text, "reflectance", 0, 120, units=["%"], decimal=decimal))
-    marked = bool(re.search(r"%|percent", " ".join((*heading[1:], data[0].cells[1])).lower()))
+    marked = bool(re.search(r"%|percent", " ".join((*heading, data[0].cells[1])).lower()))
     if not marked and _BRIGHTEST < max(values) < _DIMMEST_PERCENT:
         raise RpmiError(
             f"{path}: reflectances up to {max(values):g} could be fractions or percent. "

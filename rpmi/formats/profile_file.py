@@ -55,7 +55,7 @@ def _known_keys(table: object, known: Collection[str], where: str) -> dict[str, 
     values = {}
     for key, value in table.items():
         name = spellings.get(key_of(key))
-        if name not in known:
+        if name is None or name not in known:
             raise RpmiError(f"{where}{shown(key)} is no key. Use {', '.join(known)}.")
         if name in values:
             raise RpmiError(f"{where}{name} is given twice.")

@@ -221,7 +221,7 @@ class _SheetReader:
             source=self._path.name,
             uid=uid,
         )
-        entries = (
+        entries: tuple[Details | Overpass | Observation, ...] = (
             replace(details, uid=uid),
             *(Overpass(time=time, uid=f"pass-{n}") for n, time in enumerate(overpasses)),
             *(replace(one, uid=f"row-{n:06}") for n, one in enumerate(taken)),

@@ -112,7 +112,7 @@ def read_columns(header: Row, profile: Profile, remarks: list[str]) -> Columns:
             raise RpmiError(f"there are two columns for band {band}. Remove one.")
         if band:
             bands[band] = index
-        elif re.search(r"\d|band", label.lower()):
+        elif re.search(r"^[\W_]*(b|ch)?\d|band|\d ?nm", label.lower()):
             raise RpmiError(
                 f"column {shown(label)} is no band of instrument {profile.id}. "
                 f"Head the bands {', '.join(profile.band_names)}, with no unit."

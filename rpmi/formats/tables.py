@@ -49,7 +49,8 @@ def key_of(label: str) -> str:
 def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
     """Each way to read the file: by each delimiter in it, or each worksheet.
 
-    The caller knows its table when it sees it. Empty rows and `#` comments are left out.
+    The caller knows its table when it sees it. Empty rows and `#` comments are left out,
+    but not the errors of a spreadsheet, such as `#REF!`.
     """
     content = read_bytes(path, size_limit)
     if content.startswith(b"PK\x03\x04"):
@@ -74,14 +75,19 @@ def _row(line: int, cells: list[str]) -> list[Row]:
         cells.pop()
     if len(cells) > MOST_COLUMNS:
         return [Row(line, ("",), f"more than {MOST_COLUMNS} columns, the limit.")]
-    return [Row(line, tuple(cells))] if cells and not cells[0].startswith("#") else []
+    return (
+        [Row(line, tuple(cells))]
+        if cells and not re.match(r"#(?![A-Z/0]+[!?]?$)|```", cells[0])
+        else []
+    )
 
 
 def _delimited(text: str, delimiter: str) -> list[Row]:
     # The last line shows whether a quote left open has swallowed the rest.
     source = io.StringIO(text + "\n\n\x01")
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
+    rows: list[Row] = []
+    line = 1
     try:
         for cells in reader:
             if cells == ["\x01"]:
@@ -119,7 +125,7 @@ def _read_workbook(content: bytes, path: Path) -> list[list[Row]]:
     ):
         for sheets in zip(results.worksheets, formulas.worksheets, strict=True):
             for sheet in sheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # the stated size may be wrong
+                sheet.reset_dimensions()  # the stated size may be wrong
             rows: list[Row] = []
             both = zip(*(sheet.iter_rows(values_only=True) for sheet in sheets), strict=True)
             for line, (values, typed) in enumerate(both, start=1):

@@ -57,6 +57,8 @@ class Written:
 
 
 def read_written(text: str) -> Written:
+    if not text.strip():
+        raise RpmiError("the time is empty.")
     tidy = " ".join(unicodedata.normalize("NFKC", text[:200]).split())
     tidy = _COMPACT.sub(lambda m: m.expand(r"\1-\2-\3 \4:\5:\6" if m[4] else r"\1-\2-\3"), tidy)
     match = _CLOCK.search(tidy)

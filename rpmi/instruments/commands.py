@@ -1,7 +1,7 @@
 """The protocol's commands as typed calls."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from urllib.parse import quote, unquote
 
@@ -28,7 +28,12 @@ class Identity:
     ranges: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
-        return f"unit {self.unit} ({self.serial_number})"
+        serial_number = f" ({self.serial_number})" if self.serial_number else ""
+        return f"{'emulated ' * self.emulated}unit {self.unit}{serial_number}"
+
+    def admits(self, found: "Identity") -> bool:
+        """Without a serial number of its own, any will do."""
+        return found == replace(self, serial_number=self.serial_number or found.serial_number)
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ class Connection:
         commands = Commands(Link(name, self.patience, self._traffic, self.stopping))
         try:
             found = commands.identify()
-            if self.identity not in (None, found):
+            if self.identity and not self.identity.admits(found):
                 raise self._not_ours(name, found)
         except NotTakenError:
             commands.link.close()

@@ -61,7 +61,7 @@ class Logbook:
 
     @contextmanager
     def transaction(self, *, writing: bool = True) -> Iterator[None]:
-        """All that is added inside is stored together or not at all; all that is read is of one time."""
+        """Inside it, additions are stored together or not at all, and reads are of one moment."""
         connection = self._db.conn
         if connection.in_transaction:
             yield

@@ -72,16 +72,12 @@ def select_observations(db: Database, session_id: int, uid: str | None = None) -
             )
         )
     rows = db.execute(f"SELECT id, {_OBSERVATION} FROM observations WHERE {where} ORDER BY id", key)
-    return [
-        Observation(
-            datetime.fromisoformat(time),
-            Aim(Kind(kind), target, zenith, azimuth),
-            Origin(origin),
-            tuple(readings[number]),
-            elevation,
-            note,
-            replaces,
-            name,
+    observations = []
+    for number, name, time, kind, target, zenith, azimuth, origin, *rest in rows:
+        aim, taken = Aim(Kind(kind), target, zenith, azimuth), datetime.fromisoformat(time)
+        elevation, note, replaces = rest
+        own = tuple(readings[number])
+        observations.append(
+            Observation(taken, aim, Origin(origin), own, elevation, note, replaces, name)
         )
-        for number, name, time, kind, target, zenith, azimuth, origin, elevation, note, replaces in rows
-    ]
+    return observations

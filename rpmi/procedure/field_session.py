@@ -60,7 +60,7 @@ class FieldSession:
         return self.now() + timedelta(seconds=current_offset(self.log))
 
     def record(self, *entries: Entry) -> bool:
-        """Store these after whatever is held. If that fails they are held too, and this is False."""
+        """Store these after whatever is held. False if that fails; then they are held too."""
         self.held += entries
         try:
             with self.logbook.transaction():

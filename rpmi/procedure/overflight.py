@@ -74,7 +74,8 @@ def verdict(review: Review) -> Verdict:
     day = review.day
     missing: list[str] = []
     advice = [] if day.overpasses else ["No pass is set, so an export is for the last sun reading."]
-    for overpass in day.overpasses or [None]:
+    passes: list[Overpass | None] = [*day.overpasses] or [None]
+    for overpass in passes:
         where = f"{pass_label(overpass)}: " if overpass and len(day.overpasses) > 1 else ""
         for after, side in ((False, "before"), (True, "after")):
             if overpass and (due := lacking(day, overpass, after=after)):

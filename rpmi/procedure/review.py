@@ -59,7 +59,7 @@ class Review:
         return [objection for objection in self.objections if objection.subject not in accepted]
 
     def entry(self, uid: str) -> Observation | Event:
-        entries = (*self.day.observations, *self.day.log.events())
+        entries: list[Observation | Event] = [*self.day.observations, *self.day.log.events()]
         return next(entry for entry in entries if entry.uid == uid)
 
     def taken(self, step: Step) -> list[Observation] | list[Event]:

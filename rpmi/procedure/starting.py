@@ -23,10 +23,8 @@ def open_meter(connection: Connection, own_profiles: Mapping[str, Profile]) -> S
     return SerialMeter(connection, partial(find_profile, own_profiles))
 
 
-def identity_of(session: Session) -> Identity | None:
-    """The unit that a session must go on with, if it began on a cable."""
-    if not session.serial_number:
-        return None
+def identity_of(session: Session) -> Identity:
+    """The unit that a session must go on with. One begun by eye knows no serial number."""
     return Identity(session.instrument, session.serial_number, session.origin is Origin.EMULATED)
 
 

@@ -26,7 +26,8 @@ ZERO = Step(
     EventKind.ZERO,
     "Zero",
     "steps 6-8",
-    "Turn RANGE to its lowest and BAND SELECT to ZERO. Bring the needle to zero with the ZERO knob.",
+    "Turn RANGE to its lowest and BAND SELECT to ZERO. "
+    "Bring the needle to zero with the ZERO knob.",
 )
 STEPS = (
     BATTERY,
@@ -49,7 +50,8 @@ STEPS = (
         Kind.H_GLOBAL,
         "Global H",
         "step 31A",
-        "Keep the diffuser level and facing up, on IRRADIANCE. Take the shade away and stand clear.",
+        "Keep the diffuser level and facing up, on IRRADIANCE. "
+        "Take the shade away and stand clear.",
     ),
     Step(
         Kind.SUN_ANGLE,
@@ -83,7 +85,7 @@ STEPS = (
     ),
 )
 
-RANGE_REMINDER = "Keep the needle mid-scale, and check the zero on each range."
+RANGE_REMINDER = "Range to mid-scale; check the zero on each range."
 
 
 def step_for(logs: Kind | EventKind) -> Step:

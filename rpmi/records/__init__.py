@@ -1,6 +1,6 @@
 """What the other packages hand to each other: frozen records of what was seen and said."""
 
-from rpmi.records.calibration import Calibration, Calibrated
+from rpmi.records.calibration import Calibrated, Calibration
 from rpmi.records.observation import Aim, Kind, Observation, Origin, Reading
 from rpmi.records.profile import Band, Profile
 from rpmi.records.session import (

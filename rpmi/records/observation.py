@@ -51,7 +51,7 @@ class Aim:
             self.view_zenith_deg,
             self.relative_azimuth_deg,
         ):
-            return f"L_sky {self.view_zenith_deg:.0f}°/{self.relative_azimuth_deg:.0f}°"
+            return f"sky {self.view_zenith_deg:.0f}/{self.relative_azimuth_deg:.0f}"
         return self.target if self.kind.has_target and self.target else self.kind.label
 
 

@@ -1,6 +1,7 @@
 """An instrument's bands and factors."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -61,6 +62,8 @@ class Profile:
 
 def band_key(label: str) -> str:
     """A band's label without what varies from one typist to the next."""
-    squeezed = re.sub(r"[\s_\-]", "", label.casefold()).replace(",", ".")
+    squeezed = re.sub(r"[\s_\-]", "", unicodedata.normalize("NFKC", label).casefold()).replace(
+        ",", "."
+    )
     number = re.sub(r"^(erts|mss)?(band|channel|ch|b)?0*(?=\d)", "", squeezed)
     return re.sub(r"\.0+(?=nm$|$)", "", number).removesuffix("nm")

@@ -72,7 +72,7 @@ class Day:
         times = self.protractor[0]
         if self.details.place or not len(times):
             return np.zeros(np.shape(seconds))
-        return np.asarray(np.abs(times[nearest_in_time(times, seconds)] - seconds))
+        return np.asarray(np.abs(times[nearest_in_time(times, seconds)] - np.asarray(seconds)))
 
     def local_date(self, seconds: float) -> date:
         """The date by the sun at the site, so that a day never splits at midnight UTC."""

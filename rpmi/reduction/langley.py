@@ -66,7 +66,7 @@ def _is_morning(day: Day, beam: Series) -> NDArray[np.bool_]:
     if place := day.details.place:
         return sun_position(beam.seconds, place).hour_angle_deg < 0
     highest = int(np.argmin(beam.zenith_deg))
-    return (beam.seconds <= beam.seconds[highest]) & (highest > 0 or len(beam) == 1)
+    return np.asarray((beam.seconds <= beam.seconds[highest]) & (highest > 0 or len(beam) == 1))
 
 
 def _fit(when: date, half: str, band: str, beam: Series) -> HalfDayFit:

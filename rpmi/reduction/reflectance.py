@@ -53,7 +53,7 @@ class Reflectance:
 
 
 def reflectances(day: Day, *, panels: bool = False) -> list[Reflectance]:
-    """Every target in every band by every method that the readings allow; the panels too, if asked."""
+    """Each target in each band by each method that the readings allow; panels too, if asked."""
     return reflectances_in(Daylight(day), panels=panels)
 
 

@@ -46,7 +46,8 @@ class Series:
 
 
 def nearest_in_time(ordered: FloatArray, seconds: ArrayLike) -> IndexArray:
-    after = np.minimum(np.searchsorted(ordered, np.asarray(seconds)), len(ordered) - 1)
+    seconds = np.asarray(seconds, dtype=float)
+    after = np.minimum(np.searchsorted(ordered, seconds), len(ordered) - 1)
     before = np.maximum(after - 1, 0)
     closer_before = np.abs(ordered[before] - seconds) <= np.abs(ordered[after] - seconds)
     return np.where(closer_before, before, after)

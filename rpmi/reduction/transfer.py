@@ -70,14 +70,14 @@ def _panels(day: Day, band: Band) -> Iterator[_Panel]:
     names = np.array([day.observations[row].aim.target for row in readings.row], dtype=str)
     for name in np.unique(names).tolist():
         calibration = panel_calibration(day, name)
-        value = calibration and value_in_band(calibration, day.profile, band)
+        value = value_in_band(calibration, day.profile, band) if calibration else None
         if calibration and value is not None:
             error = calibration.uncertainties.get(band.name, uncertainty.PANEL * value)
             yield _Panel(name, readings[names == name], value, error)
 
 
 def transfer(light: Daylight, band: Band, targets: Series) -> Iterator[Transferred]:
-    """Each target against each panel's nearest reading; a panel far staler than the rest is left out."""
+    """Each target against each panel's nearest reading, leaving out panels much staler."""
     panels = list(_panels(light.day, band))
     if not panels or not len(targets):
         return
@@ -109,7 +109,7 @@ def transfer(light: Daylight, band: Band, targets: Series) -> Iterator[Transferr
             # Panels calibrated together err together, so their errors add before squaring.
             panel_error=np.sqrt((weights @ errors) ** 2 + misfit * np.sum(weights**2, axis=1)),
             panel_noise=np.sqrt(weights**2 @ noise**2),
-            age_s=ages[np.ix_(used, which)].max(axis=0),
+            age_s=ages[:, which][used].max(axis=0),
             residuals={panels[n].name: float(r) for n, r in zip(used, line.residuals, strict=True)},
         )
 
@@ -117,4 +117,5 @@ def transfer(light: Daylight, band: Band, targets: Series) -> Iterator[Transferr
 def _weights(signal: FloatArray, seen: FloatArray, through_zero: bool) -> FloatArray:
     """How much each panel's reflectance counts in each target's."""
     centre, level = (0.0, 0.0) if through_zero else (signal.mean(), 1 / len(signal))
-    return level + np.outer(seen - centre, signal - centre) / np.sum((signal - centre) ** 2)
+    slope = np.outer(seen - centre, signal - centre) / np.sum((signal - centre) ** 2)
+    return np.asarray(level + slope)

@@ -28,8 +28,9 @@ class EmulatedReceiver:
         now, place = utc_now() + self._ahead, self._place
         clock = f"{now:%H%M%S}.{now.microsecond // 10000:02}"
         where = f"{_angle(place.latitude, 2, 'NS')},{_angle(place.longitude, 3, 'EW')}"
+        height = place.elevation_m or 0
         bodies = (
-            f"GPGGA,{clock},{where},{int(self._has_fix)},08,0.9,{place.elevation_m or 0:.1f},M,,M,,",
+            f"GPGGA,{clock},{where},{int(self._has_fix)},08,0.9,{height:.1f},M,,M,,",
             f"GPRMC,{clock},{'VA'[self._has_fix]},{where},0.0,0.0,{now:%d%m%y},,",
         )
         return "".join(f"${body}*{reduce(xor, body.encode()):02X}\r\n" for body in bodies).encode()

@@ -60,7 +60,7 @@ class Sky:
         if not 0 < phase < 1:
             return 0.0
         ragged = 1 + 0.25 * math.sin(seconds * 9.1) + 0.15 * math.sin(seconds * 23.7)
-        return dice.uniform(0.2, 0.6) * math.sin(math.pi * phase) ** 0.5 * ragged
+        return dice.uniform(0.2, 0.6) * math.sqrt(math.sin(math.pi * phase)) * ragged
 
     def light(self, aim: Aim, band: int, seconds: float) -> float:
         """W/m² or W/m²/sr in the band of that index."""
@@ -68,7 +68,7 @@ class Sky:
         if zenith >= 89.5:
             return 0.0
         h0, cosine = _H0[band] / distance**2, math.cos(math.radians(zenith))
-        clear, cloud = _TRANSMITTANCE[band] ** float(air_mass(zenith)), self.cloud(seconds)
+        clear, cloud = math.pow(_TRANSMITTANCE[band], air_mass(zenith)), self.cloud(seconds)
         beam = h0 * clear * (1 - cloud)
         diffuse = h0 * cosine * (_SHARE_SCATTERED_DOWN[band] * (1 - clear) + 0.3 * cloud * clear)
         level = beam * cosine + diffuse

@@ -20,13 +20,14 @@ _CONVERSION_S = 0.015
 _PEGGED = 1.05
 _BATTERY_DRAIN_PER_HOUR = 0.035
 _LATEST_PRACTICE_S = 4e9
+_SMALLEST_LEAP_S = 300
 
 
 @dataclass(frozen=True)
 class UnitSettings:
     instrument: str = "101"
     steady: bool = False
-    """Constant daylight, and no noise, drift or delay. Only setting the clock moves the sun."""
+    """Constant daylight, and no noise, drift or delay. Only a leap of the clock moves the sun."""
     seed: int = 0
     battery: float = 0.92
     zero_drift: float = 1.0
@@ -52,11 +53,12 @@ class EmulatedUnit:
         self._dice = random.Random(settings.seed)
         self._aim = Aim(Kind.H_GLOBAL)
         self._switched_on = (MID_MORNING if settings.steady else MORNING).timestamp()
-        self._set_clock(self._switched_on)
+        self._clock_lead_s = self._switched_on - time.time()
+        self._steady_sky_time = self._switched_on
         self.restart()
 
     def restart(self) -> None:
-        """The switches as at power-on. Where the instrument points is not the firmware's to lose."""
+        """The switches as at power-on. The aim is physical, and stays."""
         self._band, self._range, self._mode = 0, self._ranges[-1], "IRR"
 
     def answer(self, request: Frame) -> Frame:
@@ -87,15 +89,17 @@ class EmulatedUnit:
         return Frame(codec.REPLY, request.sequence, tuple(reply.split()))
 
     def _set_clock(self, seconds: float) -> None:
-        self._clock_set_to, self._clock_set_at = seconds, time.time()
+        if abs(seconds - self._clock) > _SMALLEST_LEAP_S:
+            self._steady_sky_time = seconds
+        self._clock_lead_s = seconds - time.time()
 
     @property
     def _clock(self) -> float:
-        return self._clock_set_to + time.time() - self._clock_set_at
+        return time.time() + self._clock_lead_s
 
     @property
     def _sky_time(self) -> float:
-        return self._clock_set_to if self.settings.steady else self._clock
+        return self._steady_sky_time if self.settings.steady else self._clock
 
     @property
     def _hours_on(self) -> float:

@@ -1,0 +1,207 @@
+"""The two dialogs: a menu and a form. Escape leaves either with None."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, TypeVar
+
+from textual import events, on
+from textual.app import App, ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.suggester import SuggestFromList
+from textual.widgets import Input, Label, OptionList, Static
+
+from rpmi.core import RpmiError
+from rpmi.instruments.manual_meter import Typed
+from rpmi.records.stamps import utc_now
+from rpmi.tui.text import plain
+
+T = TypeVar("T")
+
+
+class Dialog(ModalScreen[T | None]):
+    BINDINGS = [Binding("escape", "leave")]
+
+    def frame(self, title: str, keys: str) -> Vertical:
+        frame = Vertical()
+        frame.border_title, frame.border_subtitle = plain(title), plain(keys)
+        return frame
+
+    def answer(self, result: T | None) -> None:
+        if self.app.screen is self:  # a second key press may already be on its way
+            self.dismiss(result)
+
+    def action_leave(self) -> None:
+        self.answer(None)
+
+
+@dataclass(frozen=True)
+class Choice(Generic[T]):
+    label: str
+    value: T
+    key: str = ""
+
+
+class Menu(Dialog[T]):
+    AUTO_FOCUS = "OptionList"
+
+    def __init__(
+        self, title: str, text: str, choices: Sequence[Choice[T]], alert: bool = False
+    ) -> None:
+        super().__init__(classes="alert" if alert else "")
+        self._title, self._text, self._choices = title, text, choices
+
+    def compose(self) -> ComposeResult:
+        more = "PgDn more · " if len(self._text) + 40 * self._text.count("\n") > 950 else ""
+        with self.frame(self._title, f"{more}Enter choose · Esc back"):
+            if self._text:
+                with VerticalScroll(can_focus=False):
+                    yield Static(plain(self._text), classes="text")
+            width = max(len(choice.key) for choice in self._choices)
+            yield OptionList(*(plain(f"{c.key:{width}}  {c.label}") for c in self._choices))
+
+    def on_key(self, event: events.Key) -> None:
+        if event.key in ("pageup", "pagedown") and self._text:
+            event.stop()
+            self.query_one(VerticalScroll).scroll_relative(y=-10 if event.key == "pageup" else 10)
+        for choice in self._choices:
+            if choice.key and choice.key == event.character:
+                event.stop()
+                self.answer(choice.value)
+
+    @on(OptionList.OptionSelected)
+    def _chosen(self, event: OptionList.OptionSelected) -> None:
+        self.answer(self._choices[event.option_index].value)
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    value: str = ""
+    example: str = ""
+    known: Sequence[str] = ()
+    """Completed with the right arrow."""
+
+
+class Form(Dialog[T]):
+    """It stays open, with all that was typed, until `parse` raises no `RpmiError`."""
+
+    AUTO_FOCUS = "Input"
+    BINDINGS = [
+        Binding("down", "app.focus_next"),
+        Binding("up", "app.focus_previous"),
+        Binding("ctrl+s", "submit"),
+    ]
+
+    def __init__(
+        self,
+        title: str,
+        hint: str | Callable[[], str],
+        fields: Sequence[Field],
+        parse: Callable[[Mapping[str, Typed]], T],
+        now: Callable[[], datetime] = utc_now,
+    ) -> None:
+        super().__init__()
+        self._title, self._hint, self._fields, self._parse, self._now = (
+            title,
+            hint,
+            fields,
+            parse,
+            now,
+        )
+        self._first_typed: dict[str, datetime] = {}
+
+    def compose(self) -> ComposeResult:
+        keys = "Enter next · Ctrl+S done" if len(self._fields) > 1 else "Enter done"
+        with self.frame(self._title, f"{keys} · Esc cancel"):
+            yield Static(
+                plain(self._hint() if callable(self._hint) else self._hint), classes="text"
+            )
+            with VerticalScroll(can_focus=False):
+                for field in self._fields:
+                    with Horizontal(classes="field"):
+                        yield Label(plain(field.label))
+                        known = SuggestFromList(field.known, case_sensitive=False)
+                        box = Input(
+                            field.value,
+                            field.example,
+                            name=field.key,
+                            suggester=known,
+                            compact=True,
+                        )
+                        box.cursor_blink = False
+                        yield box
+            yield Static(id="complaint")
+
+    def on_mount(self) -> None:
+        if callable(hint := self._hint):
+            self.set_interval(0.25, lambda: self.query_one(".text", Static).update(plain(hint())))
+
+    def on_descendant_focus(self) -> None:
+        for label, box in zip(self.query(Label), self.query(Input), strict=True):
+            label.set_class(box is self.focused, "current")
+
+    @on(Input.Changed)
+    def _note_time(self, event: Input.Changed) -> None:
+        if event.value:  # the first key press is when the needle was read; later ones mend typos
+            self._first_typed.setdefault(event.input.name or "", self._now())
+
+    @on(Input.Submitted)
+    def _entered(self, event: Input.Submitted) -> None:
+        if event.input.name == self._fields[-1].key:
+            self.action_submit()
+
+    def on_key(self, event: events.Key) -> None:
+        """Moves on at once, so that the next key press of a fast typist lands in the next field."""
+        boxes = list(self.query(Input))
+        if event.key == "enter" and self.focused in boxes[:-1]:
+            event.stop()
+            self.set_focus(boxes[[box is self.focused for box in boxes].index(True) + 1])
+
+    def action_submit(self) -> None:
+        typed = {
+            name: Typed(box.value, self._first_typed.get(name) or self._now())
+            for box in self.query(Input)
+            for name in [box.name or ""]
+        }
+        try:
+            self.answer(self._parse(typed))
+        except RpmiError as error:
+            self.query_one("#complaint", Static).update(plain(f"! {error}"))
+
+
+async def fill(
+    app: App[Any],
+    title: str,
+    hint: str | Callable[[], str],
+    fields: Sequence[Field],
+    parse: Callable[[dict[str, str]], T],
+) -> T | None:
+    def parse_texts(typed: Mapping[str, Typed]) -> T:
+        return parse({key: one.text.strip() for key, one in typed.items()})
+
+    return await app.push_screen_wait(Form(title, hint, fields, parse_texts))
+
+
+async def ask_text(app: App[Any], title: str, hint: str, field: Field) -> str | None:
+    """One text that may not be empty."""
+
+    def parse(texts: dict[str, str]) -> str:
+        if not texts[field.key]:
+            raise RpmiError("Type something, or press Esc.")
+        return texts[field.key]
+
+    return await fill(app, title, hint, [field], parse)
+
+
+async def choose(
+    app: App[Any], title: str, text: str, choices: Sequence[Choice[T]], alert: bool = False
+) -> T | None:
+    return await app.push_screen_wait(Menu(title, text, choices, alert))
+
+
+async def tell(app: App[Any], title: str, text: str, alert: bool = False) -> None:
+    await choose(app, title, text, [Choice("OK", True)], alert)

@@ -1,0 +1,351 @@
+"""A session being logged: the steps, the live meter, and the clock."""
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+
+from textual import on
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.widget import Widget
+from textual.widgets import OptionList
+
+from rpmi.core import RpmiError
+from rpmi.formats.numbers import parse_duration
+from rpmi.instruments.meter import NotTakenError
+from rpmi.procedure.clock_watch import ClockWatch
+from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.overflight import cue
+from rpmi.procedure.review import battery_complaint
+from rpmi.procedure.steps import STEPS, Step, step_for
+from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
+from rpmi.reduction.transfer import panel_calibration
+from rpmi.tui.dialogs import Choice, Field, choose, fill
+from rpmi.tui.flows import aiming, amending, browsing, calibrating, passes, place_and_clock, results
+from rpmi.tui.flows.starting import connect
+from rpmi.tui.instrument import Instrument
+from rpmi.tui.session_screen import SessionScreen
+from rpmi.tui.widgets import status
+from rpmi.tui.widgets.live_meter import BatteryRead, LinkChanged, LiveMeter
+
+_TICK_S = 1.0
+_PRACTICE_LEAP = timedelta(minutes=10)
+
+
+class FieldScreen(SessionScreen):
+    """Dismissed with True if the session was ended, and False if it is left to be resumed."""
+
+    AUTO_FOCUS = "Checklist"
+    LIVE = True
+    MOST_ROWS = 150
+    KEYS = (
+        ("Enter", "Take"),
+        ("r", "Retake"),
+        ("s", "Skip"),
+        ("n", "Note"),
+        ("p", "Pass"),
+        ("e", "Export"),
+        ("t", "Sun"),
+        ("?", "More"),
+        ("q", "Quit"),
+    )
+    BINDINGS = [
+        Binding("r", "flow('retake')", "Retake the marked row (Tab, then arrows, marks another)"),
+        Binding("s", "flow('skip')", "Skip this step"),
+        Binding("p", "mark_pass", "The pass is NOW (F3 in a dialog)"),
+        Binding("i", "flow('interval')", "Take this step at an interval, or stop"),
+        Binding("m", "flow('switch')", "Read by eye, or go back to the cable"),
+        Binding("f", "flow('forward')", "Run the practice clock 10 minutes forward"),
+        Binding("g", "flow('gps')", "Place and time from a GPS"),
+        Binding("b", "flow('browse')", "Browse earlier sessions"),
+        Binding("space", "flow('take')"),
+        *(Binding(str(number + 1), f"go_to({number})") for number in range(len(STEPS))),
+    ]
+
+    def __init__(self, session: FieldSession, instrument: Instrument) -> None:
+        super().__init__(session)
+        self.instrument = instrument
+        self._live_meter = LiveMeter(instrument)
+        self._clock_watch = ClockWatch()
+        self._battery: float | None = None
+        self._interval: tuple[Step, Aim | None, timedelta] | None = None
+        self._interval_due = session.now()
+        self._last_cue: tuple[str, str] | None = None
+        self._raised = {(one.subject, one.flag) for one in session.review.objections}
+
+    def above_sheet(self) -> Iterator[Widget]:
+        with Vertical(id="step", classes="pane"):
+            yield self.line("instruction")
+            yield self._live_meter
+
+    def on_mount(self) -> None:
+        self.checklist.go_to(self.session.review.next_step() or step_for(Kind.H_SUN))
+        self.set_interval(_TICK_S, self._tick)
+        if self.session.review.day.emulated:
+            self.put("message", "Practice: Enter takes each step, and f runs the clock forward.")
+        if self.session.held:
+            self.action_flow("save")
+
+    def action_go_to(self, index: int) -> None:
+        self.checklist.go_to(STEPS[index])
+        self.set_focus(self.checklist)
+
+    def action_mark_pass(self) -> None:
+        message = passes.mark(self.session)  # at once, whatever else is going on
+        self.app.bell()
+        self.run_flow(partial(asyncio.sleep, 0, message))
+
+    def action_escape(self) -> None:
+        if self.instrument.taking:
+            self.instrument.abort()
+        self.set_focus(self.checklist)
+
+    @on(OptionList.OptionHighlighted)
+    def _show_step(self) -> None:
+        step = self.checklist.step
+        self.query_one("#step").border_title = f"{step.title} · {step.reference}"
+        self.put("instruction", step.instruction)
+        self._live_meter.aim = self._live_aim()
+
+    @on(OptionList.OptionSelected)
+    def _step_chosen(self) -> None:
+        self.action_flow("take")
+
+    def on_link_changed(self, message: LinkChanged) -> None:
+        self.session.event(EventKind.LINK, message.text)
+        self.put("message", message.text)
+        if message.text.startswith("Link lost"):
+            self.app.bell()
+        self.show_status()
+
+    def show_status(self) -> None:
+        session, meter = self.session, self.instrument.meter
+        day, now = session.review.day, session.true_now()
+        countdown = status.countdown_text(day, now)
+        clock = " · ".join(filter(None, (countdown, f"{now:%H:%M:%S} UTC")))
+        self.put("title", status.title_line(session, clock, self.size.width - 2))
+        link = "Link ok" if meter and meter.connection.is_open else "Link LOST"
+        tests = [event.value for event in session.log.events(EventKind.BATTERY)[-1:]]
+        polled = None if self.instrument.by_eye else self._battery
+        parts = (
+            status.sun_text(day, now),
+            "By eye" if self.instrument.by_eye else link,
+            status.battery_text(next(iter(tests), None) if polled is None else polled),
+            f"Every {self._interval[2].total_seconds():g} s" if self._interval else "",
+        )
+        self.put("state", " │ ".join(filter(None, parts)))
+        due = cue(day, now)
+        if due and due.key != self._last_cue:
+            self.app.bell()
+        self._last_cue = due.key if due else None
+        self.put("alarm", self.unsaved_text() or (due.text if due else ""))
+
+    def _tick(self) -> None:
+        session = self.session
+        if found := self._clock_watch.look(_TICK_S):
+            self.app.bell()
+            session.record(*found.entries(session.log, session.now()))
+            self._interval_due = session.now()
+            self.run_flow(partial(self._recheck_clock, found.text))
+        if self._interval and session.now() >= self._interval_due and not self.instrument.taking:
+            step, aim, period = self._interval
+            self._interval_due = max(self._interval_due, session.now() - period / 2) + period
+            self.run_flow(partial(self._take_on_time, step, aim))
+        self.show_status()
+
+    async def _recheck_clock(self, why: str) -> str | None:
+        await self.until_in_front()
+        return await place_and_clock.check_clock(self.app, self.session, f"{why}\n") or why
+
+    def _live_aim(self) -> Aim:
+        kind = self.checklist.step.logs
+        if isinstance(kind, Kind) and kind is not Kind.SUN_ANGLE:
+            return aiming.last_aim(self.session, kind)
+        return Aim(Kind.H_GLOBAL)
+
+    def on_battery_read(self, message: BatteryRead) -> None:
+        self._battery = level = message.level
+        tests = self.session.log.events(EventKind.BATTERY)
+        if tests and battery_complaint(level) and not battery_complaint(tests[-1].value or 0):
+            self.session.record(Event(self.session.now(), EventKind.BATTERY, value=level))
+            self.show_session()
+            self.run_flow(self._raise_objections)
+
+    async def flow_take(self) -> str | None:
+        step, aim = self.checklist.step, None
+        if self.instrument.taking:
+            return None
+        if isinstance(step.logs, Kind):
+            aim = await aiming.ask_aim(self.app, self.session, step.logs)
+            if aim is None:
+                return None
+        return await self._take_and_review(step, aim, None)
+
+    async def _take(self, step: Step, aim: Aim | None, replaces: str | None) -> str:
+        """The reading reaches the screen only by way of the logbook."""
+        label = aim.label if aim else step.title
+        self.put("message", "" if self.instrument.by_eye else f"Reading {label}. Hold still…")
+        entry = await self.instrument.perform(self.session.profile, step, aim)
+        if isinstance(entry, Observation):
+            entry = replace(entry, replaces=replaces)
+        elif isinstance(entry, Event) and entry.kind is EventKind.BATTERY:
+            self._battery = entry.value
+        if not self.session.record(entry):
+            return f"NOT SAVED: {label}."
+        self.show_session()
+        self._live_meter.aim = self._live_aim()
+        return f"Saved: {label}."
+
+    async def _take_and_review(
+        self, step: Step, aim: Aim | None, replaces: str | None
+    ) -> str | None:
+        first_time = not self.session.review.taken(step)
+        try:
+            message = await self._take(step, aim, replaces)
+        except NotTakenError as error:
+            return f"NOT TAKEN. {error}"
+        self.put("message", message)
+        following = self.session.review.next_step(step)
+        if first_time and following and not step.repeats and self.checklist.step is step:
+            self.checklist.go_to(following)
+        message = await self._raise_objections() or message
+        if aim and aim.kind is Kind.L_PANEL and not (self.session.held or replaces):
+            await self.until_in_front()
+            if panel_calibration(self.session.review.day, aim.target) is None:
+                return await calibrating.give_panel_reflectance(self.app, self.session, aim.target)
+        return message
+
+    def _new_objections(self) -> list[str]:
+        """The subjects of those not raised before."""
+        waiting = [(one.subject, one.flag) for one in self.session.review.open_objections]
+        new = [subject for subject, flag in waiting if (subject, flag) not in self._raised]
+        self._raised.update(waiting)
+        return new
+
+    async def _raise_objections(self) -> str | None:
+        if not (new := self._new_objections()):
+            return None
+        self.app.bell()
+        await self.until_in_front()
+        return await self.object_to(new[-1])
+
+    async def _take_on_time(self, step: Step, aim: Aim | None) -> str:
+        if self.instrument.by_eye:
+            self.app.bell()
+            return f"{step.title} is due. Press Enter to type it."
+        try:
+            message = await self._take(step, aim, None)
+        except NotTakenError as error:
+            return f"NOT TAKEN. {error}"
+        if self._new_objections():  # no dialog: nobody may be there to close it
+            self.app.bell()
+            return f"{message} WARNING: press w."
+        return message
+
+    async def flow_retake(self) -> str | None:
+        return await self.retake(self.selected)
+
+    async def retake(self, entry: amending.Selected) -> str | None:
+        if isinstance(entry, Observation) and entry.uid not in self.session.review.day.replaced:
+            step, aim, about = step_for(entry.aim.kind), entry.aim, amending.describe(entry)
+        elif isinstance(entry, Event) and entry.kind in (EventKind.BATTERY, EventKind.ZERO):
+            step, aim, about = step_for(entry.kind), None, entry.kind.value
+        else:
+            return "Nothing to retake on the marked row."
+        if not await choose(
+            self.app, f"Retake {about}", step.instruction, [Choice("Take it now", True)]
+        ):
+            return None
+        return await self._take_and_review(step, aim, entry.uid)
+
+    async def flow_skip(self) -> str | None:
+        step, review = self.checklist.step, self.session.review
+        skipping = not review.taken(step)
+        if skipping:
+            self.session.event(EventKind.SKIPPED, step.title, step.logs)
+        following = self.session.review.next_step(step)
+        self.checklist.go_to(following or step_for(Kind.H_SUN))
+        return f"{step.title} is skipped." if skipping else ""
+
+    async def flow_interval(self) -> str | None:
+        if self._interval:
+            self._interval = None
+            return "Logging at an interval has stopped."
+        step = self.checklist.step
+
+        def parse(texts: dict[str, str]) -> timedelta:
+            if not 1 <= (seconds := parse_duration(texts["interval"], "The interval")) <= 86400:
+                raise RpmiError("The interval must be from a second to a day.")
+            return timedelta(seconds=seconds)
+
+        field = Field("interval", "Every", "60s", "like 30s or 5m")
+        period = await fill(
+            self.app, f"{step.title} at an interval", step.instruction, [field], parse
+        )
+        aim = None
+        if period and isinstance(step.logs, Kind):
+            aim = await aiming.ask_aim(self.app, self.session, step.logs)
+        if period is None or (aim is None and isinstance(step.logs, Kind)):
+            return None
+        self._interval, self._interval_due = (step, aim, period), self.session.now()
+        return f"Taking {step.title} at an interval. Press i to stop."
+
+    async def flow_switch(self) -> str | None:
+        instrument = self.instrument
+        if instrument.meter is None:
+            self.put("message", "Looking for the instrument…")
+            await connect(self.app, self.session.logbook, instrument, self.session.log.session)
+        else:
+            instrument.by_eye = not instrument.by_eye
+            if self.instrument.taking:
+                instrument.abort()
+        text = (
+            "Reading by eye from now on." if instrument.by_eye else "Reading by cable from now on."
+        )
+        self.session.event(EventKind.LINK, text)
+        return text
+
+    async def flow_forward(self) -> str | None:
+        meter = self.instrument.meter
+        if meter is None or meter.origin is not Origin.EMULATED:
+            return "Only the emulator's clock can be run forward."
+
+        def leap() -> datetime:
+            meter.set_practice_clock(meter.now() + _PRACTICE_LEAP)
+            return meter.now()
+
+        return f"The practice clock is at {await self.instrument.on_cable(leap):%H:%M}."
+
+    async def flow_gps(self) -> str | None:
+        self.put("message", "Listening to the GPS…")
+        return await place_and_clock.read_gps(self.app, self.session, self.instrument.gps) or ""
+
+    async def flow_clock(self) -> str | None:
+        return await place_and_clock.check_clock(self.app, self.session)
+
+    async def flow_browse(self) -> str | None:
+        logbook = self.session.logbook
+        picked = await browsing.pick_session(self.app, logbook, but=self.session.log.session.id)
+        if picked and await self.app.push_screen_wait(
+            SessionScreen(FieldSession(logbook, logbook.read(picked)))
+        ):
+            return f"One session is logged at a time. Quit, then: rpmi log --session {picked}"
+        return None
+
+    async def flow_leave(self) -> None:
+        if not await self.may_leave():
+            return
+        if self.session.held or not self.session.is_stored:
+            self.dismiss(False)
+            return
+        choices = [
+            Choice("Go back to the session", "", "b"),
+            Choice("End the session, back it up and quit", "end", "e"),
+            Choice("Quit, and resume it later", "pause", "q"),
+        ]
+        text = await results.verdict_text(self.session)
+        action = await choose(self.app, "Before you pack up", text, choices)
+        if action and not self.session.held:
+            self.dismiss(action == "end" and self.session.event(EventKind.ENDED))

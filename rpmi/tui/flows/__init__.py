@@ -1,0 +1,1 @@
+"""Conversations with the technician. Each returns a line for the screen, or None."""

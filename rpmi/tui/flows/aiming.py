@@ -1,0 +1,59 @@
+"""Asking what the instrument is about to be pointed at."""
+
+import math
+from typing import Any
+
+from textual.app import App
+
+from rpmi.core import RpmiError
+from rpmi.core.geometry import sky_pointing
+from rpmi.formats.details import parse_quantity
+from rpmi.instruments.emulator.sky import PANELS, TARGETS
+from rpmi.procedure.field_session import FieldSession
+from rpmi.records import Aim, Calibrated, Kind
+from rpmi.tui.dialogs import Field, ask_text, fill
+
+
+def last_aim(session: FieldSession, kind: Kind) -> Aim:
+    aims = (one.aim for one in reversed(session.review.day.observations) if one.aim.kind is kind)
+    return next(aims, Aim(kind))
+
+
+async def ask_aim(app: App[Any], session: FieldSession, kind: Kind) -> Aim | None:
+    if kind.has_target:
+        return await _ask_name(app, session, kind)
+    return await _ask_sky(app, session) if kind is Kind.L_SKY else Aim(kind)
+
+
+async def _ask_name(app: App[Any], session: FieldSession, kind: Kind) -> Aim | None:
+    day, is_panel = session.review.day, kind is Kind.L_PANEL
+    names = [one.aim.target for one in reversed(day.observations) if one.aim.kind is kind]
+    if is_panel:
+        names += [one.name for one in day.calibrations.records if one.of is Calibrated.PANEL]
+    if day.emulated:
+        names += PANELS if is_panel else TARGETS
+    names = list(dict.fromkeys(names))
+    hint = "Aim, then press Enter to read."
+    hint += "" if is_panel else " Call the ground around the site 'surround'."
+    hint += f"\nKnown: {', '.join(names[:8])}." if names else ""
+    field = Field("name", "Name", names[0] if names else "", known=names)
+    name = await ask_text(app, "Which panel?" if is_panel else "Which target?", hint, field)
+    return Aim(kind, name) if name else None
+
+
+async def _ask_sky(app: App[Any], session: FieldSession) -> Aim | None:
+    zenith = float(session.review.day.sun_zenith_deg(session.true_now().timestamp()))
+    view, azimuth = (85.0, 180.0) if math.isnan(zenith) else sky_pointing(zenith, 180 - zenith)
+    fields = [
+        Field("view_zenith_deg", "From the zenith, °", f"{view:.0f}"),
+        Field("relative_azimuth_deg", "Round from the sun, °", f"{azimuth:.0f}"),
+    ]
+
+    def parse(texts: dict[str, str]) -> Aim:
+        angles = [parse_quantity(key, text) for key, text in texts.items()]
+        if None in angles:
+            raise RpmiError("Give both angles.")
+        return Aim(Kind.L_SKY, "", *angles)
+
+    hint = "These angles match the scattering of the light that a sensor overhead sees."
+    return await fill(app, "Where in the sky?", hint, fields, parse)

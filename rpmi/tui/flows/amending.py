@@ -1,0 +1,69 @@
+"""Notes, exclusions and corrections."""
+
+from dataclasses import replace
+from typing import Any
+
+from textual.app import App
+
+from rpmi.core import RpmiError
+from rpmi.procedure.corrections import corrected
+from rpmi.procedure.field_session import FieldSession
+from rpmi.records import Event, EventKind, Observation
+from rpmi.tui.dialogs import Field, ask_text, fill
+
+Selected = Observation | Event | None
+
+
+def _observation(selected: Selected) -> Observation:
+    if not isinstance(selected, Observation):
+        raise RpmiError("First pick an observation on the data sheet: Tab, then the arrow keys.")
+    return selected
+
+
+def describe(observation: Observation) -> str:
+    return f"{observation.aim.label} of {observation.time:%H:%M:%S}"
+
+
+async def note(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    about = selected if isinstance(selected, Observation) else None
+    hint = f"It goes with {describe(about)}." if about else "It goes with the session."
+    text = await ask_text(app, "Note", hint, Field("note", "Note"))
+    if text and session.event(EventKind.NOTE, text, about.uid if about else None):
+        return "Noted."
+    return None
+
+
+async def exclude(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    observation = _observation(selected)
+    undo = observation.uid in session.review.day.excluded
+    title = f"{'Use again' if undo else 'Leave out'}: {describe(observation)}"
+    reason = await ask_text(app, title, "It stays in the logbook.", Field("reason", "Reason"))
+    kind = EventKind.RESTORED if undo else EventKind.EXCLUDED
+    if reason and session.event(kind, reason, observation.uid):
+        return f"{describe(observation)} is {'used again' if undo else 'left out'}."
+    return None
+
+
+async def correct(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    old = _observation(selected)
+    if not old.readings:
+        raise RpmiError("A sun angle cannot be corrected. Retake it, or leave it out.")
+    fields = [Field(f"band {r.band}", f"Band {r.band}", repr(r.indication)) for r in old.readings]
+    fields += [Field("target", "Name", old.aim.target)] * old.aim.kind.has_target
+
+    def parse(texts: dict[str, str]) -> Observation:
+        typed = {reading.band: texts[f"band {reading.band}"] for reading in old.readings}
+        aim = replace(old.aim, target=texts.get("target", old.aim.target))
+        return corrected(session.log, old, session.profile, typed, aim, texts["reason"])
+
+    hint = "The first version stays in the logbook."
+    new = await fill(
+        app, f"Correct {describe(old)}", hint, [*fields, Field("reason", "Reason")], parse
+    )
+    return "Corrected." if new and session.record(new) else None
+
+
+async def go_on(app: App[Any], session: FieldSession, subject: str) -> bool:
+    hint = "The reading stays flagged, and your reason is logged with it."
+    reason = await ask_text(app, "Go on past the warning", hint, Field("reason", "Reason"))
+    return reason is not None and session.event(EventKind.ACCEPTED, reason, subject)

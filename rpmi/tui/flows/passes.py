@@ -1,0 +1,72 @@
+"""Setting, marking and cancelling passes."""
+
+from dataclasses import replace
+from datetime import UTC, timedelta
+from typing import Any
+
+from textual.app import App
+
+from rpmi.formats.numbers import parse_duration
+from rpmi.formats.overpasses import parse_overpass
+from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.overflight import pass_label
+from rpmi.records import Overpass
+from rpmi.records.stamps import iso
+from rpmi.tui.dialogs import Choice, Field, choose, fill
+
+
+def mark(session: FieldSession) -> str | None:
+    if session.record(Overpass(time=session.now(), marked=True)):
+        return (
+            f"Pass marked at {session.true_now():%H:%M:%S}. Press o to name it or give its angles."
+        )
+    return None
+
+
+async def manage(app: App[Any], session: FieldSession, live: bool) -> str | None:
+    passes = session.review.day.overpasses
+    if not passes:
+        return await _edit(app, session, None, live)
+    choices: list[Choice[Overpass | str]] = [Choice("Add a pass", "add", "a")]
+    choices += [Choice(f"{pass_label(one)}, {one.platform}", one) for one in passes]
+    picked = await choose(app, "Passes", "", choices)
+    if not isinstance(picked, Overpass):
+        return None if picked is None else await _edit(app, session, None, live)
+    actions = [Choice("Change it", "change", "c"), Choice("Cancel this pass", "cancel", "x")]
+    action = await choose(app, pass_label(picked), "", actions)
+    if action == "cancel":
+        return "The pass is cancelled." if session.record(picked.cancellation()) else None
+    return await _edit(app, session, picked, live) if action else None
+
+
+async def _edit(
+    app: App[Any], session: FieldSession, old: Overpass | None, live: bool
+) -> str | None:
+    def shown(key: str) -> str:
+        value = getattr(old, key, None)
+        return f"{value:g}" if isinstance(value, float) else str(value or "")
+
+    fields = [
+        Field(
+            "time", "Time, UTC", iso(old.time) if old else "", "like 15:38:50" + ", or +20m" * live
+        ),
+        Field("name", "Name", shown("name")),
+        Field("platform", "Satellite or aircraft", shown("platform") or "satellite"),
+        Field("altitude_m", "Height above site, m", shown("altitude_m"), "for an aircraft"),
+        Field("view_zenith_deg", "View zenith, °", shown("view_zenith_deg"), "0 if empty"),
+        Field("view_azimuth_deg", "Bearing to sensor, °", shown("view_azimuth_deg"), "north is 0"),
+    ]
+
+    def parse(texts: dict[str, str]) -> Overpass:
+        near = session.true_now() if live else session.log.session.started
+        if live and texts["time"].startswith("+"):
+            texts["time"] = iso(near + timedelta(seconds=parse_duration(texts["time"], "Time")))
+        new = replace(parse_overpass(texts, near, UTC), replaces=old.uid if old else None)
+        if old and texts["time"] == fields[0].value:  # a marked time still follows the clock
+            raw = next(one for one in session.log.overpasses if one.uid == old.uid)
+            return replace(new, time=raw.time, marked=raw.marked)
+        return new
+
+    hint = "The app counts down to it, and rings when the readings around it are due."
+    overpass = await fill(app, "Pass", hint, fields, parse)
+    return "The pass is set." if overpass and session.record(overpass) else None

@@ -1,0 +1,158 @@
+"""From the first screen to a session with its instrument."""
+
+from datetime import timedelta
+from typing import Any
+
+from textual.app import App
+
+from rpmi.core import RpmiError
+from rpmi.instruments.emulator.unit import UnitSettings
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.logbook import Logbook, SessionSummary
+from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.starting import identity_of, session_on
+from rpmi.records import Event, EventKind, Origin, Session, SessionLog
+from rpmi.records.stamps import utc_now
+from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
+from rpmi.tui.flows import place_and_clock
+from rpmi.tui.instrument import Instrument
+from rpmi.tui.launch import Launch, Source
+
+_RECENT_S = 24 * 3600
+
+
+def session_line(summary: SessionSummary) -> str:
+    session = summary.session
+    state = "open" if summary.interrupted else ""
+    return (
+        f"{session.id:>3}  {session.started:%Y-%m-%d %H:%M}  {summary.details.site[:18]:18} "
+        f"{session.origin:8} {summary.observations:>5} obs  {state}"
+    )
+
+
+def interrupted_session(logbook: Logbook) -> SessionSummary | None:
+    """The session added last, if it was never ended."""
+    summaries = [logbook.summary(session) for session in logbook.sessions()[-1:]]
+    return next((summary for summary in summaries if summary.interrupted), None)
+
+
+async def begin(
+    app: App[Any], logbook: Logbook, launch: Launch, instrument: Instrument
+) -> FieldSession | None:
+    """None if the technician backs out."""
+    resume = launch.resume or await _offer_to_resume(app, logbook, launch)
+    if resume:
+        return await _resume(app, logbook, logbook.read(resume), launch, instrument)
+    if launch.source is Source.EMULATOR:
+        instrument.start_emulator(UnitSettings(launch.instrument or "101"), launch.faults)
+    if launch.source is not Source.MANUAL and not await connect(app, logbook, instrument, None):
+        return None
+    if instrument.meter:
+        log = session_on(instrument.meter, launch.details)
+    elif unit := launch.instrument or await _ask_unit(app, logbook):
+        session = Session(instrument=unit, origin=Origin.MANUAL, started=utc_now())
+        log = SessionLog(session, (launch.details,))
+    else:
+        return None
+    field_session = FieldSession(logbook, log, instrument.now)
+    if log.session.origin is Origin.EMULATED or await _set_up(app, field_session, launch):
+        return field_session
+    return None
+
+
+async def _offer_to_resume(app: App[Any], logbook: Logbook, launch: Launch) -> int | None:
+    last = interrupted_session(logbook)
+    if last is None or launch.source is Source.EMULATOR or not launch.offer_resume:
+        return None
+    practice = last.session.origin is Origin.EMULATED
+    recent = abs((utc_now() - last.session.started).total_seconds()) < _RECENT_S
+    if not (launch.source is Source.PORT if practice else recent):
+        return None
+    choices = [Choice("Go on with it", last.session.id, "r"), Choice("Start a new session", 0, "n")]
+    return await choose(app, "A session was interrupted", session_line(last), choices)
+
+
+async def connect(
+    app: App[Any], logbook: Logbook, instrument: Instrument, session: Session | None
+) -> bool:
+    """True once connected, or if the technician would rather read by eye."""
+    while True:
+        try:
+            await instrument.connect(logbook, identity_of(session) if session else None)
+        except RpmiError as error:
+            choices = [
+                Choice("Try again", "retry", "r"),
+                Choice("Name the port", "port", "p"),
+                Choice("Read the needle by eye instead", "eye", "m"),
+            ]
+            action = await choose(app, "No instrument", str(error), choices, alert=True)
+            if action == "port":
+                field = Field("port", "Port", instrument.port or "", "like COM3 or /dev/ttyUSB0")
+                typed = await ask_text(
+                    app, "Which port?", "A device name or a pyserial URL.", field
+                )
+                instrument.port = typed or instrument.port
+            elif action != "retry":
+                return action == "eye"
+        else:
+            return True
+
+
+async def _ask_unit(app: App[Any], logbook: Logbook) -> str | None:
+    units = [*BUILT_IN, *logbook.profiles()]
+    keys = [*"123456789", *[""] * len(units)]
+    choices = [Choice(f"Unit {unit}", unit, key) for unit, key in zip(units, keys, strict=False)]
+    return await choose(
+        app, "Which instrument?", "Its K1 and K2 are applied to what you type.", choices
+    )
+
+
+async def _set_up(app: App[Any], session: FieldSession, launch: Launch) -> bool:
+    if await _gps_worked(app, session, launch):
+        return True
+    details = await place_and_clock.pick_site(app, session.logbook, launch.details)
+    details = details and await place_and_clock.ask_details(app, details, here_and_now=True)
+    offset = None if details is None else await place_and_clock.confirm_clock(app, 0.0)
+    if details is None or offset is None:
+        return False
+    session.change_details(details)
+    session.record(*place_and_clock.clock_events(session, offset, "checked by hand"))
+    return True
+
+
+async def _gps_worked(app: App[Any], session: FieldSession, launch: Launch) -> bool:
+    if launch.gps is None:
+        return False
+    try:
+        message = await place_and_clock.read_gps(app, session, launch.gps)
+    except RpmiError as error:
+        await tell(app, "No GPS fix", f"{error} You can try it again later with g.", alert=True)
+        return False
+    await tell(app, "Place and time", f"{message} Press d later to name the site.")
+    return True
+
+
+async def _resume(
+    app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
+) -> FieldSession | None:
+    origin = log.session.origin
+    if origin is Origin.SHEET:
+        raise RpmiError(f"Session {log.session.id} was imported from a sheet, and cannot go on.")
+    if origin is Origin.EMULATED and launch.source is not Source.PORT:
+        settings = UnitSettings(log.session.instrument, serial_number=log.session.serial_number)
+        instrument.start_emulator(settings, launch.faults)
+    by_eye = launch.source is Source.MANUAL or (origin is Origin.MANUAL and launch.source is None)
+    if origin is Origin.EMULATED or not by_eye:
+        instrument.port = instrument.port or log.session.source or None
+        if not await connect(app, logbook, instrument, log.session):
+            return None
+    instrument.by_eye |= by_eye
+    if (meter := instrument.meter) and meter.origin is Origin.EMULATED:
+        times = [log.session.started, *(o.time + timedelta(minutes=1) for o in log.observations)]
+        await instrument.on_cable(lambda: meter.set_practice_clock(max(*times, meter.now())))
+    session = FieldSession(logbook, log, instrument.now)
+    last = log.observations[-1].uid if log.observations else None
+    session.record(Event(session.now(), EventKind.RESUMED, subject=last))
+    if not await _gps_worked(app, session, launch):
+        await place_and_clock.check_clock(app, session)
+    return session

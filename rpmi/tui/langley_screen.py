@@ -1,0 +1,57 @@
+"""The Langley plot at full size, with the fits under it."""
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import VerticalScroll
+from textual.screen import Screen
+from textual.widgets import Static
+
+from rpmi.procedure.review import Review
+from rpmi.reduction.langley import disagreements
+from rpmi.tui.text import key_line, plain
+from rpmi.tui.widgets.langley_plot import LangleyPlot
+
+
+class LangleyScreen(Screen[None]):
+    BINDINGS = [
+        Binding("escape,l,q,enter", "dismiss"),
+        Binding("left", "turn(-1)", priority=True),
+        Binding("right", "turn(1)", priority=True),
+    ]
+
+    def __init__(self, review: Review) -> None:
+        super().__init__()
+        self._review = review
+        self._band_index = 0
+
+    def compose(self) -> ComposeResult:
+        yield LangleyPlot(full=True)
+        with VerticalScroll(id="fits"):
+            yield Static(plain("\n".join(self._lines())))
+        yield Static(
+            key_line(
+                ("Esc", "Back"), ("←→", "Band"), ("↑↓", "Scroll"), ("X", "is a rejected point")
+            ),
+            id="keys",
+        )
+
+    def on_mount(self) -> None:
+        self.action_turn(0)
+
+    def action_turn(self, by: int) -> None:
+        self._band_index = (self._band_index + by) % len(self._review.day.profile.bands)
+        self.query_one(LangleyPlot).show(self._review, self._band_index)
+
+    def _lines(self) -> list[str]:
+        fits = self._review.light.fits
+        lines = disagreements(fits)
+        for one in fits:
+            verdict = f"REFUSED, {one.refusal}"
+            if one.fit and one.accepted:
+                used = int(one.fit.used.sum())
+                verdict = (
+                    f"H0 {one.fit.h0:.4g}  τ {one.fit.beam_transmittance:.3f}  "
+                    f"{used} points, {len(one.air_mass) - used} rejected"
+                )
+            lines.append(f"{one.half} band {one.band}: {verdict}")
+        return lines or ["No fit yet. Read H_sun every ten minutes between air mass 6 and 2."]

@@ -1,0 +1,284 @@
+"""A session on screen, with all that can be done to it without an instrument."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator
+from typing import ClassVar
+
+from textual import on, work
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical
+from textual.screen import Screen
+from textual.widget import Widget
+from textual.widgets import DataTable, Static
+
+from rpmi.core import RpmiError
+from rpmi.procedure.field_session import FieldSession
+from rpmi.records import Observation
+from rpmi.tui.dialogs import Choice, choose, tell
+from rpmi.tui.flows import amending, calibrating, passes, place_and_clock, results, saving
+from rpmi.tui.langley_screen import LangleyScreen
+from rpmi.tui.text import key_line, plain
+from rpmi.tui.widgets.checklist import Checklist
+from rpmi.tui.widgets.data_sheet import DataSheet
+from rpmi.tui.widgets.langley_plot import LangleyPlot
+from rpmi.tui.widgets.status import title_line
+
+Flow = Callable[[], Awaitable[str | None]]
+
+
+class SessionScreen(Screen[bool]):
+    """Dismissed with True if the technician wants to go on logging in this session."""
+
+    AUTO_FOCUS = "DataSheet"
+    LIVE: ClassVar[bool] = False
+    MOST_ROWS: ClassVar[int] = 2000
+    KEYS: ClassVar[tuple[tuple[str, str], ...]] = (
+        ("Esc", "Back"),
+        ("e", "Export"),
+        ("l", "Langley"),
+        ("v", "Verdict"),
+        ("u", "Go on logging"),
+        ("t", "Sun"),
+        ("?", "More"),
+    )
+    # Those with a description are listed under `?`.
+    BINDINGS = [
+        Binding("n", "flow('note')", "Note, on the marked row"),
+        Binding("x", "flow('exclude')", "Leave the marked row out, or use it again"),
+        Binding("y", "flow('correct')", "Correct a typing slip in the marked row"),
+        Binding("w", "flow('warnings')", "Warnings that are still open"),
+        Binding("o", "flow('passes')", "Passes: set ahead, change, cancel"),
+        Binding("d", "flow('details')", "Site and weather"),
+        Binding("c", "flow('clock')", "Clock: check it, or give an offset"),
+        Binding("k", "flow('calibrate')", "Calibrate a panel or the instrument"),
+        Binding("l", "flow('langley')", "Langley plot and fits"),
+        Binding("v", "flow('verdict')", "Verdict: is the day enough?"),
+        Binding("e", "flow('export')", "Export the parameter file"),
+        Binding("question_mark,f1", "flow('help')"),
+        Binding("a", "flow('save')"),
+        Binding("u", "flow('resume')"),
+        Binding("escape", "escape"),
+        Binding("q", "flow('leave')"),
+    ]
+
+    def __init__(self, session: FieldSession) -> None:
+        super().__init__()
+        self.session = session
+        self._held_count = 0
+        self.checklist = Checklist()
+        self.checklist.can_focus = self.LIVE
+        self._sheet, self._plot = DataSheet(self.MOST_ROWS), LangleyPlot()
+        self._lines: dict[str, Static] = {}
+        self._shown: dict[str, str] = {}
+
+    def line(self, name: str) -> Static:
+        return self._lines.setdefault(name, Static(id=name))
+
+    def compose(self) -> ComposeResult:
+        yield self.line("title")
+        yield self.line("state")
+        yield self.line("alarm")
+        with Horizontal(id="panes"):
+            with Vertical(id="left"):
+                yield self.checklist
+                yield self._plot
+            with Vertical(id="right"):
+                yield from self.above_sheet()
+                yield self._sheet
+        yield self.line("message")
+        yield Static(key_line(*self.KEYS), id="keys")
+
+    def above_sheet(self) -> Iterator[Widget]:
+        yield from ()
+
+    def on_mount(self) -> None:
+        self.show_session()
+
+    def on_resize(self) -> None:
+        self.show_status()
+
+    def put(self, line: str, text: str) -> None:
+        """Redraws only what changed, since the laptop runs on its battery."""
+        if self._shown.get(line) != text:
+            self._shown[line] = text
+            widget = self._lines[line]
+            widget.update(plain(text), layout=line in ("alarm", "message"))
+            widget.set_class(line == "alarm" and bool(text), "ringing")
+
+    def show_session(self) -> None:
+        review = self.session.review
+        self.checklist.show(review.checklist)
+        self._sheet.show(review)
+        self._plot.show(review)
+        self.show_status()
+
+    def show_status(self) -> None:
+        log = self.session.log
+        self.put(
+            "title",
+            title_line(self.session, f"{log.session.started:%Y-%m-%d}", self.size.width - 2),
+        )
+        self.put(
+            "state", f"{log.details.place or 'No place'} · {len(log.observations)} observations"
+        )
+        self.put("alarm", self.unsaved_text())
+
+    def unsaved_text(self) -> str:
+        held = len(self.session.held)
+        return f"NOT SAVED: {held} record(s) are only in memory. Press a to save." if held else ""
+
+    def action_flow(self, name: str) -> None:
+        self.run_flow(getattr(self, f"flow_{name}"))
+
+    def action_escape(self) -> None:
+        self.action_flow("leave")
+
+    @work
+    async def run_flow(self, flow: Flow) -> None:
+        """Holds a conversation, then shows its outcome, its error, or what could not be saved."""
+        before, message = self.session.review, None
+        try:
+            message = await flow()
+        except RpmiError as error:
+            await self.until_in_front()
+            await tell(self.app, "That did not work", str(error), alert=True)
+        if self not in self.app.screen_stack:
+            return
+        newly_held, self._held_count = (
+            len(self.session.held) > self._held_count,
+            len(self.session.held),
+        )
+        if newly_held:
+            self.put("message", "")
+            await self.until_in_front()
+            message = await self.flow_save()
+        if self.session.review is not before:
+            self.show_session()
+        self.show_status()
+        if message is not None:
+            self.put("message", message)
+
+    async def until_in_front(self) -> None:
+        """So that no dialog opens over one that is being typed in."""
+        while self.app.screen is not self:
+            await asyncio.sleep(0.05)
+
+    @property
+    def selected(self) -> amending.Selected:
+        return self._sheet.entry
+
+    @on(DataTable.RowSelected)
+    def _row_chosen(self) -> None:
+        self.action_flow("row")
+
+    async def flow_row(self) -> str | None:
+        entry, review = self.selected, self.session.review
+        if entry is None:
+            return None
+        lines = [one.text for one in review.objections if one.subject == entry.uid]
+        lines += [
+            f"{e.kind}: {e.text}"
+            for e in review.day.log.events()
+            if e.subject == entry.uid and e.text
+        ]
+        lines += filter(None, [entry.note if isinstance(entry, Observation) else entry.text])
+        title = amending.describe(entry) if isinstance(entry, Observation) else entry.kind.value
+        return await self._offer_keys(title, "\n".join(lines), "rnxy")
+
+    async def flow_help(self) -> str | None:
+        return await self._offer_keys("Keys", "", None)
+
+    async def _offer_keys(self, title: str, text: str, only: str | None) -> str | None:
+        bindings = [b for cls in type(self).__mro__ for b in vars(cls).get("BINDINGS", ())]
+        choices = [
+            Choice(binding.description, binding.action, binding.key)
+            for binding in (*bindings, *self.app.BINDINGS)
+            if isinstance(binding, Binding) and binding.description and len(binding.key) == 1
+            if only is None or binding.key in only
+        ]
+        if action := await choose(self.app, title, text, choices):
+            await self.run_action(action)
+        return None
+
+    async def flow_note(self) -> str | None:
+        return await amending.note(self.app, self.session, self.selected)
+
+    async def flow_exclude(self) -> str | None:
+        return await amending.exclude(self.app, self.session, self.selected)
+
+    async def flow_correct(self) -> str | None:
+        return await amending.correct(self.app, self.session, self.selected)
+
+    async def flow_warnings(self) -> str | None:
+        waiting = self.session.review.open_objections
+        return await self.object_to(waiting[-1].subject) if waiting else "No warning is open."
+
+    async def object_to(self, subject: str) -> str | None:
+        review = self.session.review
+        entry = review.entry(subject)
+        text = "\n".join(one.text for one in review.open_objections if one.subject == subject)
+        choices = [
+            *[Choice("Retake it", "retake", "r")] * self.LIVE,
+            Choice("Go on, with a reason", "accept", "g"),
+            *[Choice("Leave it out", "exclude", "x")] * isinstance(entry, Observation),
+            Choice("Decide later", "later", "l"),
+        ]
+        about = amending.describe(entry) if isinstance(entry, Observation) else entry.kind.value
+        action = await choose(self.app, f"WARNING: {about}", text, choices, alert=True)
+        if action == "retake":
+            return await self.retake(entry)
+        if action == "exclude":
+            return await amending.exclude(self.app, self.session, entry)
+        if action == "accept" and await amending.go_on(self.app, self.session, subject):
+            return "Going on. Your reason is logged."
+        return "The warning stays open. Press w to come back to it."
+
+    async def retake(self, entry: amending.Selected) -> str | None:
+        raise RpmiError("This session is not being logged. Press u to go on with it.")
+
+    async def flow_passes(self) -> str | None:
+        return await passes.manage(self.app, self.session, self.LIVE)
+
+    async def flow_details(self) -> str | None:
+        return await place_and_clock.edit_details(self.app, self.session, self.LIVE)
+
+    async def flow_clock(self) -> str | None:
+        return await place_and_clock.offset_clock(self.app, self.session)
+
+    async def flow_calibrate(self) -> str | None:
+        return await calibrating.calibrate(self.app, self.session)
+
+    async def flow_langley(self) -> None:
+        await self.app.push_screen_wait(LangleyScreen(self.session.review))
+
+    async def flow_verdict(self) -> None:
+        await results.show_verdict(self.app, self.session)
+
+    async def flow_export(self) -> str | None:
+        self.put("message", "Working out the parameters…")
+        try:
+            return await results.export(self.app, self.session)
+        finally:
+            self.put("message", "")
+
+    async def flow_save(self) -> str | None:
+        message = await saving.save_held(self.app, self.session) if self.session.held else None
+        self._held_count = len(self.session.held)
+        return message
+
+    async def may_leave(self) -> bool:
+        await self.flow_save()
+        choices = [Choice("Stay", False, "s"), Choice("Leave, and lose them", True, "L")]
+        text = f"{len(self.session.held)} record(s) are still not saved."
+        return not self.session.held or bool(
+            await choose(self.app, "NOT SAVED", text, choices, True)
+        )
+
+    async def flow_resume(self) -> None:
+        if not self.LIVE and await self.may_leave():
+            self.dismiss(True)
+
+    async def flow_leave(self) -> None:
+        if await self.may_leave():
+            self.dismiss(False)

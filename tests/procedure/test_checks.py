@@ -1,0 +1,127 @@
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta, timezone
+
+import pytest
+
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.procedure.clock_watch import Clocks, find_break
+from rpmi.procedure.overflight import cue, verdict
+from rpmi.procedure.places import longitude_doubt
+from rpmi.procedure.review import Review
+from rpmi.records import Event, EventKind, Kind, Overpass, Place
+from rpmi.reduction import Day
+from tests.support import NOON, observation, session_log
+
+MINUTE = timedelta(minutes=1)
+SUN, SKY = observation(Kind.H_SUN, (100,)), observation(Kind.H_SKY, (10,))
+
+
+def review(*entries):
+    """At this place the sun stands 60° high at noon, so H is 86.6 + 11.1."""
+    return Review(Day(session_log(*entries, latitude=52.15, longitude=0), BUILT_IN["production"]))
+
+
+def zero(value):
+    return Event(NOON, EventKind.ZERO, value=value)
+
+
+@pytest.mark.parametrize(
+    ("flag", "bad", "good"),
+    [
+        (
+            "battery",
+            [Event(NOON, EventKind.BATTERY, value=0.59)],
+            [Event(NOON, EventKind.BATTERY, value=0.6)],
+        ),
+        ("zero_drift", [zero(0), zero(0.03)], [zero(0.03), zero(0)]),
+        (
+            "zero_drift",
+            [observation(range=10, zero_drift=0.06)],
+            [observation(range=10, zero_drift=0.04)],
+        ),
+        ("over_range", [observation(over_range=True)], [observation()]),
+        ("unsteady", [observation(range=3, scatter=0.03)], [observation(range=3, scatter=0.01)]),
+        (
+            "protractor",
+            [replace(SUN, sun_elevation_deg=57.5)],
+            [replace(SUN, sun_elevation_deg=58.5)],
+        ),
+        (
+            "closure",
+            [SUN, SKY, observation(Kind.H_GLOBAL, (104,))],
+            [SUN, SKY, observation(Kind.H_GLOBAL, (101,))],
+        ),
+        (
+            "outside_0_to_1",
+            [SUN, SKY, observation(Kind.L_TARGET, (0.32,))],
+            [SUN, SKY, observation(Kind.L_TARGET, (0.3,))],
+        ),
+        ("no_light", [observation(values=(1, 0))], [observation(Kind.L_TARGET, (1, 0))]),
+        (
+            "sun_down",
+            [observation(time=NOON + 600 * MINUTE)],
+            [observation(time=NOON + 400 * MINUTE)],
+        ),
+    ],
+)
+def test_each_objection_is_raised_past_its_limit_only(flag, bad, good):
+    assert [objection.flag for objection in review(*bad).objections] == [flag]
+    assert review(*good).objections == []
+
+
+def test_a_retake_or_a_reason_closes_an_objection():
+    bad = observation(over_range=True)
+    assert review(bad, replace(observation(), replaces=bad.uid)).objections == []
+    excused = review(bad, Event(NOON, EventKind.ACCEPTED, "snow", subject=bad.uid))
+    assert (len(excused.objections), excused.open_objections) == (1, [])
+
+
+def test_the_readings_around_a_pass_fall_due_in_turn():
+    def due(minutes, *entries):
+        found = cue(review(Overpass(time=NOON + MINUTE), *entries).day, NOON + minutes * MINUTE)
+        return found and found.text
+
+    assert due(-5) is None
+    assert due(-3) == "Due now, before the pass: H_sun and H_sky"
+    assert due(0.5, SUN) == "Due now, before the pass: H_sky"
+    assert due(0.5, SUN, SKY) is None
+    assert due(1, SUN, SKY) == "Due now, after the pass: H_sun and H_sky"
+    assert due(20) is None
+
+
+def test_the_verdict_names_what_is_missing():
+    assert "no usable H_sun" in verdict(review(SKY)).missing[0]
+    sun_only = verdict(review(Overpass(time=NOON + MINUTE), SUN))
+    assert not sun_only.enough
+    assert "No H_sky in the 15 minutes before the pass." in sun_only.advice
+
+
+@pytest.mark.parametrize(
+    ("after", "text", "jump"),
+    [
+        (Clocks(1, 1, 1), None, None),
+        (Clocks(-119, 1, 1), "jumped back by 2 min", -120),
+        (Clocks(601, 1, 601), "slept for about 10 min", None),
+        (Clocks(601, 1, None), "slept, or its clock jumped", None),  # macOS
+        (Clocks(601, 601, None), "slept for about 10 min", None),  # Windows
+    ],
+)
+def test_jumps_and_sleep(after, text, jump):
+    found = find_break(Clocks(0, 0, None if after.elapsed is None else 0), after, 1)
+    assert found is None if text is None else (text in found.text, found.jump_s) == (True, jump)
+
+
+def test_a_known_offset_is_carried_across_a_jump():
+    before = [Event(NOON, EventKind.CLOCK_OFFSET, value=120), SUN]
+    jump = find_break(Clocks(0, 0, 0), Clocks(121, 1, 1), 1).entries(session_log(*before), NOON)
+    marked = Overpass(time=NOON, marked=True)
+    day = review(*before, marked, *jump, observation(time=NOON + 3 * MINUTE)).day
+    assert day.offsets.tolist() == [120, 0]
+    assert day.overpasses[0].time == NOON + 2 * MINUTE
+
+
+def test_a_longitude_is_doubted_by_the_laptops_zone_or_by_the_night():
+    detroit = datetime(2024, 6, 1, 8, tzinfo=timezone(timedelta(hours=-4)))
+    assert "83.0000°W" in longitude_doubt(Place(42, 83), detroit)
+    assert longitude_doubt(Place(42, -83), detroit) is None
+    assert "night" in longitude_doubt(Place(42, 83), datetime(2024, 6, 1, 18, tzinfo=UTC))

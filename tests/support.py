@@ -1,0 +1,44 @@
+import os
+import sys
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+
+from rpmi.instruments.connection import Connection
+from rpmi.instruments.link import Patience
+from rpmi.procedure.starting import open_meter
+from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Session, SessionLog
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLE = ROOT / "field_sheets" / "example.csv"
+RPMI = [sys.executable, "-m", "rpmi"]
+NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
+HASTY = Patience(reply_s=0.05, silence_s=0.6, outage_s=5)
+
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a pty, fork or POSIX signals")
+
+
+@contextmanager
+def meter_on(port, patience=HASTY, **options):
+    connection = Connection(port, patience=patience, **options)
+    try:
+        yield open_meter(connection, {})
+    finally:
+        connection.close()
+
+
+def observation(kind=Kind.H_SUN, values=(1, 2, 3, 4), time=NOON, target="", **reading):
+    readings = tuple(Reading(b, time, v, **reading) for b, v in zip("4567", values, strict=False))
+    return Observation(time, Aim(kind, target), Origin.MANUAL, readings)
+
+
+def session_log(*entries, instrument="production", **details):
+    session = Session(instrument=instrument, origin=Origin.MANUAL, started=NOON)
+    return SessionLog(session, (Details(**details), *entries))
+
+
+def by(entries, key, value="reflectance", **where):
+    """`value` by `key`, of the entries that match."""
+    return {e[key]: e[value] for e in entries if all(e[k] == v for k, v in where.items())}
