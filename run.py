@@ -27,6 +27,7 @@ def prepare(folder: Path, extras: str) -> Path:
     install = [str(python), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's reason is above.")
+    subprocess.call([str(python), "-m", "compileall", "-q", str(ROOT / "rpmi")])
     stamp.write_text(wanted)
     return python
 

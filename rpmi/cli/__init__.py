@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when it runs, so that help is quick."""
 
+import gc
 import importlib
 import os
 import sys
@@ -103,6 +104,7 @@ def cli(context: click.Context) -> None:
 def main() -> None:
     """The `rpmi` program."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small; spare the battery
+    gc.set_threshold(20_000)  # imports and long sessions make many objects, and few cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # the console may lack ° or ρ

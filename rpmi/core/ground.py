@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rpmi.core.arrays import FloatArray
 
@@ -25,20 +25,23 @@ def ground_reflectance(radiance: ArrayLike, h_global: ArrayLike) -> FloatArray:
 class TransferLine:
     """`reflectance = offset + gain * signal`, and what it leaves of each panel's reflectance."""
 
-    offset: float
-    gain: float
+    offset: FloatArray
+    gain: FloatArray
     residuals: FloatArray
-    through_zero: bool
+    through_zero: NDArray[np.bool_]
 
 
 def fit_transfer_line(signal: ArrayLike, reflectance: ArrayLike) -> TransferLine:
     """The straight line through reference panels (Rogers 1973, 2.2.2).
 
-    One panel, or several of nearly one reflectance, give a line through zero.
+    Panels run along the first axis, and any further axes hold separate fits; a NaN signal leaves
+    its panel out. One panel, or several of nearly one reflectance, give a line through zero.
     """
-    x, y = np.atleast_1d(signal).astype(float), np.atleast_1d(reflectance).astype(float)
-    through_zero = bool(np.ptp(y) < _SMALLEST_PANEL_SPREAD or np.ptp(x) == 0)
-    centre_x, centre_y = (0.0, 0.0) if through_zero else (float(x.mean()), float(y.mean()))
-    gain = float(np.sum((x - centre_x) * (y - centre_y)) / np.sum((x - centre_x) ** 2))
+    x = np.atleast_1d(signal).astype(float)
+    y = np.where(np.isnan(x), np.nan, reflectance)
+    spread_x, spread_y = (np.nanmax(one, axis=0) - np.nanmin(one, axis=0) for one in (x, y))
+    through_zero = (spread_y < _SMALLEST_PANEL_SPREAD) | (spread_x == 0)
+    centre_x, centre_y = (np.where(through_zero, 0, np.nanmean(one, axis=0)) for one in (x, y))
+    gain = np.nansum((x - centre_x) * (y - centre_y), 0) / np.nansum((x - centre_x) ** 2, 0)
     offset = centre_y - gain * centre_x
     return TransferLine(offset, gain, y - offset - gain * x, through_zero)

@@ -1,7 +1,7 @@
 """A session made ready for reduction: true times, the sun, and calibrated values."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,11 @@ class Day:
             chosen = self.all[self.usable & (self.kinds == kind.value) & (self.bands == band)]
             self._series[kind, band] = chosen[np.argsort(chosen.seconds, kind="stable")]
         return self._series[kind, band]
+
+    @cached_property
+    def times(self) -> list[datetime]:
+        """Each observation's true time."""
+        return [from_seconds(seconds) for seconds in self.seconds.tolist()]
 
     @cached_property
     def protractor(self) -> tuple[FloatArray, FloatArray]:

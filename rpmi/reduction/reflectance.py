@@ -1,16 +1,18 @@
 """Ground reflectance by step 31, by step 31A and from panels."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from itertools import repeat
 
 import numpy as np
 
 from rpmi.core import ground_reflectance
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind, Observation
-from rpmi.records.stamps import from_seconds, span_text
+from rpmi.records.stamps import span_text
 from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Carried, Daylight
@@ -80,24 +82,16 @@ def _band(light: Daylight, kind: Kind, band: Band) -> Iterator[Reflectance]:
         if irradiance is not None:
             value = ground_reflectance(seen.value, irradiance.value)
             budget = _ratio_budget(seen, irradiance, value, angle_deg)
-            yield from _entries(day, seen, band, method, value, budget, irradiance.age_s, {})
-    for group in transfer(light, band, seen) if kind is Kind.L_TARGET else ():
-        members = seen[group.which]
+            yield from _entries(day, seen, band, method, value, budget, irradiance.age_s)
+    if kind is Kind.L_TARGET and (line := transfer(light, band, seen)):
         budget = {  # K1 is in both target and panel, and cancels
-            "noise": np.hypot(group.gain * members.noise, group.panel_noise),
-            "zero": group.gain * members.zero_error,
-            "panel": group.panel_error,
-            "changing_sky": group.reflectance * uncertainty.sky_change(group.age_s),
+            "noise": np.hypot(line.gain * seen.noise, line.panel_noise),
+            "zero": line.gain * seen.zero_error,
+            "panel": line.panel_error,
+            "changing_sky": line.reflectance * uncertainty.sky_change(line.age_s),
         }
         yield from _entries(
-            day,
-            members,
-            band,
-            Method.PANEL,
-            group.reflectance,
-            budget,
-            group.age_s,
-            group.residuals,
+            day, seen, band, Method.PANEL, line.reflectance, budget, line.age_s, line.residuals
         )
 
 
@@ -123,19 +117,18 @@ def _entries(
     value: FloatArray,
     budget: Mapping[str, FloatArray],
     age_s: FloatArray,
-    residuals: Mapping[str, float],
+    residuals: Sequence[Mapping[str, float]] = (),
 ) -> Iterator[Reflectance]:
     parts = np.abs(list(budget.values()))
-    columns = (seen.row, day.seconds[seen.row], value, np.hypot.reduce(parts), parts.T, age_s)
-    known = np.isfinite(value)
-    for row, seconds, reflectance, total, causes, age in zip(
-        *(column[known].tolist() for column in columns), strict=True
-    ):
-        by_cause = dict(zip(budget, causes, strict=True))
-        time, observation = from_seconds(seconds), day.observations[row]
-        yield Reflectance(
-            observation, time, band.name, method, reflectance, total, by_cause, age, residuals
-        )
+    columns = (seen.row, value, np.hypot.reduce(parts), parts.T, age_s)
+    rows = zip(*(column.tolist() for column in columns), residuals or repeat({}), strict=False)
+    for row, reflectance, total, causes, age, off_line in rows:
+        if math.isfinite(reflectance):
+            by_cause = dict(zip(budget, causes, strict=True))
+            observation, time = day.observations[row], day.times[row]
+            yield Reflectance(
+                observation, time, band.name, method, reflectance, total, by_cause, age, off_line
+            )
 
 
 def reflectance_warnings(day: Day, found: Sequence[Reflectance]) -> list[str]:

@@ -1,9 +1,11 @@
 """Reflectance by transfer calibration from panels (Rogers 1973, 2.2.2)."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rpmi.core import fit_transfer_line
 from rpmi.core.arrays import FloatArray
@@ -12,21 +14,20 @@ from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.library import age_warning, value_in_band
-from rpmi.reduction.series import STALE_AFTER_S, IndexArray, Series
+from rpmi.reduction.series import STALE_AFTER_S, Series
 
 
 @dataclass(frozen=True, eq=False)
 class Transferred:
-    """Targets that share one set of panel readings."""
+    """One entry per target reading."""
 
-    which: IndexArray
     reflectance: FloatArray
     gain: FloatArray
     """Reflectance per W/m²/sr of each target."""
     panel_error: FloatArray
     panel_noise: FloatArray
     age_s: FloatArray
-    residuals: dict[str, float]
+    residuals: list[dict[str, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,46 +77,40 @@ def _panels(day: Day, band: Band) -> Iterator[_Panel]:
             yield _Panel(name, readings[names == name], value, error)
 
 
-def transfer(light: Daylight, band: Band, targets: Series) -> Iterator[Transferred]:
+def transfer(light: Daylight, band: Band, targets: Series) -> Transferred | None:
     """Each target against each panel's nearest reading, leaving out panels much staler."""
     panels = list(_panels(light.day, band))
     if not panels or not len(targets):
-        return
-    picks = np.array([panel.readings.nearest(targets.seconds) for panel in panels])
-    times = [panel.readings.seconds[pick] for panel, pick in zip(panels, picks, strict=True)]
-    ages = np.abs(times - targets.seconds)
-    picks[ages > ages.min(axis=0) + STALE_AFTER_S] = -1
-    target_light = light.shape(Kind.L_TARGET, band, targets.zenith_deg)
-    signals = [
-        p.readings.value / light.shape(Kind.L_PANEL, band, p.readings.zenith_deg) for p in panels
-    ]
-    noises = [np.hypot(p.readings.noise, p.readings.zero_error) / p.readings.value for p in panels]
-    groups: dict[tuple[int, ...], list[int]] = {}
-    for index, pick in enumerate(picks.T.tolist()):
-        groups.setdefault(tuple(pick), []).append(index)
-    for pick, members in groups.items():
-        which, used = np.array(members), [n for n, chosen in enumerate(pick) if chosen >= 0]
-        signal = np.array([signals[n][pick[n]] for n in used])
-        line = fit_transfer_line(signal, [panels[n].reflectance for n in used])
-        seen = targets.value[which] / target_light[which]
-        weights = _weights(signal, seen, line.through_zero)
-        errors = np.array([panels[n].error for n in used])
-        misfit = np.sum(line.residuals**2) / max(len(used) - 2 + line.through_zero, 1)
-        noise = line.gain * signal * [noises[n][pick[n]] for n in used]
-        yield Transferred(
-            which=which,
-            reflectance=line.offset + line.gain * seen,
-            gain=line.gain / target_light[which],
-            # Panels calibrated together err together, so their errors add before squaring.
-            panel_error=np.sqrt((weights @ errors) ** 2 + misfit * np.sum(weights**2, axis=1)),
-            panel_noise=np.sqrt(weights**2 @ noise**2),
-            age_s=ages[:, which][used].max(axis=0),
-            residuals={panels[n].name: float(r) for n, r in zip(used, line.residuals, strict=True)},
-        )
+        return None
+    nearest = [panel.readings[panel.readings.nearest(targets.seconds)] for panel in panels]
+    ages = np.abs([one.seconds - targets.seconds for one in nearest])
+    used = ages <= ages.min(axis=0) + STALE_AFTER_S
+    now = light.shape(Kind.L_TARGET, band, targets.zenith_deg)
+    carried = [one.value * now / light.shape(Kind.L_PANEL, band, one.zenith_deg) for one in nearest]
+    signal = np.where(used, carried, np.nan)
+    line = fit_transfer_line(signal, [[panel.reflectance] for panel in panels])
+    weights = _weights(signal, targets.value, line.through_zero)
+    freedom = np.maximum(used.sum(axis=0) - 2 + line.through_zero, 1)
+    misfit = np.nansum(line.residuals**2, axis=0) / freedom * np.sum(weights**2, axis=0)
+    noise = line.gain * carried * [np.hypot(o.noise, o.zero_error) / o.value for o in nearest]
+    # Panels calibrated together err together, so their errors add before squaring.
+    shared_error = np.array([panel.error for panel in panels]) @ weights
+    return Transferred(
+        reflectance=line.offset + line.gain * targets.value,
+        gain=line.gain,
+        panel_error=np.sqrt(shared_error**2 + misfit),
+        panel_noise=np.hypot.reduce(np.abs(weights * noise)),
+        age_s=np.where(used, ages, 0).max(axis=0),
+        residuals=[
+            {panel.name: off for panel, off in zip(panels, row, strict=True) if not math.isnan(off)}
+            for row in line.residuals.T.tolist()
+        ],
+    )
 
 
-def _weights(signal: FloatArray, seen: FloatArray, through_zero: bool) -> FloatArray:
+def _weights(signal: FloatArray, seen: FloatArray, through_zero: NDArray[np.bool_]) -> FloatArray:
     """How much each panel's reflectance counts in each target's."""
-    centre, level = (0.0, 0.0) if through_zero else (signal.mean(), 1 / len(signal))
-    slope = np.outer(seen - centre, signal - centre) / np.sum((signal - centre) ** 2)
-    return np.asarray(level + slope)
+    centre = np.where(through_zero, 0, np.nanmean(signal, axis=0))
+    level = np.where(through_zero, 0, 1 / np.isfinite(signal).sum(axis=0))
+    slope = (seen - centre) * (signal - centre) / np.nansum((signal - centre) ** 2, axis=0)
+    return np.asarray(np.nan_to_num(level + slope))

@@ -126,11 +126,10 @@ def endurance(folder):
         port = emulator.first_line()
         with Terminal(*RPMI, "log", "--port", port, "--db", folder / "long.db") as terminal:
             terminal.until("Battery test")
-            terminal.type("3")
             memory = []
             for minute in range(1, 481):
-                terminal.type("\r")
-                terminal.until("Saved: H_sun")
+                terminal.type("3\r")
+                terminal.until(f"{minute} read")
                 if minute % 10 == 0:
                     terminal.type("f")
                     terminal.until("practice clock is at")

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
 
 from rich.text import Text
 from textual.widgets import DataTable
 
 from rpmi.procedure.review import Review
 from rpmi.records import Event, EventKind, Kind, Observation
+from rpmi.records.stamps import from_seconds
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.reflectance import Method, Reflectance
 from rpmi.tui.text import number, plain
@@ -93,8 +93,7 @@ class DataSheet(DataTable[Text]):
         marks |= {objection.subject: "!" for objection in review.open_objections}
         marks |= dict.fromkeys(day.replaced | day.excluded, "x")  # type: ignore[arg-type]
         for seconds, entry in sorted(timed, key=lambda pair: pair[0])[-self._most :]:
-            true_time = entry.time + timedelta(seconds=seconds - entry.time.timestamp())
-            time = f"{marks.get(entry.uid, ' ')} {true_time:%H:%M:%S}"
+            time = f"{marks.get(entry.uid, ' ')} {from_seconds(seconds):%H:%M:%S}"
             if isinstance(entry, Observation):
                 yield entry, time, entry.aim.label, _indications(entry, day.profile.band_names)
                 for label, values in _reflectance_rows(results[entry.uid], day.profile.band_names):

@@ -1,0 +1,68 @@
+"""The docs' examples run, and nothing public is missing from them."""
+
+import importlib
+import re
+import shlex
+import shutil
+
+import click
+import pytest
+
+from rpmi.cli import cli
+from tests.support import EXAMPLE, ROOT
+
+PAGES = [
+    ROOT / "README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("firmware_protocol/*.md")),
+]
+PUBLIC = ("core", "logbook", "records", "reduction", "sun")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```({language})\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def commands(group=cli, path="rpmi"):
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        yield f"{path} {name}", command
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{path} {name}")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "console|python")], ids=lambda p: p.name
+)
+def test_the_examples_run(page, rpmi):
+    shutil.copytree(ROOT / "field_sheets", "field_sheets")
+    rpmi("import", EXAMPLE)
+    rpmi("export", "-o", "parameters.json")
+    for language, text in blocks(page, "console|python"):
+        if language == "python":
+            exec(text, {})
+        for line in text.splitlines() if language == "console" else ():
+            program, *arguments = shlex.split(line, comments=True)
+            assert program == "rpmi"
+            rpmi(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("path", "command"), commands(), ids=lambda one: one if isinstance(one, str) else ""
+)
+def test_each_command_is_in_the_docs_and_has_an_example(path, command):
+    assert path in (ROOT / "docs" / "commands.md").read_text("utf-8")
+    assert re.search(rf"Example:\s+{path}", command.help)
+
+
+@pytest.mark.parametrize("module", PUBLIC)
+def test_each_public_name_is_in_the_docs(module):
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    names = importlib.import_module(f"rpmi.{module}").__all__
+    assert [name for name in names if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
