@@ -48,7 +48,7 @@ def test_the_examples_run(page, rpmi):
 
 
 @pytest.mark.parametrize(
-    ("path", "command"), commands(), ids=lambda one: one if isinstance(one, str) else ""
+    ("path", "command"), list(commands()), ids=lambda one: one if isinstance(one, str) else ""
 )
 def test_each_command_is_in_the_docs_and_has_an_example(path, command):
     assert path in (ROOT / "docs" / "commands.md").read_text("utf-8")

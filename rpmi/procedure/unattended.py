@@ -56,16 +56,15 @@ class Recorder:
                 self._say(found.text)
                 self._store(*found.entries(self._session.log, self._session.now()))
             self._store(observation)
-            stored = self._session.log.entries[-1]
-            assert isinstance(stored, Observation)
-            yield stored
-            self._forget_observations()
+            yield self._keep_only_last_observation()
 
-    def _forget_observations(self) -> None:
+    def _keep_only_last_observation(self) -> Observation:
         """Days of logging must not fill the memory. The last one marks where a clock jumps."""
         log = self._session.log
-        kept = [entry for entry in log.entries[:-1] if not isinstance(entry, Observation)]
-        self._session.log = SessionLog(log.session, (*kept, log.entries[-1]))
+        last = log.observations[-1]
+        others = [entry for entry in log.entries if not isinstance(entry, Observation)]
+        self._session.log = SessionLog(log.session, (*others, last))
+        return last
 
     def _test_battery(self) -> None:
         level = self._insist(self._meter.battery)

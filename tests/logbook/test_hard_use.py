@@ -72,6 +72,7 @@ def test_on_a_full_disk_the_held_reading_is_rescued_and_merges_back(emulator, rp
 def test_with_a_spare_logbook_recording_goes_on(emulator, rpmi):
     run = record_on_a_small_disk(emulator().port, "--spare", "spare.db")  # until that is full too
     assert "Logging goes on there" in run.stderr
+    assert "Logging has stopped" in run.stderr
     before = len(rpmi.json("readings"))
     rpmi("merge", "spare.db")
     assert len(rpmi.json("readings")) == len(run.stdout.splitlines()) > before + 4
