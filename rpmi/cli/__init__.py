@@ -33,7 +33,9 @@ COMMANDS = {
     "Results": {
         "reflectance": ("results", "List the targets' reflectances."),
         "langley": ("results", "List the Langley fits."),
+        "sky": ("results", "List the sky radiances beside the model's."),
         "export": ("results", "Write the atmospheric parameter file."),
+        "model": ("model", "Run radiative transfer for each row of a table."),
     },
     "Equipment": {
         "instrument": ("instruments", "Add, show and calibrate instruments."),

@@ -16,10 +16,18 @@ from rpmi.formats.details import parse_quantity
 from rpmi.formats.numbers import parse_number
 from rpmi.instruments.connection import Connection
 from rpmi.instruments.traffic import Traffic
+from rpmi.logbook import Logbook
 from rpmi.logbook.backups import back_up_after_session
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.places import longitude_doubt
-from rpmi.procedure.starting import clock_setting, open_meter, placed, session_on, traffic_path
+from rpmi.procedure.starting import (
+    clock_setting,
+    interrupted_session,
+    open_meter,
+    placed,
+    session_on,
+    traffic_path,
+)
 from rpmi.procedure.unattended import Recorder
 from rpmi.records import Aim, Details, Event, EventKind, Kind, Observation, Origin, SessionLog
 from rpmi.records.stamps import iso, utc_now
@@ -77,7 +85,7 @@ def log_command(
             source=sources[0] if sources else None,
             port=None if port == "auto" else port,
             instrument=find_profile(logbook.profiles(), instrument).id if instrument else None,
-            resume=logbook.session(session_id).id if resume or session_id is not None else None,
+            resume=_to_resume(logbook, session_id) if resume or session_id is not None else None,
             details=details_from(logbook, given(options), Details()),
             gps=gps,
             faults=parse_faults(faults),
@@ -85,6 +93,11 @@ def log_command(
         app = RpmiApp(logbook, launch, sunlight=sunlight)
         say(*(app.run() or "").splitlines())
     click.get_current_context().exit(app.return_code or 0)
+
+
+def _to_resume(logbook: Logbook, session_id: int | None) -> int:
+    interrupted = None if session_id is not None else interrupted_session(logbook)
+    return (interrupted.session if interrupted else logbook.session(session_id)).id
 
 
 @click.command("record")
@@ -161,7 +174,7 @@ def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, list[E
     from rpmi.instruments.gps import read_fix
 
     fix = read_fix(gps)
-    say(f"GPS: {fix.place}; the laptop's clock needs {fix.clock_offset_s:+.0f} s.")
+    say(f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s.")
     return placed(details, fix.place), [clock_setting(utc_now(), fix.clock_offset_s, "GPS")]
 
 
@@ -172,7 +185,9 @@ def _print_observation(session: FieldSession, observation: Observation, as_lines
     if as_lines:
         click.echo("\n".join(map(as_json, entries)))
         return
-    values = "  ".join(f"{entry['band']}: {entry['value']:<9.5g}" for entry in entries)
+    values = "  ".join(
+        f"{entry['band']}: {entry['value'] or entry['reading']:<9.5g}" for entry in entries
+    )
     flags = " ".join(dict.fromkeys(flag for entry in entries for flag in entry["flags"]))
     click.echo(printable(f"{entries[0]['time']}  {values} {entries[0]['unit']}  {flags}".rstrip()))
 

@@ -60,7 +60,7 @@ def reading_entries(day: Day) -> list[dict[str, Any]]:
             "band": one.band,
             "target": observation.aim.target,
             "reading": one.indication,
-            "value": value,
+            "value": None if one.over_range else value,
             "flags": own_flags,
             "unit": "W/m2/sr" if observation.aim.kind.is_radiance else "W/m2",
             "range": one.range,

@@ -11,12 +11,16 @@ from rpmi.cli.overpasses import find_overpass
 from rpmi.core import RpmiError
 from rpmi.formats.times import parse_time
 from rpmi.procedure.exporting import save_parameters
-from rpmi.procedure.overflight import verdict
 from rpmi.procedure.review import Review
+from rpmi.procedure.verdict import verdict
+from rpmi.records import Kind
 from rpmi.records.stamps import iso
 from rpmi.reduction import langley_fits, parameter_set, reflectances
+from rpmi.reduction.coupling import couple
 from rpmi.reduction.langley import disagreements
+from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.reflectance import reflectance_warnings
+from rpmi.reduction.sky_comparison import SkyComparison, compare_sky
 
 
 @click.command("reflectance")
@@ -111,9 +115,30 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     warn(disagreements(fits))
 
 
+@click.command("sky")
+@session_option
+@listing_options
+def sky_command(session_id: int | None, style: str | None) -> None:
+    """List each sky radiance beside the model's, and the path radiance that it gives by eq. 14.
+
+    All are in W/m2/sr. A path radiance holds for its own scattering angle.
+
+    \b
+    Example:
+      rpmi sky
+    """
+    day = day_of(session_id)
+    compared = compare_sky(couple(day, choose_moment(day, None))) if Kind.L_SKY in day.kinds else []
+    entries = [vars(one) | {"time": iso(one.time)} for one in compared]
+    print_listing(
+        entries, style, list(SkyComparison.__annotations__), "The session has no sky radiance."
+    )
+
+
 @click.command("export")
 @click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="The file to write.")
 @click.option("--at", metavar="TIME", help="[default: the first pass, else the last sun reading]")
+@click.option("--sensor", metavar="NAME", help="Carry it into these bands, such as landsat8-oli.")
 @click.option("--overpass", metavar="PASS", help="A pass of the session, by number or name.")
 @session_option
 @newest_option
@@ -121,6 +146,7 @@ def langley_command(session_id: int | None, style: str | None) -> None:
 def export_command(
     output: Path,
     at: str | None,
+    sensor: str | None,
     overpass: str | None,
     session_id: int | None,
     newest_calibration: bool,
@@ -135,9 +161,11 @@ def export_command(
         raise RpmiError("Give --at or --overpass, not both.")
     day = day_of(session_id, newest_calibration)
     time = parse_time(at, near=day.log.session.started) if at else None
-    parameters = parameter_set(day, find_overpass(day.overpasses, overpass) if overpass else time)
+    chosen = find_overpass(day.overpasses, overpass) if overpass else time
+    parameters = parameter_set(day, chosen, sensor and sensor.strip().lower())
     say(save_parameters(parameters, output, logbook_path()))
     warn(parameters.warnings)
+    say(*(line for line in parameters.extra["assumptions"] if line not in parameters.warnings))
 
 
 @click.command("verdict")

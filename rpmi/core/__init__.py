@@ -1,5 +1,8 @@
 """The correction core: arrays in, arrays out, on numpy and the standard library alone."""
 
+from rpmi.core.aerosols import AEROSOL_MODELS
+from rpmi.core.atmosphere import Gases, Geometry, model_coefficients
+from rpmi.core.bands import SpectralBand, flat_band, rayleigh_depth, sensor_bands
 from rpmi.core.correction import (
     Coefficients,
     erts_radiance,
@@ -9,6 +12,7 @@ from rpmi.core.correction import (
     toa_reflectance,
 )
 from rpmi.core.errors import RpmiError
+from rpmi.core.estimation import Estimate
 from rpmi.core.extinction import beam_transmittance, beam_transmittance_from_pair
 from rpmi.core.geometry import (
     air_mass,
@@ -18,6 +22,7 @@ from rpmi.core.geometry import (
 )
 from rpmi.core.ground import TransferLine, fit_transfer_line, global_irradiance, ground_reflectance
 from rpmi.core.langley import LangleyFit, fit_langley
+from rpmi.core.measurements import BandMeasurement, Conditions, SkyRadiance
 from rpmi.core.parameter_file import (
     parameters_from_dict,
     parameters_to_dict,
@@ -25,14 +30,28 @@ from rpmi.core.parameter_file import (
     write_parameters,
 )
 from rpmi.core.parameters import BandParameters, ParameterSet
-from rpmi.core.path_radiance import path_radiance_from_sky
+from rpmi.core.path_radiance import mean_sunlight, path_radiance_from_sky
+from rpmi.core.radiative_transfer import Response
+from rpmi.core.retrieval import ModelledBand, Retrieval, retrieve
+from rpmi.core.two_layers import solve_two_layers
 
 __all__ = [
+    "AEROSOL_MODELS",
+    "BandMeasurement",
     "BandParameters",
     "Coefficients",
+    "Conditions",
+    "Estimate",
+    "Gases",
+    "Geometry",
     "LangleyFit",
+    "ModelledBand",
     "ParameterSet",
+    "Response",
+    "Retrieval",
     "RpmiError",
+    "SkyRadiance",
+    "SpectralBand",
     "TransferLine",
     "air_mass",
     "air_mass_bemporad",
@@ -41,16 +60,23 @@ __all__ = [
     "erts_radiance",
     "fit_langley",
     "fit_transfer_line",
+    "flat_band",
     "global_irradiance",
     "ground_reflectance",
+    "mean_sunlight",
+    "model_coefficients",
     "parameters_from_dict",
     "parameters_to_dict",
     "path_radiance_from_sky",
     "radiance_to_reflectance",
+    "rayleigh_depth",
     "read_parameters",
+    "retrieve",
     "rogers_coefficients",
+    "sensor_bands",
     "sensor_scattering_angle",
     "sky_scattering_angle",
+    "solve_two_layers",
     "surface_reflectance",
     "toa_reflectance",
     "write_parameters",

@@ -5,6 +5,7 @@ stays float32. Nothing is clipped.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpmi.core.arrays import AnyArray, operand
@@ -28,6 +29,16 @@ def surface_reflectance(toa: AnyArray, coefficients: Coefficients) -> AnyArray:
     """Surface reflectance from the reflectance at the top of the atmosphere."""
     apparent = (operand(toa) - coefficients.path_reflectance) / coefficients.transmittance
     return apparent / (1 + coefficients.spherical_albedo * apparent)
+
+
+def surface_uncertainty(
+    toa: AnyArray, coefficients: Coefficients, covariance: Sequence[Sequence[float]]
+) -> AnyArray:
+    """The standard uncertainty of `surface_reflectance`, from the coefficients' covariance."""
+    apparent = (operand(toa) - coefficients.path_reflectance) / coefficients.transmittance
+    slopes = (1 / coefficients.transmittance, apparent / coefficients.transmittance, apparent**2)
+    variance = sum(slopes[i] * covariance[i][j] * slopes[j] for i in range(3) for j in range(3))
+    return abs(variance) ** 0.5 / (1 + coefficients.spherical_albedo * apparent) ** 2
 
 
 def toa_reflectance(surface: AnyArray, coefficients: Coefficients) -> AnyArray:

@@ -118,12 +118,12 @@ def _refusal(
         return f"too short: air mass spans {np.ptp(x):.1f}, and {SHORTEST_SPAN} is needed"
     if rejected > LARGEST_REJECTED_SHARE * (len(x) + rejected):
         return f"too cloudy: {rejected} of {len(x) + rejected} points are off the line"
+    if bend > LARGEST_BEND:
+        return f"drifting: the line bends, and its halves differ by over {bend:.0%} in H0"
     if scatter > LARGEST_SCATTER:
         return f"too noisy: points scatter by {scatter:.1%}, and {LARGEST_SCATTER:.1%} is the limit"
     if error > LARGEST_H0_ERROR:
         return f"too noisy: H0 is uncertain by {error:.1%}"
     if slope >= 0:
         return "drifting: the beam is no stronger with the sun high than with it low"
-    if bend > LARGEST_BEND:
-        return f"drifting: the line bends, and its halves differ by over {bend:.0%} in H0"
     return None

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from rpmi.core.arrays import AnyArray
 from rpmi.core.correction import (
     Coefficients,
@@ -12,6 +14,7 @@ from rpmi.core.correction import (
     radiance_to_reflectance,
     rogers_coefficients,
     surface_reflectance,
+    surface_uncertainty,
 )
 from rpmi.core.errors import RpmiError
 
@@ -85,6 +88,17 @@ class ParameterSet:
     ) -> AnyArray:
         """Surface reflectance from raw ERTS-1 counts (Rogers 1973, eq. 6, then eq. 5)."""
         return self.correct_radiance(erts_radiance(counts, band), band, method)
+
+    def reflectance_uncertainty(
+        self, toa: AnyArray, band: str | int, method: str = "coupled"
+    ) -> AnyArray:
+        """The standard uncertainty that the atmosphere's errors give `correct_reflectance`."""
+        coefficients = self.coefficients(band, method)
+        try:
+            covariance = np.array(self._band(band).extra["covariance"][method], float).reshape(3, 3)
+        except (KeyError, TypeError, ValueError) as error:
+            raise RpmiError(f"Band {band} has no covariance for method {method}.") from error
+        return surface_uncertainty(toa, coefficients, covariance.tolist())
 
     def _band(self, band: str | int) -> BandParameters:
         if str(band) not in self.bands:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
+from rpmi.core.doubling import mean_attenuation
 from rpmi.core.geometry import air_mass
 
 
@@ -18,3 +19,12 @@ def path_radiance_from_sky(
     return np.asarray(
         np.multiply(sky_radiance, np.subtract(1, beam_transmittance)) / (1 - along_sight)
     )
+
+
+def mean_sunlight(beam_transmittance: ArrayLike, sun_zenith_deg: ArrayLike) -> FloatArray:
+    """T of eq. 13: the share of the beam that reaches the scatterers, on average.
+
+    Summed over exponential profiles of air and aerosol, or any others, it comes to this, because
+    what scatters at a height is also what has dimmed the beam above it.
+    """
+    return mean_attenuation(np.asarray(-np.log(beam_transmittance) * air_mass(sun_zenith_deg)))

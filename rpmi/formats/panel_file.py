@@ -30,6 +30,8 @@ class PanelValues:
 def parse_reflectance(text: str, name: str, decimal: str = ".") -> float:
     """A fraction, or a percentage with its sign."""
     value = parse_number(text, name, 0, 100 * _BRIGHTEST, units=["%"], decimal=decimal)
+    if value == 0:
+        raise RpmiError(f"{name} is 0, and no panel is that black.")
     if "%" not in text and value > _BRIGHTEST:
         raise RpmiError(f"{name} is {shown(text)}. Give a fraction, or add % to it.")
     return value / 100 if "%" in text else value
@@ -43,6 +45,7 @@ def parse_band_reflectances(text: str) -> dict[str, float]:
 def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
     path = Path(path)
     tables = list(possible_tables(path, SIZE_LIMIT))
+    tables = [_bands_down(rows) for rows in tables]
     tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
     rows = max(map(_two_columns, tables), key=lambda rows: sum(map(_is_data, rows)), default=[])
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
@@ -69,6 +72,18 @@ def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
             raise RpmiError(f"{path}: a band is given twice.")
         return PanelValues(by_band=by_band)
     return PanelValues(spectrum=_spectrum(path, data, values, decimal))
+
+
+def _bands_down(rows: list[Row]) -> list[Row]:
+    """A row of bands over a row of values, turned on its side."""
+    if (
+        len(rows) != 2
+        or len(rows[0].cells) < 3
+        or not all(band_key(c).isdigit() and len(band_key(c)) < 3 for c in rows[0].cells[1:])
+    ):
+        return rows
+    pairs = [Row(rows[1].line, pair) for pair in zip(rows[0].cells, rows[1].cells, strict=False)]
+    return [Row(rows[0].line, ("band", "reflectance")), *pairs]
 
 
 def _two_columns(rows: list[Row]) -> list[Row]:
@@ -118,10 +133,14 @@ def _reflectances(
             text = row.cells[1]
             values.append(parse_number(text, "reflectance", 0, 120, units=["%"], decimal=decimal))
     marked = bool(re.search(r"%|percent", " ".join((*heading, data[0].cells[1])).lower()))
-    if not marked and _BRIGHTEST < max(values) < _DIMMEST_PERCENT:
+    if not max(values):
         raise RpmiError(
-            f"{path}: reflectances up to {max(values):g} could be fractions or percent. "
-            "If percent, put % in the column's heading."
+            f"{path}: every reflectance is 0. With decimal commas, separate by ; or tabs."
+        )
+    if not marked and max(values) > _BRIGHTEST and min(values) < _DIMMEST_PERCENT:
+        raise RpmiError(
+            f"{path}: reflectances from {min(values):g} to {max(values):g} could be "
+            "fractions or percent. If percent, put % in the column's heading."
         )
     return [value / 100 for value in values] if marked or max(values) > _BRIGHTEST else values
 

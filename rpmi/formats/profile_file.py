@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from rpmi.core import RpmiError
+from rpmi.core.bands import sensor_bands
 from rpmi.core.files import MEGABYTE, read_text
-from rpmi.core.sensors import band_limits_nm
 from rpmi.formats.numbers import parse_number, shown
 from rpmi.formats.tables import key_of
 from rpmi.records import Band, Profile
@@ -94,7 +94,7 @@ def _band(table: object, number: int, sensor: str | None) -> Band:
         for key, value in values.items()
     }
     if sensor is not None:
-        limits = band_limits_nm(sensor)
+        limits = {name: band.limits_nm for name, band in sensor_bands(sensor).items()}
         own_name = {band_key(band): band for band in limits}.get(band_key(name))
         if own_name is None:
             raise RpmiError(f"{sensor} has no band {name}; it has {', '.join(limits)}.")

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -30,7 +31,11 @@ from rpmi.records import (
 
 SIZE_LIMIT = 50 * MEGABYTE
 
-_KINDS = {key_of(kind): kind for kind in Kind} | {"h": Kind.H_GLOBAL, "lt": Kind.L_TARGET}
+_KINDS = {key_of(kind): kind for kind in Kind} | {
+    "h": Kind.H_GLOBAL,
+    "globalh": Kind.H_GLOBAL,
+    "lt": Kind.L_TARGET,
+}
 _NOT_MEASURED = {"", "-", "–", "—", "na", "n/a"}
 _LONGEST_GAP_OVER_MIDNIGHT = timedelta(hours=6)
 
@@ -53,7 +58,8 @@ def read_sheet(path: str | os.PathLike[str], find_profile: Callable[[str], Profi
     if not found:
         raise RpmiError(
             f"{path}: not a field sheet: no line names the columns time and kind. "
-            "For a blank one: rpmi sheet"
+            "Import reads sheets (see rpmi sheet), profiles with [[bands]] and logbooks; "
+            "for a certificate, use rpmi panel add."
         )
     filled = [(rows, header) for rows, header in found if len(rows) > header + 1]
     if len(filled) > 1:
@@ -158,6 +164,8 @@ class _SheetReader:
             for cell in [self._cell(row, name)]
         )
         aim = Aim(kind, self._cell(row, "target"), zenith, azimuth)
+        if not kind.has_target and re.fullmatch(r"[-+]?[\d.,]+(e-?\d+)?", aim.target):
+            raise RpmiError(f"target is the number {aim.target}. Is a cell missing before it?")
         if kind is Kind.L_PANEL and not aim.target:
             raise RpmiError("an l_panel row needs the panel's name under target.")
         readings = tuple(

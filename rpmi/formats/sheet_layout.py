@@ -22,13 +22,19 @@ _KEYS = _spellings(
     ("instrument", "timezone", "date", "overpass", *TEXT_KEYS, *NUMBER_KEYS),
     lat="latitude",
     lon="longitude",
+    long="longitude",
+    overpasstime="overpass",
     latitudedeg="latitude",
     longitudedeg="longitude",
     note="notes",
 )
 _ANGLES = ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
 _COLUMNS = _spellings(
-    ("time", "date", "kind", "target", "note", *_ANGLES), notes="note", timeutc="time"
+    ("time", "date", "kind", "target", "note", *_ANGLES),
+    notes="note",
+    timeutc="time",
+    timelocal="time",
+    localtime="time",
 )
 _WITH_UNITS = (
     "elevation",

@@ -17,7 +17,7 @@ FIRST_YEAR, LAST_YEAR = 1950, 2099
 _MONTHS = "january february march april may june july august september october november december"
 _ORDERS = frozenset({"dmy", "mdy", "ymd"})
 _CLOCK = re.compile(
-    r"(?:^|(?<=[\sT,]))(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?=\s*[AP]\.?M))"
+    r"(?:^|(?<=[\sT,]))(\d{1,2})(?:[:h](\d\d)(?::(\d\d)(?:[.,](\d+))?)?|(?=\s*[AP]\.?M))"
     r"\s*(?:([AP])\.?\s?M\.?)?\s*(.*)$",
     re.IGNORECASE | re.ASCII,
 )

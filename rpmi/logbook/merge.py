@@ -1,7 +1,7 @@
 """Bringing another logbook's records into this one. Doing it again adds nothing."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from rpmi.logbook.book import Logbook
@@ -85,10 +85,31 @@ def merge_session(
         name = instrument_names.get(log.session.instrument, log.session.instrument)
         session = target.add_session(SessionLog(replace(log.session, instrument=name)))
         merged.sessions += 1
-    present = {entry.uid for entry in target.read(session.id).entries}
+    ours = target.read(session.id)
+    present = {entry.uid for entry in ours.entries}
     new = [entry for entry in log.entries if entry.uid not in present]
     target.add(session.id, new)
+    merged.remarks += _conflicts(ours, log, SessionLog(session, tuple(new)))
     observations = sum(isinstance(entry, Observation) for entry in new)
     merged.observations += observations
     merged.other_entries += len(new) - observations
     return session
+
+
+def _conflicts(ours: SessionLog, theirs: SessionLog, new: SessionLog) -> Iterator[str]:
+    """What was changed one way here and another way there. Both changes are kept."""
+    where = f"Session {ours.session.id} was amended in both logbooks"
+    replaced = {one.replaces for one in ours.observations} - {None}
+    for rival in (one for one in new.observations if one.replaces in replaced):
+        yield (
+            f"{where}: {rival.aim.label} of {rival.time:%H:%M:%S} now stands twice. "
+            "Leave one out with rpmi session exclude."
+        )
+    only_ours = ours.details.uid not in {entry.uid for entry in theirs.entries}
+    if (
+        ours.entries
+        and only_ours
+        and theirs.details in new.entries
+        and ours.details != theirs.details
+    ):
+        yield f"{where}, and only one version of its site and weather stands."

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rpmi.core import RpmiError
 from rpmi.instruments.manual_meter import Typed, parse_reading
-from rpmi.records import Aim, Observation, Origin, Profile, SessionLog
+from rpmi.records import Aim, EventKind, Observation, Origin, Profile, SessionLog
 from rpmi.records.stamps import new_uid
 
 
@@ -20,13 +20,19 @@ def corrected(
     """A new observation of the same moment, with the indications of some bands typed anew."""
     if any(other.replaces == old.uid for other in log.observations):
         raise RpmiError("That observation was already replaced. Correct the one that replaced it.")
+    verdicts = [
+        e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED) if e.subject == old.uid
+    ]
+    if verdicts[-1:] == [EventKind.EXCLUDED]:
+        raise RpmiError("That observation is left out. Take it back into use first.")
     readings = []
     for reading in old.readings:
         if reading.band in indications:
             typed = parse_reading(
                 profile, reading.band, Typed(indications[reading.band], reading.time)
             )
-            if typed.indication != reading.indication:
+            still_over = typed.over_range and reading.over_range
+            if typed.indication != reading.indication and not still_over:
                 reading = replace(typed, zero=reading.zero, range=typed.range or reading.range)
         readings.append(reading)
     retyped = tuple(readings) != old.readings

@@ -51,7 +51,7 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
         for path in logbooks:
             merge_file(logbook, path, result)
         for path, sheet in sheets.items():
-            result.messages.append(f"{path}: {_store(logbook, sheet)}")
+            result.messages.append(f"{path}: {_store(logbook, sheet, result)}")
     return result
 
 
@@ -94,9 +94,16 @@ def _read_checked_sheet(path: Path, known: dict[str, Profile], result: Imported)
     return sheet
 
 
-def _store(logbook: Logbook, sheet: Sheet) -> str:
+def _store(logbook: Logbook, sheet: Sheet, result: Imported) -> str:
     if earlier := logbook.find_session(sheet.log.session.uid):
         return f"already imported as session {earlier.id}; nothing added."
+    new = sheet.log.session
+    result.warnings += [
+        f"Session {one.id} began at the same moment on the same instrument. If this sheet corrects "
+        "that one, use the new session and not both."
+        for one in logbook.sessions()
+        if (one.started, one.instrument) == (new.started, new.instrument)
+    ]
     session = logbook.add_session(sheet.log)
     if sheet.log.details.site not in logbook.sites():
         remember_site(logbook, sheet.log.details)

@@ -9,6 +9,7 @@ from pathlib import Path
 from rpmi.instruments.commands import Identity
 from rpmi.instruments.connection import Connection
 from rpmi.instruments.serial_meter import SerialMeter
+from rpmi.logbook import Logbook, SessionSummary
 from rpmi.records import Details, Event, EventKind, Origin, Place, Profile, Session, SessionLog
 from rpmi.reduction.library import find_profile
 
@@ -21,6 +22,18 @@ def traffic_path(logbook_path: Path) -> Path:
 
 def open_meter(connection: Connection, own_profiles: Mapping[str, Profile]) -> SerialMeter:
     return SerialMeter(connection, partial(find_profile, own_profiles))
+
+
+def interrupted_session(logbook: Logbook) -> SessionSummary | None:
+    """The last session logged here in the field, if it was never ended."""
+    own = [
+        one
+        for one in logbook.sessions()
+        if one.origin is not Origin.SHEET and one.home == logbook.uid
+    ]
+    return next(
+        (summary for summary in map(logbook.summary, own[-1:]) if summary.interrupted), None
+    )
 
 
 def identity_of(session: Session) -> Identity:

@@ -80,7 +80,7 @@ STEPS = (
         "Sky radiance",
         "section 2.1.2.6",
         "Lock the telescope on and select RADIANCE. "
-        "With the sun behind you, aim at clear sky at the angle that you are given.",
+        "Aim at clear sky where you are told, or press z for a whole scan.",
         repeats=True,
     ),
 )

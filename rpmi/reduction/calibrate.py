@@ -80,7 +80,7 @@ def calibrate_panel(day: Day, name: str) -> Derived:
     calibration = Calibration(
         of=Calibrated.PANEL,
         name=name,
-        date=day.local_date(day.seconds.min()),
+        date=day.date,
         by_band=values,
         uncertainties=errors,
         source=f"step {'31' if method is Method.SUN_SKY else '31A'}, instrument {day.profile.id}",

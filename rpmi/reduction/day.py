@@ -1,7 +1,7 @@
 """A session made ready for reduction: true times, the sun, and calibrated values."""
 
+import datetime
 from collections.abc import Iterable
-from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -74,7 +74,7 @@ class Day:
             return np.zeros(np.shape(seconds))
         return np.asarray(np.abs(times[nearest_in_time(times, seconds)] - np.asarray(seconds)))
 
-    def local_date(self, seconds: float) -> date:
+    def local_date(self, seconds: float) -> datetime.date:
         """The date by the sun at the site, so that a day never splits at midnight UTC."""
         if self.details.longitude is not None:
             return from_seconds(seconds + self.details.longitude * 240).date()
@@ -89,7 +89,13 @@ class Day:
         return self._series[kind, band]
 
     @cached_property
-    def times(self) -> list[datetime]:
+    def date(self) -> datetime.date:
+        """The session's own day."""
+        started = self.log.session.started.timestamp()
+        return self.local_date(self.seconds.min() if len(self.seconds) else started)
+
+    @cached_property
+    def times(self) -> list[datetime.datetime]:
         """Each observation's true time."""
         return [from_seconds(seconds) for seconds in self.seconds.tolist()]
 

@@ -1,199 +1,121 @@
 """A session's parameter set for one moment."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Set
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
-import numpy as np
-
 from rpmi import __version__
-from rpmi.core import (
-    BandParameters,
-    ParameterSet,
-    RpmiError,
-    rogers_coefficients,
-    sensor_scattering_angle,
-)
-from rpmi.records import EventKind, Kind, Overpass
-from rpmi.records.stamps import from_seconds, iso, span_text
-from rpmi.reduction.atmosphere import STEADY_WITHIN, BandAtmosphere, Moment, band_atmosphere
+from rpmi.core import ParameterSet, RpmiError
+from rpmi.records import Overpass
+from rpmi.records.stamps import from_seconds, iso
+from rpmi.reduction import export_warnings
+from rpmi.reduction.band_export import albedo_basis, budgets, export_band, totals
+from rpmi.reduction.coupling import Coupled, couple
 from rpmi.reduction.day import Day
-from rpmi.reduction.daylight import Daylight
-from rpmi.reduction.langley import disagreements
-from rpmi.reduction.library import age_warning
-from rpmi.reduction.quality import objections
-from rpmi.reduction.series import STALE_AFTER_S
+from rpmi.reduction.export_warnings import each_once
+from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.solar_constant import Basis
-from rpmi.sun import sun_position
 
-_FARTHEST_S = 12 * 3600
+_OPAQUE_BELOW = 0.08
 
 
-def parameter_set(day: Day, at: datetime | Overpass | None = None) -> ParameterSet:
-    """The atmosphere at a time or a pass; by default the first pass, else the last sun reading."""
-    overpass, warnings = _choose(day, at)
-    azimuth = _relative_azimuth_deg(day, overpass, warnings)
-    moment = _moment(day, overpass, azimuth)
-    light = Daylight(day)
-    found = {band.name: band_atmosphere(light, band, moment) for band in day.profile.bands}
-    missing = _by_bands(
-        {
-            name: [f"{k} is missing: {why}." for k, why in one.missing.items()]
-            for name, one in found.items()
-        }
+def parameter_set(
+    day: Day, at: datetime | Overpass | None = None, sensor: str | None = None
+) -> ParameterSet:
+    """The atmosphere at a time or a pass; by default the first pass, else the last sun reading.
+
+    With `sensor`, it is carried into that sensor's bands.
+    """
+    moment = choose_moment(day, at)
+    coupled = couple(day, moment, sensor)
+    same_bands = sensor in (None, day.profile.sensor)
+    names = list(coupled.modelled)
+    opaque = [n for n in names if coupled.modelled[n].coefficients.transmittance < _OPAQUE_BELOW]
+    if opaque == names:
+        raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
+    bands = {
+        name: export_band(coupled, name, coupled.irradiances.get(name) if same_bands else None)
+        for name in names
+        if name not in opaque
+    }
+    told = {name: band for name, (_, band) in bands.items()}
+    used = [one.positions for one in told.values()]
+    positions = set[int]().union(*used, *(one.positions for one in coupled.irradiances.values()))
+    missing = each_once({name: one.missing for name, one in coupled.irradiances.items()})
+    missing += each_once({name: one.missing for name, one in told.items()})
+    beyond = [] if sensor else [name for name in day.profile.band_names if name not in names]
+    for left_out, why in (
+        (opaque, "the air is opaque there"),
+        (beyond, "the model does not reach it"),
+    ):
+        missing += [f"Band {', '.join(left_out)} is left out: {why}."] if left_out else []
+    assumed = list(export_warnings.assumptions(coupled))
+    warnings = (
+        *export_warnings.of_the_day(coupled, positions),
+        *each_once({name: one.warnings for name, one in told.items()}),
+        *export_warnings.of_the_model(coupled),
+        *missing,
+        *(assumed[:1] if albedo_basis(coupled) is Basis.ASSUMED else ()),
     )
-    measured = {name: one for name, one in found.items() if one.quantities.keys() - {"h0"}}
-    if not measured:
-        raise RpmiError(f"Session {day.log.session.id} has nothing to export. {' '.join(missing)}")
-    warnings += [*_warnings(light, moment, measured), *missing]
+    site = {key: value for key, value in asdict(day.details).items() if value not in (None, "")}
     return ParameterSet(
-        bands={name: _band_parameters(one, moment) for name, one in measured.items()},
+        bands={name: parameters for name, (parameters, _) in bands.items()},
         sun_zenith_deg=moment.zenith_deg,
-        time=overpass.time,
-        sensor=day.profile.sensor,
+        time=moment.overpass.time,
+        sensor=sensor or day.profile.sensor,
         emulated=day.emulated,
-        warnings=tuple(warnings),
+        warnings=warnings,
         extra={
             "missing": missing,
-            "overpass": _describe_overpass(overpass, azimuth),
-            "site": {
-                k: v
-                for k, v in asdict(day.details).items()
-                if v not in (None, "") and k not in ("uid", "revision")
+            "assumptions": assumed,
+            "atmosphere": _atmosphere(coupled),
+            "overpass": {
+                "name": moment.overpass.name,
+                "platform": moment.overpass.platform.value,
+                "altitude_m": moment.overpass.altitude_m,
+                "view_zenith_deg": moment.geometry.view_zenith_deg,
+                "relative_azimuth_deg": moment.geometry.relative_azimuth_deg,
             },
-            "provenance": _provenance(day, measured),
+            "site": {key: value for key, value in site.items() if key not in ("uid", "revision")},
+            "provenance": _provenance(coupled, positions),
         },
     )
 
 
-def _choose(day: Day, at: datetime | Overpass | None) -> tuple[Overpass, list[str]]:
-    if isinstance(at, Overpass):
-        return at, []
-    if at is not None:
-        if at.utcoffset() is None:
-            raise RpmiError("The time to export for has no time zone.")
-        return next((one for one in day.overpasses if one.time == at), Overpass(time=at)), []
-    if day.overpasses:
-        several = [f"The session has {len(day.overpasses)} passes; this is the first."]
-        return day.overpasses[0], several * (len(day.overpasses) > 1)
-    rows = day.all.row[day.usable & (day.kinds == Kind.H_SUN)]
-    if not len(rows):
-        raise RpmiError(f"Session {day.log.session.id} has no usable H_sun reading to export.")
-    return Overpass(time=from_seconds(day.seconds[rows].max())), []
-
-
-def _relative_azimuth_deg(day: Day, overpass: Overpass, warnings: list[str]) -> float:
-    """0 if the sensor looks towards the sun's side, that is, stands opposite the sun."""
-    if overpass.view_zenith_deg == 0:
-        return 0.0
-    if day.details.place is None:
-        warnings.append(
-            "Without a place the sun's azimuth is unknown; a view across it is assumed."
-        )
-        return 90.0
-    sun_azimuth = float(sun_position(overpass.time, day.details.place).azimuth_deg)
-    return abs((overpass.view_azimuth_deg - sun_azimuth) % 360 - 180)
-
-
-def _moment(day: Day, overpass: Overpass, relative_azimuth_deg: float) -> Moment:
-    seconds, when = overpass.time.timestamp(), iso(overpass.time)
-    if not day.standing.any():
-        raise RpmiError(f"Session {day.log.session.id} has no readings to export.")
-    gap = float(np.abs(day.seconds[day.standing] - seconds).min())
-    if gap > _FARTHEST_S:
-        raise RpmiError(f"{when} is {span_text(gap)} from the session's nearest reading.")
-    zenith = float(day.sun_zenith_deg(seconds))
-    if np.isnan(zenith):
-        raise RpmiError(
-            "The sun's angle is unknown. Read the protractor, or give the session a place: "
-            "rpmi session edit --latitude DEG --longitude DEG"
-        )
-    if zenith >= 90:
-        raise RpmiError(f"The sun is down at {when}. Check the time, its zone and the place.")
-    scattering = sensor_scattering_angle(zenith, overpass.view_zenith_deg, relative_azimuth_deg)
-    return Moment(seconds, zenith, float(scattering))
-
-
-def _band_parameters(found: BandAtmosphere, moment: Moment) -> BandParameters:
-    values = {name: quantity.value for name, quantity in found.quantities.items()}
-    methods = (
-        {}
-        if found.missing
-        else {"rogers": rogers_coefficients(**values, sun_zenith_deg=moment.zenith_deg)}
-    )
-    extra: dict[str, Any] = {
-        "origin": {name: quantity.basis.value for name, quantity in found.quantities.items()},
-        "source": {name: quantity.source for name, quantity in found.quantities.items()},
+def _atmosphere(coupled: Coupled) -> dict[str, Any]:
+    retrieval, known, details = coupled.retrieval, coupled.conditions, coupled.light.day.details
+    names = ("aerosol_depth_550", "angstrom_exponent", "aerosol_albedo_550", "water_cm")
+    fitted = {name: getattr(retrieval, name) for name in names}
+    origins = {
+        "aerosol_depth_550": Basis.FITTED,
+        "angstrom_exponent": Basis.FITTED if len(coupled.measured) > 1 else Basis.ASSUMED,
+        "aerosol_albedo_550": albedo_basis(coupled),
+        "water_cm": Basis.FITTED,
+        "pressure_hpa": Basis.MEASURED if details.pressure_hpa else Basis.ASSUMED,
+        "ozone_du": Basis.MEASURED if details.ozone_du else Basis.ASSUMED,
     }
-    if found.steadiness:
-        extra["steadiness"] = asdict(found.steadiness)
-    return BandParameters(**values, methods=methods, extra=extra)
-
-
-def _by_bands(sentences: Mapping[str, list[str]]) -> list[str]:
-    """Each sentence once, naming its bands unless it holds for all."""
-    bands: dict[str, list[str]] = {}
-    for band, said in sentences.items():
-        for sentence in said:
-            bands.setdefault(sentence, []).append(band)
-    return [
-        sentence if len(names) == len(sentences) else f"Band {', '.join(names)}: {sentence}"
-        for sentence, names in bands.items()
-    ]
-
-
-def _warnings(
-    light: Daylight, moment: Moment, found: Mapping[str, BandAtmosphere]
-) -> Iterator[str]:
-    day = light.day
-    when = day.local_date(moment.seconds)
-    if day.emulated:
-        yield "EMULATED: these are practice readings, not measurements."
-    yield from disagreements([fit for fit in light.fits if fit.date == when])
-    of_bands = {name: list(one.warnings) for name, one in found.items()}
-    for name, one in found.items():
-        if one.h0 and one.h0.basis is Basis.ASSUMED:
-            of_bands[name].append(f"H0 is assumed from {one.h0.source}, for want of a Langley fit.")
-        if one.h0 and one.h0.calibration and (old := age_warning(one.h0.calibration, when)):
-            of_bands[name].append(old)
-    yield from _by_bands(of_bands)
-    variation = max(
-        (o.steadiness.beam_variation or 0 for o in found.values() if o.steadiness), default=0
-    )
-    if variation > STEADY_WITHIN:
-        yield f"The sky was not steady: the beam varied by {variation:.0%} within half an hour."
-    if (age := float(day.sun_angle_age_s(moment.seconds))) > STALE_AFTER_S:
-        yield f"The sun's angle is stale: the protractor was read {span_text(age)} away."
-    if day.log.events(EventKind.CLOCK_JUMP):
-        yield "The laptop's clock jumped or slept in this session. See: rpmi events"
-    used = {day.observations[day.all.row[p]].uid for one in found.values() for p in one.positions}
-    near = {
-        o.uid
-        for o, t in zip(day.observations, day.seconds, strict=True)
-        if abs(t - moment.seconds) <= STALE_AFTER_S
-    }
-    raised = [
-        o for o in objections(light, []) if o.subject in used | near or o.flag == "protractor"
-    ]
-    yield from {objection.flag: objection.text for objection in raised}.values()
-
-
-def _describe_overpass(overpass: Overpass, relative_azimuth_deg: float) -> dict[str, Any]:
+    given_errors = {"pressure_hpa": known.pressure_error_hpa, "ozone_du": known.ozone_error_du}
     return {
-        "name": overpass.name,
-        "platform": overpass.platform.value,
-        "altitude_m": overpass.altitude_m,
-        "view_zenith_deg": overpass.view_zenith_deg,
-        "relative_azimuth_deg": relative_azimuth_deg,
+        **{name: estimate.value for name, estimate in fitted.items()},
+        "pressure_hpa": known.pressure_hpa,
+        "ozone_du": known.ozone_du,
+        "aerosol_models": {
+            m: round(w, 3) for m, w in retrieval.model_weights.items() if w >= 0.001
+        },
+        "misfit": round(retrieval.misfit, 2),
+        "origin": {name: basis.value for name, basis in origins.items()},
+        "uncertainty": totals(fitted) | given_errors,
+        "budget": budgets(fitted),
     }
 
 
-def _provenance(day: Day, found: Mapping[str, BandAtmosphere]) -> dict[str, Any]:
+def _provenance(coupled: Coupled, positions: Set[int]) -> dict[str, Any]:
+    day = coupled.light.day
     session = day.log.session
-    positions = sorted(set().union(*(one.positions for one in found.values())))
+    solar = {name: one.solar for name, one in coupled.irradiances.items() if one.solar}
     calibrations = {
-        o.h0.calibration.uid: o.h0.calibration for o in found.values() if o.h0 and o.h0.calibration
+        one.calibration.uid: one.calibration for one in solar.values() if one.calibration
     }
     return {
         "software": f"rpmi {__version__}",
@@ -202,6 +124,7 @@ def _provenance(day: Day, found: Mapping[str, BandAtmosphere]) -> dict[str, Any]
             "id": day.profile.id,
             "serial_number": session.serial_number,
             "sky_factor": day.profile.sky_factor,
+            "h0_source": {name: one.source for name, one in solar.items()},
             "k1": {band.name: band.k1 for band in day.profile.bands},
             "k2": {band.name: band.k2 for band in day.profile.bands},
         },
@@ -218,6 +141,6 @@ def _provenance(day: Day, found: Mapping[str, BandAtmosphere]) -> dict[str, Any]
                 "band": day.readings[position].band,
                 "value": float(day.all.value[position]),
             }
-            for position in positions
+            for position in sorted(positions)
         ],
     }

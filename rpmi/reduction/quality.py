@@ -19,6 +19,7 @@ ZERO_OFFSET_ABOVE = 0.05  # of the range
 PROTRACTOR_WITHIN_DEG = 2.0
 CLOSURE_WITHIN = 0.05
 
+_H0_MARGIN = 1.1
 _NOISE_FLOOR = 0.002  # of the range; a faint target is not unsteady for showing it
 
 
@@ -57,10 +58,25 @@ def _zero_drifts(reading: Reading) -> bool:
     )
 
 
+def _above_h0(day: Day) -> list[bool]:
+    ceilings = {band.name: _H0_MARGIN * (band.h0 or np.inf) for band in day.profile.bands}
+    at_1au = np.where(
+        (day.kinds == Kind.H_SUN) & ~day.over_range, day.all.value * day.all.distance_au**2, 0
+    )
+    return [
+        value > ceilings[r.band] for value, r in zip(at_1au.tolist(), day.readings, strict=True)
+    ]
+
+
 def _of_readings(day: Day) -> Iterator[Objection]:
     checks: tuple[tuple[str, Iterable[bool], str], ...] = (
         ("over_range", day.over_range, "Over range in band {}, so not used. Check aim and range."),
         ("no_light", day.no_light, "No sunlight in band {}, so not used. Check aim and cover."),
+        (
+            "above_h0",
+            _above_h0(day),
+            "H_sun is above H0 in band {}. Check the range and the figures.",
+        ),
         (
             "unsteady",
             [_unsteady(reading) for reading in day.readings],

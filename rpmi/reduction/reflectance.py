@@ -65,16 +65,20 @@ def reflectances_in(light: Daylight, *, panels: bool) -> list[Reflectance]:
         one
         for kind in kinds
         for band in light.day.profile.bands
-        for one in _band(light, kind, band)
+        for one in band_reflectances(
+            light, band, light.day.series(kind, band.name), panels=kind is Kind.L_TARGET
+        )
     ]
     order = {observation.uid: row for row, observation in enumerate(light.day.observations)}
     return sorted(found, key=lambda one: (one.time, order[one.observation.uid]))
 
 
-def _band(light: Daylight, kind: Kind, band: Band) -> Iterator[Reflectance]:
+def band_reflectances(
+    light: Daylight, band: Band, seen: Series, *, panels: bool
+) -> Iterator[Reflectance]:
+    """Of the radiances `seen`; with `panels`, by transfer calibration too."""
     day = light.day
-    seen = day.series(kind, band.name)
-    sun_angle_deg = uncertainty.CLOCK_DEG if day.details.place else uncertainty.PROTRACTOR_DEG
+    sun_angle_deg = uncertainty.sun_angle_deg(day.details)
     for method, irradiance, angle_deg in (
         (Method.SUN_SKY, light.sun_and_sky(band, seen), sun_angle_deg),
         (Method.GLOBAL, light.nearest(Kind.H_GLOBAL, band, seen), uncertainty.LEVELLING_DEG),
@@ -83,7 +87,7 @@ def _band(light: Daylight, kind: Kind, band: Band) -> Iterator[Reflectance]:
             value = ground_reflectance(seen.value, irradiance.value)
             budget = _ratio_budget(seen, irradiance, value, angle_deg)
             yield from _entries(day, seen, band, method, value, budget, irradiance.age_s)
-    if kind is Kind.L_TARGET and (line := transfer(light, band, seen)):
+    if panels and (line := transfer(light, band, seen)):
         budget = {  # K1 is in both target and panel, and cancels
             "noise": np.hypot(line.gain * seen.noise, line.panel_noise),
             "zero": line.gain * seen.zero_error,

@@ -13,7 +13,7 @@ from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import HalfDayFit
 
-_UNSEEN_DRIFT = 0.005  # haze that changes smoothly leaves a Langley line straight
+_UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
 _AGEING_PER_YEAR = 0.01
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
 
@@ -28,11 +28,20 @@ class Basis(StrEnum):
 @dataclass(frozen=True)
 class SolarConstant:
     h0_1au: float
-    relative_error: float
-    """Against the unit's own readings, so without the scale that they share."""
+    shared_error: float
+    own_error: float
+    """Relative, against the unit's own readings: what all its bands share, and this one's own."""
     basis: Basis
     source: str
     calibration: Calibration | None = None
+
+    @property
+    def error(self) -> float:
+        return float(np.hypot(self.shared_error, self.own_error))
+
+
+def _split(error: float) -> tuple[float, float]:
+    return error / 2**0.5, error / 2**0.5
 
 
 def combine_fits(fits: Sequence[LangleyFit]) -> tuple[float, float]:
@@ -51,18 +60,19 @@ def solar_constant(
     if good:
         halves = " and ".join(one.half for one in good)
         h0, error = combine_fits([one.fit for one in good if one.fit])
-        return SolarConstant(h0, error, Basis.FITTED, f"the day's Langley fit ({halves})")
+        return SolarConstant(h0, *_split(error), Basis.FITTED, f"the day's Langley fit ({halves})")
     calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
     if calibration and band.name in calibration.by_band:
         h0, years = calibration.by_band[band.name], (when - (calibration.date or when)).days / 365
-        stated = calibration.uncertainties.get(band.name, uncertainty.K_RELATIVE * h0) / h0
+        stated = calibration.uncertainties.get(band.name, _UNSEEN_DRIFT * h0) / h0
         source = f"the instrument's calibration of {calibration.date or 'no date'}"
         error = float(np.hypot(stated, _AGEING_PER_YEAR * years))
-        return SolarConstant(h0, error, Basis.FITTED, source, calibration)
+        return SolarConstant(h0, *_split(error), Basis.FITTED, source, calibration)
     if band.h0 is not None:
         source = "Table 1 of Rogers 1973" if day.profile.built_in else "the instrument's profile"
-        error = uncertainty.K_ABSOLUTE if day.profile.built_in else uncertainty.K_RELATIVE
-        return SolarConstant(band.h0, error, Basis.ASSUMED, source)
+        table = (uncertainty.K_ABSOLUTE, uncertainty.K_RELATIVE)
+        errors = table if day.profile.built_in else _split(_UNSEEN_DRIFT)
+        return SolarConstant(band.h0, *errors, Basis.ASSUMED, source)
     return _from_two_air_masses(day, band)
 
 
@@ -80,4 +90,4 @@ def _from_two_air_masses(day: Day, band: Band) -> SolarConstant | None:
     each = np.hypot(uncertainty.BY_EYE, uncertainty.sky_change(np.ptp(pair.seconds)))
     error = float(each * np.hypot(short, long) / (long - short))
     source = f"two readings, at air mass {short:.2f} and {long:.2f} (eq. 10)"
-    return SolarConstant(float(high / transmittance**short), error, Basis.FITTED, source)
+    return SolarConstant(float(high / transmittance**short), *_split(error), Basis.FITTED, source)

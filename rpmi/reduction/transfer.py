@@ -45,11 +45,8 @@ def panel_names(day: Day) -> list[str]:
 
 def panel_calibration(day: Day, name: str) -> Calibration | None:
     """The one in force on the session's day; failing that, the first made after it."""
-    when = day.local_date(
-        day.seconds.min() if len(day.seconds) else day.log.session.started.timestamp()
-    )
     later = day.calibrations.history(Calibrated.PANEL, name)[:1]
-    return day.calibrations.in_force(Calibrated.PANEL, name, when) or next(iter(later), None)
+    return day.calibrations.in_force(Calibrated.PANEL, name, day.date) or next(iter(later), None)
 
 
 def panel_warnings(day: Day) -> Iterator[str]:
@@ -61,7 +58,7 @@ def panel_warnings(day: Day) -> Iterator[str]:
         bands = day.profile.bands
         if lacking := [b.name for b in bands if value_in_band(calibration, day.profile, b) is None]:
             yield f"Panel {name} has no reflectance in band {', '.join(lacking)}."
-        if warning := age_warning(calibration, day.local_date(day.seconds.min())):
+        if warning := age_warning(calibration, day.date):
             yield warning
 
 

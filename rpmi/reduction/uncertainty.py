@@ -1,4 +1,4 @@
-"""The standard uncertainties that reduction assumes; docs/methods.md gives the reasons."""
+"""The standard uncertainties that reduction assumes; docs/uncertainty.md gives the reasons."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
-from rpmi.records import Reading
+from rpmi.records import Details, Reading
 
 K_ABSOLUTE = 0.05  # the scale that all of a unit's K factors share (Rogers 1973, 2.1.1)
 K_RELATIVE = 0.02  # one K factor against another
@@ -28,6 +28,13 @@ def noise(reading: Reading) -> float:
 
 def zero(reading: Reading) -> float:
     return math.hypot(reading.zero_drift / 2, _ZERO_SHARE_OF_RANGE * (reading.range or 0.0))
+
+
+def sun_angle_deg(details: Details, protractor_age_s: float = 0.0) -> float:
+    """Since the protractor was read, the sun has moved up to a quarter of a degree a minute."""
+    if details.place:
+        return CLOCK_DEG
+    return math.hypot(PROTRACTOR_DEG, min(0.1 * protractor_age_s / 60, 10))
 
 
 def sky_change(age_s: ArrayLike) -> FloatArray:

@@ -13,6 +13,7 @@ from rpmi.core import RpmiError
 from rpmi.logbook import Logbook
 from rpmi.logbook.backups import back_up_after_session
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.starting import interrupted_session
 from rpmi.tui.dialogs import Choice, Dialog, choose, tell
 from rpmi.tui.field_screen import FieldScreen
 from rpmi.tui.flows import browsing, starting
@@ -99,7 +100,7 @@ class RpmiApp(App[str]):
             Choice("Browse and export earlier sessions", "browse", "b"),
             Choice("Quit", "quit", "q"),
         ]
-        if last := starting.interrupted_session(self._logbook):
+        if last := interrupted_session(self._logbook):
             label = f"Resume session {last.session.id}, {last.details.site or 'interrupted'}"
             choices.insert(0, Choice(label, replace(base, resume=last.session.id), "r"))
         while (picked := await choose(self, "What would you like to do?", "", choices)) == "browse":

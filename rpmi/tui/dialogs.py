@@ -113,6 +113,7 @@ class Form(Dialog[T]):
             now,
         )
         self._first_typed: dict[str, datetime] = {}
+        self._about_to_drop: list[str] = []
 
     def compose(self) -> ComposeResult:
         keys = "Enter next · Ctrl+S done" if len(self._fields) > 1 else "Enter done"
@@ -160,6 +161,13 @@ class Form(Dialog[T]):
         if event.key == "enter" and self.focused in boxes[:-1]:
             event.stop()
             self.set_focus(boxes[[box is self.focused for box in boxes].index(True) + 1])
+
+    def action_leave(self) -> None:
+        values = [box.value for box in self.query(Input)]
+        if values in ([field.value for field in self._fields], self._about_to_drop):
+            self.answer(None)
+        self._about_to_drop = values
+        self.query_one("#complaint", Static).update("Press Esc again to drop what you typed.")
 
     def action_submit(self) -> None:
         typed = {

@@ -15,6 +15,7 @@ from textual.widgets import OptionList
 from rpmi.core import RpmiError
 from rpmi.formats.numbers import parse_duration
 from rpmi.instruments.meter import NotTakenError
+from rpmi.procedure import sky_scan
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overflight import cue
@@ -56,6 +57,7 @@ class FieldScreen(SessionScreen):
         Binding("s", "flow('skip')", "Skip this step"),
         Binding("p", "mark_pass", "The pass is NOW (F3 in a dialog)"),
         Binding("i", "flow('interval')", "Take this step at an interval, or stop"),
+        Binding("z", "flow('scan')", "Scan the sky, guided"),
         Binding("m", "flow('switch')", "Read by eye, or go back to the cable"),
         Binding("f", "flow('forward')", "Run the practice clock 10 minutes forward"),
         Binding("g", "flow('gps')", "Place and time from a GPS"),
@@ -133,7 +135,7 @@ class FieldScreen(SessionScreen):
             status.sun_text(day, now),
             "By eye" if self.instrument.by_eye else link,
             status.battery_text(next(iter(tests), None) if polled is None else polled),
-            f"Every {self._interval[2].total_seconds():g} s" if self._interval else "",
+            self._interval_text(),
         )
         self.put("state", " │ ".join(filter(None, parts)))
         due = cue(day, now)
@@ -142,6 +144,12 @@ class FieldScreen(SessionScreen):
         self._last_cue = due.key if due else None
         self.put("alarm", self.unsaved_text() or (due.text if due else ""))
 
+    def _interval_text(self) -> str:
+        if self._interval is None:
+            return ""
+        step, _, period = self._interval
+        return f"Every {period.total_seconds():g} s" if step is self.checklist.step else "Paused"
+
     def _tick(self) -> None:
         session = self.session
         if found := self._clock_watch.look(_TICK_S):
@@ -149,7 +157,14 @@ class FieldScreen(SessionScreen):
             session.record(*found.entries(session.log, session.now()))
             self._interval_due = session.now()
             self.run_flow(partial(self._recheck_clock, found.text))
-        if self._interval and session.now() >= self._interval_due and not self.instrument.taking:
+        # On another step the instrument points elsewhere, and would read the wrong thing.
+        on_its_step = self._interval is not None and self._interval[0] is self.checklist.step
+        if (
+            self._interval
+            and on_its_step
+            and session.now() >= self._interval_due
+            and not self.instrument.taking
+        ):
             step, aim, period = self._interval
             self._interval_due = max(self._interval_due, session.now() - period / 2) + period
             self.run_flow(partial(self._take_on_time, step, aim))
@@ -177,6 +192,8 @@ class FieldScreen(SessionScreen):
         step, aim = self.checklist.step, None
         if self.instrument.taking:
             return None
+        if self._interval and self._interval[0] is step and step.repeats:
+            self._interval = None  # the instrument is about to be pointed at something else
         if isinstance(step.logs, Kind):
             aim = await aiming.ask_aim(self.app, self.session, step.logs)
             if aim is None:
@@ -254,11 +271,26 @@ class FieldScreen(SessionScreen):
             step, aim, about = step_for(entry.kind), None, entry.kind.value
         else:
             return "Nothing to retake on the marked row."
+        self.checklist.go_to(step)
         if not await choose(
             self.app, f"Retake {about}", step.instruction, [Choice("Take it now", True)]
         ):
             return None
         return await self._take_and_review(step, aim, entry.uid)
+
+    async def flow_scan(self) -> str | None:
+        step, session = step_for(Kind.L_SKY), self.session
+        self.checklist.go_to(step)
+        aims = sky_scan.scan_aims(session.review.day, session.true_now())
+        choices = [Choice("Read it", "read"), Choice("Skip it: there is cloud there", "skip", "s")]
+        for number, aim in enumerate(aims, start=1):
+            text = sky_scan.directions(session.review.day, session.true_now(), aim)
+            action = await choose(self.app, f"Sky scan, {number} of {len(aims)}", text, choices)
+            if action is None or session.held:
+                return "The scan was stopped."
+            if action == "read":
+                self.put("message", await self._take_and_review(step, aim, None) or "")
+        return "The scan is done. Press h to see it beside the model."
 
     async def flow_skip(self) -> str | None:
         step, review = self.checklist.step, self.session.review
@@ -290,7 +322,7 @@ class FieldScreen(SessionScreen):
         if period is None or (aim is None and isinstance(step.logs, Kind)):
             return None
         self._interval, self._interval_due = (step, aim, period), self.session.now()
-        return f"Taking {step.title} at an interval. Press i to stop."
+        return f"Taking {step.title} at an interval, while it is the chosen step. i stops it."
 
     async def flow_switch(self) -> str | None:
         instrument = self.instrument

@@ -53,6 +53,7 @@ class SessionScreen(Screen[bool]):
         Binding("c", "flow('clock')", "Clock: check it, or give an offset"),
         Binding("k", "flow('calibrate')", "Calibrate a panel or the instrument"),
         Binding("l", "flow('langley')", "Langley plot and fits"),
+        Binding("h", "flow('haze')", "Haze, and the sky beside the model"),
         Binding("v", "flow('verdict')", "Verdict: is the day enough?"),
         Binding("e", "flow('export')", "Export the parameter file"),
         Binding("question_mark,f1", "flow('help')"),
@@ -252,15 +253,14 @@ class SessionScreen(Screen[bool]):
     async def flow_langley(self) -> None:
         await self.app.push_screen_wait(LangleyScreen(self.session.review))
 
+    async def flow_haze(self) -> None:
+        await results.show_haze(self.app, self.session)
+
     async def flow_verdict(self) -> None:
         await results.show_verdict(self.app, self.session)
 
     async def flow_export(self) -> str | None:
-        self.put("message", "Working out the parameters…")
-        try:
-            return await results.export(self.app, self.session)
-        finally:
-            self.put("message", "")
+        return await results.export(self.app, self.session)
 
     async def flow_save(self) -> str | None:
         message = await saving.save_held(self.app, self.session) if self.session.held else None

@@ -130,6 +130,7 @@ def endurance(folder):
             for minute in range(1, 481):
                 terminal.type("3\r")
                 terminal.until(f"{minute} read")
+                terminal.drain(0.03)
                 if minute % 10 == 0:
                     terminal.type("f")
                     terminal.until("practice clock is at")

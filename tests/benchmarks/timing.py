@@ -64,7 +64,7 @@ class Terminal:
         seen = b""
         give_up = time.monotonic() + 20
         while text.encode() not in seen:
-            assert time.monotonic() < give_up, seen[-2000:]
+            assert time.monotonic() < give_up, (text, seen[:3000])
             assert select.select([self._near], [], [], 20)[0], seen[-2000:]
             seen += os.read(self._near, 65536)
         return time.perf_counter() - self.started

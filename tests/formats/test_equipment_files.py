@@ -84,6 +84,7 @@ def test_a_certificate_in_any_units(text):
 
 
 def test_a_table_by_band():
+    assert read_panel_file(saved("4,5,6\n.1,.2,.3")).by_band == {"4": 0.1, "5": 0.2, "6": 0.3}
     assert read_panel_file(saved("Band;Reflectance %\n4;1,2\n5;0,9")).by_band == pytest.approx(
         {"4": 0.012, "5": 0.009}
     )
@@ -96,6 +97,8 @@ def test_a_table_by_band():
         ("400,", "n/a,", "line 2"),
         (",0.625", "", "line 4"),
         ("0.75", "1.3", "fractions or percent"),
+        ("0.75", "75", "fractions or percent"),
+        (CERTIFICATE, "400,0,31\n500,0,32", "every reflectance is 0"),
         ("400,", "40,", "no known unit"),
         ("1200", "400", "stands twice"),
     ],

@@ -121,6 +121,7 @@ REFUSED = {
     "line 10.*Band 4 is 'nan'": CLEAN.replace("10.303", "nan"),
     "line 10.*no heading": CLEAN.replace("10.303", "10,303"),
     "line 10.*kind is 'h_moon'": CLEAN.replace("h_sun", "h_moon"),
+    "line 10.*cell missing": CLEAN.replace("h_sun,,", "h_sun,"),
     "line 11.*quote": CLEAN.replace("Café", '"Café'),
     "line 11.*panel's name": CLEAN.replace("l_target,Café", "l_panel,"),
     "line 10.*Band 4 is '=5": workbook(CLEAN.replace("10.303", "=5+5")),

@@ -57,3 +57,14 @@ def test_one_bad_logbook_merges_nothing(rpmi):
     Path("bad.db").write_text("no" * 500)
     assert "bad.db" in rpmi.refuses("merge", "good.db", "bad.db")
     assert rpmi.json("sessions") == []
+
+
+def test_amendments_that_differ_between_two_copies_are_said(rpmi):
+    rpmi("import", EXAMPLE)
+    rpmi("backup", "other.db")
+    for name, value in (("logbook.db", 4.5), ("other.db", 4.7)):
+        rpmi("session", "correct", 1, "--indication", value, "--reason", "slip", "--db", name)
+        rpmi("session", "edit", "--water-cm", value, "--db", name)
+    said = rpmi("merge", "other.db").stderr
+    assert "stands twice" in said
+    assert "only one version" in said

@@ -5,9 +5,10 @@ import pytest
 
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.procedure.clock_watch import Clocks, find_break
-from rpmi.procedure.overflight import cue, verdict
+from rpmi.procedure.overflight import cue
 from rpmi.procedure.places import longitude_doubt
 from rpmi.procedure.review import Review
+from rpmi.procedure.verdict import verdict
 from rpmi.records import Event, EventKind, Kind, Overpass, Place
 from rpmi.reduction import Day
 from tests.support import NOON, observation, session_log
@@ -56,6 +57,7 @@ def zero(value):
             [SUN, SKY, observation(Kind.L_TARGET, (0.32,))],
             [SUN, SKY, observation(Kind.L_TARGET, (0.3,))],
         ),
+        ("above_h0", [observation(values=(205,))], [observation(values=(195,))]),
         ("no_light", [observation(values=(1, 0))], [observation(Kind.L_TARGET, (1, 0))]),
         (
             "sun_down",
@@ -90,10 +92,15 @@ def test_the_readings_around_a_pass_fall_due_in_turn():
 
 
 def test_the_verdict_names_what_is_missing():
-    assert "no usable H_sun" in verdict(review(SKY)).missing[0]
+    assert "no usable H_sun" in verdict(review(SKY)).obstacles[0]
     sun_only = verdict(review(Overpass(time=NOON + MINUTE), SUN))
-    assert not sun_only.enough
-    assert "No H_sky in the 15 minutes before the pass." in sun_only.advice
+    assert sun_only.enough
+    assert "H_sky was not measured." in sun_only.missing
+    assert "No H_sky in the 15 minutes before the pass." in sun_only.missing
+    assert "still to come" in verdict(review(Overpass(time=NOON + MINUTE), SUN), NOON).obstacles[0]
+    assert (
+        "2 h 00 min from" in verdict(review(Overpass(time=NOON + 120 * MINUTE), SUN)).obstacles[0]
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,8 @@
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
-import pandas as pd
-import pvlib
 import pytest
 
+from tests.mornings import morning
 from tests.support import EXAMPLE, ROOT, by
 
 AU = 1.0142  # on 1 June
@@ -11,17 +10,6 @@ AU = 1.0142  # on 1 June
 
 def sheet(*rows, head="instrument,production\n"):
     return f"{head}date,2024-06-01\ntimezone,UTC\ntime,kind,4,sun_elevation_deg\n" + "\n".join(rows)
-
-
-def morning(latitude, longitude, start, shift_s=0):
-    """A sheet whose H0 is 190 and whose τ is 0.8, by pvlib's sun."""
-    times = pd.date_range(start, periods=30, freq="6min")
-    zenith = pvlib.solarposition.get_solarposition(times, latitude, longitude).apparent_zenith
-    beam = 190 * 0.8 ** pvlib.atmosphere.get_relative_airmass(zenith)
-    beam /= pvlib.solarposition.nrel_earthsun_distance(times) ** 2
-    rows = [f"{(t + timedelta(seconds=shift_s)).isoformat()},h_sun,{h}" for t, h in beam.items()]
-    head = f"instrument,production\nlatitude,{latitude}\nlongitude,{longitude}\ntime,kind,4\n"
-    return head + "\n".join(rows)
 
 
 def test_h0_comes_from_the_fit_else_the_calibration_else_table_1(rpmi):

@@ -32,7 +32,7 @@ async def test_an_emulated_day_over_a_pty(technician, emulator, rpmi, db):
         await t.does("ctrl+s", "Saved: sky")
         await t.does("p", "Pass marked")
         await t.does("e", "The file goes in")
-        await t.does("'day.json' enter", "Exported")
+        await t.does("'day.json' ctrl+s", "Exported")
         await t.does("enter q", "ENOUGH for an export")
         assert "Backup" in await t.leaves("e")
     parameters = read_parameters("day.json")
@@ -79,9 +79,29 @@ async def test_orchard_lake_typed_by_eye(technician, rpmi):
             "'.01102' enter '.0075' enter '.00522' enter '.00247' enter", "Saved: sky 84/180"
         )
         await t.does("e", "The file goes in")
-        await t.does("'lake.json' enter", "Table 1")
+        await t.does("'lake.json' ctrl+s", "Table 1")
     parameters = read_parameters("lake.json")
     assert -parameters.correct_radiance(0, "4", "rogers") == pytest.approx(0.1115, rel=0.02)
     first = rpmi.json("readings")[0]
     assert (first["range"], first["origin"], first["time"][:13]) == (30, "manual", "1973-03-27T15")
     assert first["raw_time"] > (utc_now() - timedelta(hours=1)).isoformat()
+
+
+async def test_a_guided_sky_scan_beside_the_model_and_a_calibration(technician, emulator, rpmi):
+    async with technician(source=Source.PORT, port=emulator().port) as t:
+        await t.sees("Link ok")
+        await t.does("3 enter", "Saved: H_sun")
+        await t.does("enter", "Saved: H_sky")
+        await t.does("9 enter", "scattered through 132°")
+        assert "aim 6° above" in t.screen
+        await t.does("escape z", "Sky scan, 1 of 6")
+        for number in range(2, 7):
+            await t.does("s" if number == 3 else "enter", f"{number} of 6")
+        await t.does("enter", "The scan is done")
+        await t.does("h", "measured/modelled")
+        await t.does("escape k", "earlier mornings")
+        await t.does("h", "never calibrated")
+        await t.does("escape e", "The file goes in")
+        await t.does("'oli.json' enter 'landsat8-oli' enter", "extrapolated")
+    assert len(rpmi.json("sky")) == 5 * 4
+    assert read_parameters("oli.json").sensor == "landsat8-oli"

@@ -111,7 +111,7 @@ async def test_old_sessions_are_browsed_amended_and_exported(technician, rpmi):
         await t.does("'1.32' up 'slip' enter", "Corrected.")
         await t.does("?", "Verdict")
         await t.does("e", "The file goes in")
-        await t.does("enter", "Exported")
+        await t.does("ctrl+s", "Exported")
     assert Path("parameters-20241008-095830.json").exists()
     assert [one["reading"] for one in rpmi.json("readings")[-4:]] == [1.32, 0.962, 0.608, 0.28]
 
@@ -161,3 +161,17 @@ async def test_without_an_instrument_the_technician_is_offered_the_needle(techni
         await t.does("m", "Which instrument?")
         await t.does("escape", "What would you like to do?")
         assert await t.leaves("q") == ""
+
+
+async def test_interval_logging_pauses_while_the_instrument_points_elsewhere(
+    technician, emulator, rpmi
+):
+    async with technician(source=Source.PORT, port=emulator().port) as t:
+        await t.sees("Link ok")
+        await t.does("3 i", "at an interval")
+        await t.does("'1s' enter", "1 read")
+        await t.does("4", "Paused")
+        await t.until(lambda: not t.app.screen.instrument.taking)
+        before = len(rpmi.json("readings"))
+        await t.pilot.pause(2.2)
+        assert len(rpmi.json("readings")) == before

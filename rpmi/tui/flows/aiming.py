@@ -1,15 +1,14 @@
 """Asking what the instrument is about to be pointed at."""
 
-import math
 from typing import Any
 
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.core.geometry import sky_pointing
 from rpmi.formats.details import parse_quantity
 from rpmi.instruments.emulator.sky import PANELS, TARGETS
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.sky_scan import directions, matching_aim
 from rpmi.records import Aim, Calibrated, Kind
 from rpmi.tui.dialogs import Field, ask_text, fill
 
@@ -42,8 +41,9 @@ async def _ask_name(app: App[Any], session: FieldSession, kind: Kind) -> Aim | N
 
 
 async def _ask_sky(app: App[Any], session: FieldSession) -> Aim | None:
-    zenith = float(session.review.day.sun_zenith_deg(session.true_now().timestamp()))
-    view, azimuth = (85.0, 180.0) if math.isnan(zenith) else sky_pointing(zenith, 180 - zenith)
+    day, now = session.review.day, session.true_now()
+    aim, match = matching_aim(day, now)
+    view, azimuth = aim.view_zenith_deg, aim.relative_azimuth_deg
     fields = [
         Field("view_zenith_deg", "From the zenith, °", f"{view:.0f}"),
         Field("relative_azimuth_deg", "Round from the sun, °", f"{azimuth:.0f}"),
@@ -55,5 +55,5 @@ async def _ask_sky(app: App[Any], session: FieldSession) -> Aim | None:
             raise RpmiError("Give both angles.")
         return Aim(Kind.L_SKY, "", *angles)
 
-    hint = "These angles match the scattering of the light that a sensor overhead sees."
+    hint = f"{match}\n{directions(day, now, aim)}"
     return await fill(app, "Where in the sky?", hint, fields, parse)

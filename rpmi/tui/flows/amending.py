@@ -48,7 +48,10 @@ async def correct(app: App[Any], session: FieldSession, selected: Selected) -> s
     old = _observation(selected)
     if not old.readings:
         raise RpmiError("A sun angle cannot be corrected. Retake it, or leave it out.")
-    fields = [Field(f"band {r.band}", f"Band {r.band}", repr(r.indication)) for r in old.readings]
+    fields = [
+        Field(f"band {r.band}", f"Band {r.band}", "over" if r.over_range else repr(r.indication))
+        for r in old.readings
+    ]
     fields += [Field("target", "Name", old.aim.target)] * old.aim.kind.has_target
 
     def parse(texts: dict[str, str]) -> Observation:

@@ -1,5 +1,7 @@
 """Calibrating panels and the instrument."""
 
+import asyncio
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,24 +12,75 @@ from rpmi.formats.panel_file import parse_reflectance, read_panel_file
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import Calibrated, Calibration
 from rpmi.reduction.calibrate import calibrate_on_sun, calibrate_panel
+from rpmi.reduction.day import Day, load_day
+from rpmi.reduction.history import changes
+from rpmi.reduction.library import age_warning
 from rpmi.reduction.transfer import panel_calibration, panel_names
-from rpmi.tui.dialogs import Choice, Field, ask_text, choose, fill
+from rpmi.tui.dialogs import Choice, Field, ask_text, choose, fill, tell
+from rpmi.tui.flows.starting import session_line
 
 
 async def calibrate(app: App[Any], session: FieldSession) -> str | None:
     day = session.review.day
     choices = [
         Choice("Calibrate the instrument on the sun, from this session", ("sun", ""), "s"),
+        Choice("The same, together with earlier mornings", ("mornings", ""), "m"),
+        Choice("Show the calibrations, with their drift and fading", ("history", ""), "h"),
+        Choice("Reduce this session with the newest calibrations", ("newest", ""), "n"),
         *(Choice(f"Panel {name}", ("panel", name)) for name in panel_names(day)),
     ]
     action, name = await choose(app, "Calibration", "", choices) or ("", "")
     if action == "panel":
         return await give_panel_reflectance(app, session, name)
-    if action == "sun":
-        derived = calibrate_on_sun([day])
-        session.add_calibration(derived.calibration)
-        return " ".join((f"Calibrated. H0: {_values(derived.calibration)}.", *derived.warnings))
+    if action == "history":
+        await tell(app, "Calibrations", _history_text(day))
+    if action == "newest":
+        session.use_newest_calibration()
+        return "The newest calibrations apply while this session is open."
+    if action in ("sun", "mornings"):
+        earlier = await _ask_mornings(app, session) if action == "mornings" else []
+        if earlier is not None:
+            derived = await asyncio.to_thread(calibrate_on_sun, [*earlier, day])
+            session.add_calibration(derived.calibration)
+            return " ".join((f"Calibrated. H0: {_values(derived.calibration)}.", *derived.warnings))
     return None
+
+
+async def _ask_mornings(app: App[Any], session: FieldSession) -> list[Day] | None:
+    own, logbook = session.log.session, session.logbook
+    others = [
+        one for one in logbook.sessions() if one.instrument == own.instrument and one.id != own.id
+    ]
+    hint = "\n".join(session_line(logbook.summary(one)) for one in others[-10:])
+
+    def parse(texts: dict[str, str]) -> list[Day]:
+        numbers = dict.fromkeys(map(int, re.findall(r"[0-9]{1,9}", texts["sessions"])))
+        return [load_day(logbook, number) for number in numbers if number != own.id]
+
+    field = Field("sessions", "Session numbers", example="like 3 5 6")
+    return await fill(
+        app, "Which mornings?", hint or "This instrument has no other session.", [field], parse
+    )
+
+
+def _history_text(day: Day) -> str:
+    panels = {one.name.casefold() for one in day.calibrations.records if one.of is Calibrated.PANEL}
+    things = [
+        (Calibrated.INSTRUMENT, day.profile.id),
+        *((Calibrated.PANEL, name) for name in sorted(panels)),
+    ]
+    lines = []
+    for of, name in things:
+        history = day.calibrations.history(of, name)
+        lines.append(f"{of.capitalize()} {name}" + ("" if history else ": never calibrated"))
+        for change in changes(history, day.profile):
+            moved = {band: f" ({percent:+.1f}%)" for band, percent in change.change_percent.items()}
+            values = "  ".join(
+                f"{value:.4g}{moved.get(b, '')}" for b, value in change.values.items()
+            )
+            lines.append(f"{change.date or 'undated':>11}  {values}")
+        lines += filter(None, (age_warning(one, day.date) for one in history[-1:]))
+    return "\n".join(lines)
 
 
 def _values(calibration: Calibration) -> str:
@@ -46,9 +99,8 @@ async def give_panel_reflectance(app: App[Any], session: FieldSession, name: str
         Choice("Read its certificate from a file", "file", "f"),
     ]
     how = await choose(app, f"Panel {name}", text, choices)
-    today = day.local_date(day.seconds.min())
     blank = Calibration(
-        of=Calibrated.PANEL, name=name, date=today if known else None, emulated=day.emulated
+        of=Calibrated.PANEL, name=name, date=day.date if known else None, emulated=day.emulated
     )
     calibration: Calibration | None = None
     if how == "measure":

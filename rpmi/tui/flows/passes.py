@@ -6,6 +6,7 @@ from typing import Any
 
 from textual.app import App
 
+from rpmi.core import RpmiError
 from rpmi.formats.numbers import parse_duration
 from rpmi.formats.overpasses import parse_overpass
 from rpmi.procedure.field_session import FieldSession
@@ -62,6 +63,10 @@ async def _edit(
         if live and texts["time"].startswith("+"):
             texts["time"] = iso(near + timedelta(seconds=parse_duration(texts["time"], "Time")))
         new = replace(parse_overpass(texts, near, UTC), replaces=old.uid if old else None)
+        if session.review.day.sun_zenith_deg(new.time.timestamp()) >= 90:
+            raise RpmiError(
+                f"The sun is down at {new.time:%H:%M} UTC. For local time, add the offset."
+            )
         if old and texts["time"] == fields[0].value:  # a marked time still follows the clock
             raw = next(one for one in session.log.overpasses if one.uid == old.uid)
             return replace(new, time=raw.time, marked=raw.marked)

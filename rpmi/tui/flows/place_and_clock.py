@@ -1,6 +1,7 @@
 """Where and when: the site's details, the clock, and the GPS."""
 
 import asyncio
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -165,6 +166,20 @@ async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> st
     if port is None:
         return None
     fix = await asyncio.to_thread(read_fix, port)
+    old = session.log.details.place
+    if (
+        old
+        and abs(old.latitude - fix.place.latitude) + abs(old.longitude - fix.place.longitude) > 0.05
+    ):
+        text = (
+            f"The session is at {old}, but the GPS says {fix.place}. All its readings would move."
+        )
+        choices = [
+            Choice("Keep the session's place", False, "k"),
+            Choice("Take the GPS's", True, "g"),
+        ]
+        if not await choose(app, "The places differ", text, choices, alert=True):
+            fix = replace(fix, place=old)
     session.change_details(placed(session.log.details, fix.place))
     session.record(*clock_events(session, fix.clock_offset_s, "GPS"))
-    return f"GPS: {fix.place}; the laptop's clock needs {fix.clock_offset_s:+.0f} s."
+    return f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s."

@@ -1,4 +1,4 @@
-"""The verdict on the day, and the export."""
+"""The verdict on the day, the haze, and the export."""
 
 import asyncio
 from pathlib import Path
@@ -6,19 +6,52 @@ from typing import Any
 
 from textual.app import App
 
+from rpmi.core import RpmiError, sensor_bands
+from rpmi.core.bands import sensor_names
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overflight import pass_label, verdict
+from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.verdict import verdict
 from rpmi.reduction import parameter_set
-from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
+from rpmi.reduction.coupling import couple
+from rpmi.reduction.day import Day
+from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.sky_comparison import compare_sky
+from rpmi.tui.dialogs import Choice, Field, choose, fill, tell
 
 
 async def verdict_text(session: FieldSession) -> str:
-    return str(await asyncio.to_thread(verdict, session.review))
+    return str(await asyncio.to_thread(verdict, session.review, session.true_now()))
 
 
 async def show_verdict(app: App[Any], session: FieldSession) -> None:
     await tell(app, "Is the day enough?", await verdict_text(session))
+
+
+async def show_haze(app: App[Any], session: FieldSession) -> None:
+    await tell(app, "Haze and sky", await asyncio.to_thread(_haze_text, session.review.day))
+
+
+def _haze_text(day: Day) -> str:
+    coupled = couple(day, choose_moment(day, None))
+    found = coupled.retrieval
+    estimates = {
+        "Aerosol depth at 550 nm": found.aerosol_depth_550,
+        "Ångström exponent": found.angstrom_exponent,
+        "Single-scattering albedo": found.aerosol_albedo_550,
+    }
+    lines = [f"{name:26}{one.value:.3f} ± {one.uncertainty:.3f}" for name, one in estimates.items()]
+    likeliest = max(found.model_weights, key=lambda model: found.model_weights[model])
+    lines.append(f"{'Closest model':26}{likeliest.replace('_', ' ')}")
+    rows: dict[tuple[object, float], list[str]] = {}
+    for one in compare_sky(coupled):
+        pair = f"{one.measured:.3g}/{one.modelled:.3g}"
+        rows.setdefault((one.time, round(one.scattering_deg)), []).append(f"{pair:>12}")
+    if rows:
+        bands = "".join(f"{band:>12}" for band in coupled.measured)
+        lines += ["", "Sky radiance, measured/modelled, in W/m²/sr", f"From the sun{bands}"]
+        lines += [f"{angle:>11}°{''.join(pairs)}" for (_, angle), pairs in rows.items()]
+    return "\n".join(lines)
 
 
 async def export(app: App[Any], session: FieldSession) -> str | None:
@@ -27,12 +60,26 @@ async def export(app: App[Any], session: FieldSession) -> str | None:
         choices = [Choice(pass_label(one), one) for one in day.overpasses]
         if (overpass := await choose(app, "Export which pass?", "", choices)) is None:
             return None
-    parameters = await asyncio.to_thread(parameter_set, day, overpass)
-    field = Field("file", "File", f"parameters-{parameters.time:%Y%m%d-%H%M%S}.json")
-    name = await ask_text(app, "Export", f"The file goes in {Path.cwd()}, or give a path.", field)
-    if name is None:
+    stamp = choose_moment(day, overpass).overpass.time
+    fields = [
+        Field("file", "File", f"parameters-{stamp:%Y%m%d-%H%M%S}.json"),
+        Field("sensor", "For the sensor", "", "empty for the instrument's bands", sensor_names()),
+    ]
+
+    def parse(texts: dict[str, str]) -> tuple[Path, str | None]:
+        if not texts["file"]:
+            raise RpmiError("Name the file.")
+        if sensor := texts["sensor"].lower():
+            sensor_bands(sensor)  # refuses an unknown one while it can still be mended
+        return Path(texts["file"]).expanduser(), sensor or None
+
+    typed = await fill(
+        app, "Export", f"The file goes in {Path.cwd()}, or give a path.", fields, parse
+    )
+    if typed is None:
         return None
-    path = Path(name).expanduser()
+    path, sensor = typed
+    parameters = await asyncio.to_thread(parameter_set, day, overpass, sensor)
     answers = [Choice("Keep it", False, "k"), Choice("Replace it", True, "r")]
     if path.is_file() and not await choose(app, "The file exists", str(path), answers):
         return None

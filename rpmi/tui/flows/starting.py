@@ -10,7 +10,7 @@ from rpmi.instruments.emulator.unit import UnitSettings
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.starting import identity_of, session_on
+from rpmi.procedure.starting import identity_of, interrupted_session, session_on
 from rpmi.records import Event, EventKind, Origin, Session, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
@@ -28,12 +28,6 @@ def session_line(summary: SessionSummary) -> str:
         f"{session.id:>3}  {session.started:%Y-%m-%d %H:%M}  {summary.details.site[:18]:18} "
         f"{session.origin:8} {summary.observations:>5} obs  {state}"
     )
-
-
-def interrupted_session(logbook: Logbook) -> SessionSummary | None:
-    """The session added last, if it was never ended."""
-    summaries = [logbook.summary(session) for session in logbook.sessions()[-1:]]
-    return next((summary for summary in summaries if summary.interrupted), None)
 
 
 async def begin(
@@ -111,8 +105,10 @@ async def _set_up(app: App[Any], session: FieldSession, launch: Launch) -> bool:
     if await _gps_worked(app, session, launch):
         return True
     details = await place_and_clock.pick_site(app, session.logbook, launch.details)
-    details = details and await place_and_clock.ask_details(app, details, here_and_now=True)
-    offset = None if details is None else await place_and_clock.confirm_clock(app, 0.0)
+    offset = None
+    while details and offset is None:  # Esc on the clock goes back to the details, as typed
+        details = await place_and_clock.ask_details(app, details, here_and_now=True)
+        offset = None if details is None else await place_and_clock.confirm_clock(app, 0.0)
     if details is None or offset is None:
         return False
     session.change_details(details)

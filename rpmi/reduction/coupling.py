@@ -1,0 +1,167 @@
+"""A session's readings at one moment, put through the coupled retrieval."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpmi.core import (
+    BandMeasurement,
+    Conditions,
+    Estimate,
+    ModelledBand,
+    Retrieval,
+    RpmiError,
+    SkyRadiance,
+    SpectralBand,
+    flat_band,
+    retrieve,
+    sensor_bands,
+)
+from rpmi.records import Details, Kind, Profile
+from rpmi.reduction import uncertainty
+from rpmi.reduction.day import Day
+from rpmi.reduction.daylight import Daylight
+from rpmi.reduction.irradiance import Irradiance, irradiance_at
+from rpmi.reduction.library import same_name
+from rpmi.reduction.moment import Moment
+from rpmi.reduction.reflectance import band_reflectances
+from rpmi.reduction.sky import NEAREST_THE_SUN_DEG, SkyScan, sky_scan
+from rpmi.sun import standard_pressure_hpa
+
+SURROUND = "surround"
+_MOST_SKY_VIEWS = 5
+_OLDEST_SKY_VIEW_S = 3 * 3600
+
+
+@dataclass(frozen=True, eq=False)
+class Coupled:
+    light: Daylight
+    moment: Moment
+    irradiances: Mapping[str, Irradiance]
+    """By the instrument's bands."""
+    scans: Mapping[str, SkyScan]
+    measured: Mapping[str, BandMeasurement]
+    conditions: Conditions
+    retrieval: Retrieval
+    spectral: Mapping[str, SpectralBand]
+    modelled: Mapping[str, ModelledBand]
+    """These two are by the bands wanted."""
+
+
+def spectral_bands(profile: Profile) -> dict[str, SpectralBand]:
+    """Those of the instrument's bands that the model reaches."""
+    known, bands = sensor_bands(profile.sensor) if profile.sensor else {}, {}
+    for band in profile.bands:
+        with suppress(RpmiError):
+            bands[band.name] = known.get(band.name) or flat_band(band.center_nm, band.width_nm)
+    return bands
+
+
+def couple(day: Day, moment: Moment, sensor: str | None = None) -> Coupled:
+    """Fit the atmosphere, and model it in a sensor's bands or else the instrument's own."""
+    light, own = Daylight(day), spectral_bands(day.profile)
+    wanted = sensor_bands(sensor) if sensor else own
+    irradiances = {band.name: irradiance_at(light, band, moment) for band in day.profile.bands}
+    scans = {name: sky_scan(day, name) for name in irradiances}
+    views = _sky_views(max(scans.values(), key=lambda scan: len(scan.readings)), moment)
+    measured = {
+        name: measurement
+        for name, band in own.items()
+        if (measurement := _measurement(light, moment, irradiances[name], band, scans[name], views))
+    }
+    if not measured:
+        why = dict.fromkeys(line for one in irradiances.values() for line in one.missing)
+        reasons = " ".join(why) or "No band lies between 300 and 2500 nm."
+        raise RpmiError(f"Session {day.log.session.id} has nothing to export. {reasons}")
+    shared = [solar.shared_error for name in measured if (solar := irradiances[name].solar)]
+    angle_error = uncertainty.sun_angle_deg(day.details, float(day.sun_angle_age_s(moment.seconds)))
+    known = conditions(day.details, float(np.median(shared)), angle_error)
+    retrieval = retrieve(list(measured.values()), known, moment.geometry, list(wanted.values()))
+    modelled = dict(zip(wanted, retrieval.bands, strict=True))
+    return Coupled(light, moment, irradiances, scans, measured, known, retrieval, wanted, modelled)
+
+
+def conditions(
+    details: Details, h0_error: float = 0.0, sun_zenith_error_deg: float = 0.0
+) -> Conditions:
+    """What the session says of the gases; for the rest, a rough climatology with wide errors."""
+    latitude = np.radians(40.0 if details.latitude is None else details.latitude)
+    thinner = np.exp(-max(details.elevation_m or 0.0, 0.0) / 2000)
+    return Conditions(
+        pressure_hpa=details.pressure_hpa or standard_pressure_hpa(details.elevation_m),
+        pressure_error_hpa=2.0
+        if details.pressure_hpa
+        else 50.0
+        if details.elevation_m is None
+        else 10.0,
+        ozone_du=details.ozone_du or float(260 + 120 * np.sin(latitude) ** 2),
+        ozone_error_du=15.0 if details.ozone_du else 45.0,
+        water_cm=max(
+            details.water_cm or float((0.4 + 3.4 * np.cos(latitude) ** 4) * thinner), 0.02
+        ),
+        water_error=0.3 if details.water_cm else 0.7,
+        h0_error=h0_error,
+        sun_zenith_error_deg=sun_zenith_error_deg,
+    )
+
+
+def _sky_views(scan: SkyScan, moment: Moment) -> set[int]:
+    """The rows of a few readings that span the scan, each the freshest at its angle."""
+    age = np.abs(scan.readings.seconds - moment.seconds)
+    fit = (age < _OLDEST_SKY_VIEW_S) & (scan.scattering_deg >= NEAREST_THE_SUN_DEG)
+    fit &= (scan.view_zenith_deg <= 86) & (scan.readings.zenith_deg <= 80)
+    if not fit.any():
+        return set()
+    angles, rows = scan.scattering_deg[fit], scan.readings.row[fit]
+    aims = np.linspace(angles.min(), angles.max(), _MOST_SKY_VIEWS)
+    return {int(rows[np.argmin(np.abs(angles - aim) + age[fit] / 600)]) for aim in aims}
+
+
+def _measurement(
+    light: Daylight,
+    moment: Moment,
+    found: Irradiance,
+    band: SpectralBand,
+    scan: SkyScan,
+    views: set[int],
+) -> BandMeasurement | None:
+    if found.beam is None or found.solar is None or found.h0 is None:
+        return None
+    over_beam = None
+    if found.sky:
+        # The beam's own errors are in this ratio too.
+        budget = {
+            c: float(np.hypot(part, found.beam.budget[c])) for c, part in found.sky.budget.items()
+        }
+        over_beam = Estimate(found.sky.value / (found.beam.value * found.h0), budget)
+    radiances = [
+        SkyRadiance(
+            scan.geometry(light.day, index),
+            Estimate(float(scan.readings.value[index]) / found.h0, scan.budget(index, moment)),
+        )
+        for index, row in enumerate(scan.readings.row.tolist())
+        if row in views
+    ]
+    surround = _surround(light, found)
+    return BandMeasurement(band, found.beam, found.solar.own_error, over_beam, surround, radiances)
+
+
+def _surround(light: Daylight, found: Irradiance) -> Estimate | None:
+    day = light.day
+    targets = day.series(Kind.L_TARGET, found.band.name)
+    names = [day.observations[row].aim.target for row in targets.row]
+    around = targets[np.array([same_name(name, SURROUND) for name in names], dtype=bool)]
+    results = [
+        r
+        for r in band_reflectances(light, found.band, around, panels=True)
+        if 0 < r.reflectance <= 1
+    ]
+    if not results:
+        return None
+    found.positions.update(around.position.tolist())
+    value = float(np.mean([one.reflectance for one in results]))
+    return Estimate(
+        value, {"noise": float(np.median([one.uncertainty for one in results])) / value}
+    )

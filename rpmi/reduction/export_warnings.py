@@ -1,0 +1,99 @@
+"""What the analyst must know of a parameter set."""
+
+from collections.abc import Iterator, Mapping, Set
+
+from rpmi.records import EventKind
+from rpmi.records.stamps import span_text
+from rpmi.reduction.coupling import Coupled
+from rpmi.reduction.irradiance import STEADY_WITHIN
+from rpmi.reduction.langley import disagreements
+from rpmi.reduction.library import age_warning
+from rpmi.reduction.quality import objections
+from rpmi.reduction.series import STALE_AFTER_S
+from rpmi.reduction.solar_constant import Basis
+
+_POOR_FIT = 5.0
+_LOW_SUN_DEG = 75.0
+
+
+def each_once(sentences: Mapping[str, list[str]], noun: str = "Band") -> list[str]:
+    """Each sentence once, naming its bands, or passes, unless it holds for all."""
+    bands: dict[str, list[str]] = {}
+    for band, said in sentences.items():
+        for sentence in said:
+            bands.setdefault(sentence, []).append(band)
+    return [
+        sentence if len(names) == len(sentences) else f"{noun} {', '.join(names)}: {sentence}"
+        for sentence, names in bands.items()
+    ]
+
+
+def of_the_day(coupled: Coupled, positions: Set[int]) -> Iterator[str]:
+    """`positions` are the readings that were used."""
+    light, moment, day = coupled.light, coupled.moment, coupled.light.day
+    when = day.local_date(moment.seconds)
+    yield from moment.warnings
+    if day.emulated:
+        yield "EMULATED: these are practice readings, not measurements."
+    yield from disagreements([fit for fit in light.fits if fit.date == when])
+    of_bands = {name: list(one.warnings) for name, one in coupled.irradiances.items()}
+    for name, one in coupled.irradiances.items():
+        if one.solar and one.solar.basis is Basis.ASSUMED:
+            of_bands[name].append(
+                f"H0 is assumed from {one.solar.source}, for want of a Langley fit."
+            )
+        if (
+            one.solar
+            and one.solar.calibration
+            and (old := age_warning(one.solar.calibration, when))
+        ):
+            of_bands[name].append(old)
+    yield from each_once(of_bands)
+    steadiness = [one.steadiness for one in coupled.irradiances.values() if one.steadiness]
+    if (variation := max(one.beam_variation or 0 for one in steadiness)) > STEADY_WITHIN:
+        yield f"The sky was not steady: the beam varied by {variation:.0%} within half an hour."
+    if (age := float(day.sun_angle_age_s(moment.seconds))) > STALE_AFTER_S:
+        yield f"The sun's angle is stale: the protractor was read {span_text(age)} away."
+    if day.log.events(EventKind.CLOCK_JUMP):
+        yield "The laptop's clock jumped or slept in this session. See: rpmi events"
+    near = abs(day.seconds - moment.seconds) <= STALE_AFTER_S
+    near[day.all.row[list(positions)]] = True
+    concerned = {one.uid for one, is_near in zip(day.observations, near, strict=True) if is_near}
+    raised = [o for o in objections(light, []) if o.subject in concerned or o.flag == "protractor"]
+    yield from {objection.flag: objection.text for objection in raised}.values()
+
+
+def of_the_model(coupled: Coupled) -> Iterator[str]:
+    if coupled.retrieval.misfit > _POOR_FIT:
+        yield (
+            "No clear atmosphere fits these readings well, so the errors are widened. "
+            "Look for cloud, a wrong H0, or a slip in H_sky."
+        )
+    if coupled.moment.zenith_deg > _LOW_SUN_DEG:
+        yield "The sun is under 15° high, where a flat atmosphere is a poor model."
+    if outside := [name for name, band in coupled.modelled.items() if band.extrapolated]:
+        yield f"Band {', '.join(outside)}: extrapolated, and so with wider errors."
+    if coupled.moment.geometry.altitude_m is not None:
+        yield "Method rogers knows only the whole atmosphere. For an aircraft, use coupled."
+
+
+def assumptions(coupled: Coupled) -> Iterator[str]:
+    """What stood in for each thing that the session does not tell."""
+    details, known, measured = (
+        coupled.light.day.details,
+        coupled.conditions,
+        coupled.measured.values(),
+    )
+    if not any(one.sky_over_beam or one.sky_radiances for one in measured):
+        yield "With H_sun alone, the aerosol's absorption is assumed from its Angstrom exponent."
+    elif not all(one.surround for one in measured):
+        yield "No target is named surround, so mixed farmland is assumed around the site."
+    if len(measured) == 1:
+        yield "With one band, the aerosol's Angstrom exponent is assumed."
+    if details.pressure_hpa is None:
+        why = "sea level" if details.elevation_m is None else "the site's height"
+        yield f"Pressure is assumed: {known.pressure_hpa:.0f} hPa, for {why}."
+    if details.ozone_du is None:
+        yield f"Ozone is assumed: {known.ozone_du:.0f} DU."
+    if details.water_cm is None:
+        yield f"Water vapour starts from an assumed {known.water_cm:.1f} cm."
