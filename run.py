@@ -49,7 +49,7 @@ def main(arguments: list[str]) -> None:
         os.chdir(ROOT)
         hand_over(python, ["-m", "pytest", "-n", "3", *arguments[1:]])
     else:
-        hand_over(prepare(ROOT / ".venv", ""), ["-m", "rpmi", *arguments])
+        hand_over(prepare(ROOT / ".venv", "[scenes]"), ["-m", "rpmi", *arguments])
 
 
 if __name__ == "__main__":

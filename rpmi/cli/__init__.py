@@ -28,6 +28,7 @@ COMMANDS = {
         "events": ("listings", "List a session's checks, notes and troubles."),
         "session": ("amend", "Amend a session: details, clock, notes, bad readings."),
         "overpass": ("overpasses", "Set, list and cancel a session's passes."),
+        "target": ("targets", "Give a session's targets their positions."),
         "site": ("sites", "Remember and list sites."),
     },
     "Results": {
@@ -35,6 +36,7 @@ COMMANDS = {
         "langley": ("results", "List the Langley fits."),
         "sky": ("results", "List the sky radiances beside the model's."),
         "export": ("results", "Write the atmospheric parameter file."),
+        "scene": ("scene", "Read, correct and look at scenes."),
         "model": ("model", "Run radiative transfer for each row of a table."),
     },
     "Equipment": {

@@ -1,7 +1,7 @@
 """Taking readings: in the app, or unattended."""
 
 import sys
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 import click
@@ -15,6 +15,9 @@ from rpmi.core import RpmiError
 from rpmi.formats.details import parse_quantity
 from rpmi.formats.numbers import parse_number
 from rpmi.instruments.connection import Connection
+from rpmi.instruments.emulator.cable import Cable
+from rpmi.instruments.emulator.server import Server
+from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
 from rpmi.instruments.traffic import Traffic
 from rpmi.logbook import Logbook
 from rpmi.logbook.backups import back_up_after_session
@@ -107,6 +110,7 @@ def _to_resume(logbook: Logbook, session_id: int | None) -> int:
     required=True,
     type=click.Choice([kind.value for kind in Kind if kind is not Kind.SUN_ANGLE], False),
 )
+@click.option("--emulate", is_flag=True, help="From a steady emulator, instead of a port.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="[default: until Ctrl+C]")
 @click.option("--interval", default="0", metavar="S", help="Seconds from one set to the next.")
 @click.option("--target", default="", metavar="NAME", help="The target or panel in view.")
@@ -121,6 +125,7 @@ def _to_resume(logbook: Logbook, session_id: int | None) -> int:
 def record_command(
     port: str,
     kind: str,
+    emulate: bool,
     count: int | None,
     interval: str,
     target: str,
@@ -149,7 +154,14 @@ def record_command(
     details, clock_events = _place_and_clock(details, gps)
     traffic = Traffic(traffic_path(logbook_path()))
     pattern = None if port == "auto" else port
-    with closing(Connection(pattern, avoid=[gps or ""], traffic=traffic)) as connection:
+    with ExitStack() as stack:
+        if emulate:
+            pattern = stack.enter_context(
+                Server(Cable(EmulatedUnit(UnitSettings(steady=True))), 0)
+            ).port
+        connection = stack.enter_context(
+            closing(Connection(pattern, avoid=[gps or ""], traffic=traffic))
+        )
         meter = open_meter(connection, profiles)
         log = session_on(meter, details).extended(*clock_events * (meter.origin is Origin.SERIAL))
         with writing() as logbook:

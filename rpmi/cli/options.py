@@ -33,6 +33,38 @@ newest_option = click.option(
     help="Use the newest calibrations, not those in force on the session's day.",
 )
 
+
+def output_option(metavar: str) -> Callable[[Decorated], Decorated]:
+    return click.option(
+        "-o", "--output", type=FILE, required=True, metavar=metavar, help="The file to write."
+    )
+
+
+def atmosphere_options(command: Decorated) -> Decorated:
+    """A standard atmosphere."""
+    models = "continental, maritime, urban, dust, smoke, sulphate, haze_m or power_law"
+    for option in (
+        click.option(
+            "--elevation-m",
+            type=click.FloatRange(-500, 9000),
+            default=0.0,
+            metavar="M",
+            help="Its ground.",
+        ),
+        click.option(
+            "--aerosol", default="continental", metavar="MODEL", help=f"Its aerosol: {models}."
+        ),
+        click.option(
+            "--visibility-km",
+            type=click.FloatRange(1, 300),
+            metavar="KM",
+            help="A standard atmosphere's visual range.",
+        ),
+    ):
+        command = option(command)
+    return command
+
+
 _DETAILS = {
     "site": ("NAME", "The site; a remembered one brings its place."),
     "operator": ("NAME", "Who takes the readings."),
@@ -67,7 +99,11 @@ def given(options: Mapping[str, str | None]) -> dict[str, str]:
     return {key: text for key, text in options.items() if text is not None}
 
 
-def listing_options(command: Decorated) -> Decorated:
+def style_options(command: Decorated) -> Decorated:
     for style, text in (("csv", "Print CSV."), ("json", "Print one JSON array.")):
         command = click.option(f"--{style}", "style", flag_value=style, help=text)(command)
-    return db_option(command)
+    return command
+
+
+def listing_options(command: Decorated) -> Decorated:
+    return db_option(style_options(command))

@@ -55,6 +55,12 @@ def print_listing(
         say(empty)
 
 
+def print_facts(facts: Entry, as_object: bool) -> None:
+    width = max(map(len, facts))
+    lines = (f"{key:{width}}  {text}" for key in facts if (text := printable(_text(facts[key], 7))))
+    click.echo(as_json(facts) if as_object else "\n".join(lines))
+
+
 def _text(value: Any, digits: int) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -5,7 +5,13 @@ from pathlib import Path
 import click
 
 from rpmi.cli.access import day_of, logbook_path
-from rpmi.cli.options import FILE, db_option, listing_options, newest_option, session_option
+from rpmi.cli.options import (
+    db_option,
+    listing_options,
+    newest_option,
+    output_option,
+    session_option,
+)
 from rpmi.cli.output import print_listing, printable, say, warn
 from rpmi.cli.overpasses import find_overpass
 from rpmi.core import RpmiError
@@ -17,7 +23,7 @@ from rpmi.records import Kind
 from rpmi.records.stamps import iso
 from rpmi.reduction import langley_fits, parameter_set, reflectances
 from rpmi.reduction.coupling import couple
-from rpmi.reduction.langley import disagreements
+from rpmi.reduction.langley import disagreements, surprises
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.reflectance import reflectance_warnings
 from rpmi.reduction.sky_comparison import SkyComparison, compare_sky
@@ -82,7 +88,8 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     Example:
       rpmi langley
     """
-    fits = langley_fits(day_of(session_id))
+    day = day_of(session_id)
+    fits = langley_fits(day)
     entries = [
         {
             "date": str(one.date),
@@ -112,7 +119,7 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     print_listing(entries, style, columns, "The session has no H_sun readings with a sun angle.")
     refusals = {(one.date, one.half): one for one in reversed(fits) if not one.accepted}
     warn(f"{o.date} {o.half}, band {o.band}: {o.refusal}." for o in reversed(refusals.values()))
-    warn(disagreements(fits))
+    warn([*disagreements(fits), *surprises(day, fits)])
 
 
 @click.command("sky")
@@ -136,7 +143,7 @@ def sky_command(session_id: int | None, style: str | None) -> None:
 
 
 @click.command("export")
-@click.option("-o", "--output", type=FILE, required=True, metavar="FILE", help="The file to write.")
+@output_option("FILE")
 @click.option("--at", metavar="TIME", help="[default: the first pass, else the last sun reading]")
 @click.option("--sensor", metavar="NAME", help="Carry it into these bands, such as landsat8-oli.")
 @click.option("--overpass", metavar="PASS", help="A pass of the session, by number or name.")

@@ -15,6 +15,7 @@ from rpmi.core.geometry import air_mass
 from rpmi.core.radiative_transfer import Layers, Response, polarisation_correction, solve
 
 AIR_SCALE_M, AEROSOL_SCALE_M, WATER_SCALE_M = 8000.0, 2000.0, 2000.0
+OPAQUE_BELOW = 0.08  # a transmittance that leaves no ground to see
 _OZONE_HEIGHT_M, _OZONE_SPREAD_M = 22_000.0, 4000.0
 _LAYER_FLOORS_M = (6000.0, 2800.0, 1100.0, 0.0)
 _STREAMS, _MOST_TERMS = 6, 4
@@ -70,6 +71,11 @@ class Gases:
         return self.absorption(band, ozone, water, mixed), self.absorption(
             band, ozone, water * (1 - spared), mixed
         )
+
+
+def aerosol_depth_from_visibility(visibility_km: float) -> float:
+    """At 550 nm: Koschmieder's extinction, less the air's, through 1.3 km, and clean air above."""
+    return max(0.0, 3.912 / visibility_km - 0.0116) * 1.3 + 0.025
 
 
 def scatter(

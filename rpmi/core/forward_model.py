@@ -228,10 +228,10 @@ class ForwardModel:
         )
         return np.asarray(seen * np.exp(-gas[..., :count]) * np.cos(np.radians(zenith)) / np.pi)
 
-    def coefficients(self, state: FloatArray) -> FloatArray:
+    def coefficients(self, state: FloatArray, geometry: Geometry) -> FloatArray:
         """The three, along a new first axis."""
-        gases, response = self.gases(state), self.response(state, self.geometry)
-        both = [gases.to_the_sensor(band, self.geometry) for band in self.bands]
+        gases, response = self.gases(state), self.response(state, geometry)
+        both = [gases.to_the_sensor(band, geometry) for band in self.bands]
         ground, path = (
             self._for_each_band(state, [pair[side] for pair in both]) for side in (0, 1)
         )

@@ -31,7 +31,9 @@ class TransferLine:
     through_zero: NDArray[np.bool_]
 
 
-def fit_transfer_line(signal: ArrayLike, reflectance: ArrayLike) -> TransferLine:
+def fit_transfer_line(
+    signal: ArrayLike, reflectance: ArrayLike, smallest_spread: float = _SMALLEST_PANEL_SPREAD
+) -> TransferLine:
     """The straight line through reference panels (Rogers 1973, 2.2.2).
 
     Panels run along the first axis, and any further axes hold separate fits; a NaN signal leaves
@@ -40,7 +42,7 @@ def fit_transfer_line(signal: ArrayLike, reflectance: ArrayLike) -> TransferLine
     x = np.atleast_1d(signal).astype(float)
     y = np.where(np.isnan(x), np.nan, reflectance)
     spread_x, spread_y = (np.nanmax(one, axis=0) - np.nanmin(one, axis=0) for one in (x, y))
-    through_zero = (spread_y < _SMALLEST_PANEL_SPREAD) | (spread_x == 0)
+    through_zero = (spread_y < smallest_spread) | (spread_x == 0)
     centre_x, centre_y = (np.where(through_zero, 0, np.nanmean(one, axis=0)) for one in (x, y))
     gain = np.nansum((x - centre_x) * (y - centre_y), 0) / np.nansum((x - centre_x) ** 2, 0)
     offset = centre_y - gain * centre_x

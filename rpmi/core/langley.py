@@ -14,9 +14,11 @@ SHORTEST_SPAN = 1.5  # air masses
 LARGEST_SCATTER = 0.015  # of ln H_sun about the line
 LARGEST_H0_ERROR = 0.02
 LARGEST_BEND = 0.04  # between the intercepts of the low-sun and the high-sun half
+LARGEST_WANDER = 7.0  # scatter about the line, over that from one point to the next
 LARGEST_REJECTED_SHARE = 0.4
 
 _SMALLEST_CUT = 0.015  # no point closer to the line than this is called an outlier
+_SMALLEST_WANDER = 0.004
 _MOST_TRIAL_POINTS = 48
 
 
@@ -52,7 +54,7 @@ def fit_langley(air_mass: ArrayLike, h_sun: ArrayLike) -> LangleyFit:
     intercept, slope, scatter, error = _line(x, y)
     bend = _bend(x, y)
     h0_error = float(np.hypot(error, bend / 2))
-    refusal = _refusal(x, int((~used).sum()), slope, scatter, error, bend)
+    refusal = _refusal(x, y, int((~used).sum()), bend)
     h0, transmittance = np.exp(np.minimum([intercept, slope], 700.0))
     return LangleyFit(float(h0), float(transmittance), h0_error, scatter, used, refusal)
 
@@ -109,9 +111,8 @@ def _bend(x: FloatArray, y: FloatArray) -> float:
     return max(0.0, abs(high_sun[0] - low_sun[0]) - 3 * float(np.hypot(high_sun[3], low_sun[3])))
 
 
-def _refusal(
-    x: FloatArray, rejected: int, slope: float, scatter: float, error: float, bend: float
-) -> str | None:
+def _refusal(x: FloatArray, y: FloatArray, rejected: int, bend: float) -> str | None:
+    intercept, slope, scatter, error = _line(x, y)
     if len(x) < FEWEST_POINTS:
         return f"too short: {len(x)} good points, and {FEWEST_POINTS} are needed"
     if np.ptp(x) < SHORTEST_SPAN:
@@ -120,6 +121,10 @@ def _refusal(
         return f"too cloudy: {rejected} of {len(x) + rejected} points are off the line"
     if bend > LARGEST_BEND:
         return f"drifting: the line bends, and its halves differ by over {bend:.0%} in H0"
+    from_point_to_point = np.diff((y - intercept - slope * x)[np.argsort(x)], 2)
+    jitter = float(np.median(np.abs(from_point_to_point))) / 1.65  # as a standard deviation
+    if len(x) >= 2 * FEWEST_POINTS and scatter > max(LARGEST_WANDER * jitter, _SMALLEST_WANDER):
+        return f"drifting: the points wander {scatter:.1%} about the line, far beyond their noise"
     if scatter > LARGEST_SCATTER:
         return f"too noisy: points scatter by {scatter:.1%}, and {LARGEST_SCATTER:.1%} is the limit"
     if error > LARGEST_H0_ERROR:

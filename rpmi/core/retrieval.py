@@ -62,10 +62,12 @@ def retrieve(
     conditions: Conditions,
     geometry: Geometry,
     wanted: Sequence[SpectralBand] | None = None,
+    carried_to: Geometry | None = None,
 ) -> Retrieval:
     """Fit every aerosol model to the readings, and blend them by how well each explains those.
 
-    `wanted` are the sensor's bands; by default the measured ones.
+    `wanted` are the sensor's bands; by default the measured ones. With `carried_to`, their
+    coefficients are those of the same air under another sun and view.
     """
     if not measured or not all(0 < one.beam.value < 2 for one in measured):
         raise RpmiError("A retrieval needs H_sun over H0 in at least one band, between 0 and 2.")
@@ -83,7 +85,8 @@ def retrieve(
             model.solve(state, view, count)
         posterior.distrust_outliers(partial(_readings, model, True))
         posterior.improve(partial(_readings, model, True), steps=3)
-    model.solve(posterior.state, geometry, len(model.bands))
+    for view in {geometry, carried_to or geometry}:
+        model.solve(posterior.state, view, len(model.bands))
 
     def sky_radiance(view: Geometry) -> FloatArray:
         model.solve(posterior.state, view, count)
@@ -91,7 +94,7 @@ def retrieve(
             posterior.weights @ model.sky_radiance(posterior.state[:, None], view)[:, 0]
         )
 
-    bands = _modelled_bands(model, posterior)
+    bands = _modelled_bands(model, posterior, carried_to or geometry)
     depth, exponent, albedo, water = _estimates(*posterior.of(partial(_summary, model)))
     weights = dict(zip(AEROSOL_MODELS, posterior.weights.tolist(), strict=True))
     ordered = [bands[model.bands.index(band)] for band in wanted]
@@ -155,11 +158,13 @@ def _estimates(mean: FloatArray, covariances: Mapping[str, FloatArray]) -> list[
     ]
 
 
-def _modelled_bands(model: ForwardModel, posterior: Posterior) -> list[ModelledBand]:
+def _modelled_bands(
+    model: ForwardModel, posterior: Posterior, geometry: Geometry
+) -> list[ModelledBand]:
     def outputs(state: FloatArray) -> FloatArray:
         beam = np.exp(-model.beam_depth(state) / air_mass(model.geometry.sun_zenith_deg))
         others = (*model.band_aerosol(state), beam, model.sky_irradiance(state, model.geometry))
-        return np.stack([*model.coefficients(state), *others], axis=-1).reshape(
+        return np.stack([*model.coefficients(state, geometry), *others], axis=-1).reshape(
             *state.shape[:2], -1
         )
 

@@ -105,6 +105,14 @@ def split_band_values(text: str) -> dict[str, str]:
     return values
 
 
+def parse_numbers(text: str, name: str, form: str) -> list[float]:
+    """As many numbers, between commas, as `form` has words."""
+    parts = text.split(",")
+    if len(parts) != len(form.split(",")):
+        raise RpmiError(f"{name} is {shown(text)}. Write it as {form}.")
+    return [parse_number(part, name) for part in parts]
+
+
 def parse_latitude(text: str) -> float:
     return _parse_coordinate(text, "latitude", "NS", 90)
 

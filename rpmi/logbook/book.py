@@ -19,13 +19,14 @@ from rpmi.records import (
     EventKind,
     Observation,
     Overpass,
+    Position,
     Profile,
     Session,
     SessionLog,
     Site,
 )
 
-_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site)
+_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site, Position)
 _LARGEST_ID = 2**63 - 1
 
 
@@ -142,6 +143,7 @@ class Logbook:
             entries: list[Entry] = [
                 *self._select(Details, *key),
                 *self._select(Overpass, *key),
+                *self._select(Position, *key),
                 *select_observations(self._db, session.id),
                 *self._select(Event, *key),
             ]

@@ -101,6 +101,18 @@ def remembered_sites(db: Database) -> None:
     db.execute("PRAGMA user_version = 2")
 
 
+@migrations()
+def target_positions(db: Database) -> None:
+    _create_append_only(
+        db,
+        "positions",
+        f"{_IN_SESSION}, name TEXT NOT NULL, latitude REAL NOT NULL, longitude REAL NOT NULL, "
+        "size_m REAL",
+        "session_id, uid",
+    )
+    db.execute("PRAGMA user_version = 3")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

@@ -16,13 +16,14 @@ from rpmi.records import (
     Origin,
     Overpass,
     Platform,
+    Position,
     Profile,
     Session,
     Site,
 )
 
-FlatRecord = Session | Details | Event | Overpass | Calibration | Site
-_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site)
+FlatRecord = Session | Details | Event | Overpass | Calibration | Site | Position
+_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site, Position)
 
 TABLES: Mapping[type, str] = {
     Session: "sessions",
@@ -31,6 +32,7 @@ TABLES: Mapping[type, str] = {
     Overpass: "overpasses",
     Calibration: "calibrations",
     Site: "sites",
+    Position: "positions",
 }
 
 _DECODERS: Mapping[str, Callable[[Any], object]] = {

@@ -124,7 +124,18 @@ class Overpass:
         return replace(self, cancelled=True, replaces=self.uid, uid=new_uid())
 
 
-Entry: TypeAlias = Observation | Event | Overpass | Details
+@dataclass(frozen=True)
+class Position:
+    """Where a target lies. The newest of a name stands."""
+
+    name: str
+    latitude: float
+    longitude: float
+    size_m: float | None = None
+    uid: str = field(default_factory=new_uid)
+
+
+Entry: TypeAlias = Observation | Event | Overpass | Details | Position
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,6 +181,10 @@ class SessionLog:
         replaced = {overpass.replaces for overpass in logged}
         standing = [one for one in logged if one.uid not in replaced and not one.cancelled]
         return sorted(standing, key=lambda overpass: overpass.time)
+
+    @property
+    def positions(self) -> list[Position]:
+        return list({one.name: one for one in self.entries if isinstance(one, Position)}.values())
 
     def events(self, *kinds: EventKind) -> list[Event]:
         """The events of those kinds, or all of them."""

@@ -10,6 +10,7 @@ from rpmi.core import (
     BandMeasurement,
     Conditions,
     Estimate,
+    Geometry,
     ModelledBand,
     Retrieval,
     RpmiError,
@@ -59,10 +60,15 @@ def spectral_bands(profile: Profile) -> dict[str, SpectralBand]:
     return bands
 
 
-def couple(day: Day, moment: Moment, sensor: str | None = None) -> Coupled:
+def couple(
+    day: Day,
+    moment: Moment,
+    wanted: Mapping[str, SpectralBand] | None = None,
+    carried_to: Geometry | None = None,
+) -> Coupled:
     """Fit the atmosphere, and model it in a sensor's bands or else the instrument's own."""
     light, own = Daylight(day), spectral_bands(day.profile)
-    wanted = sensor_bands(sensor) if sensor else own
+    wanted = wanted or own
     irradiances = {band.name: irradiance_at(light, band, moment) for band in day.profile.bands}
     scans = {name: sky_scan(day, name) for name in irradiances}
     views = _sky_views(max(scans.values(), key=lambda scan: len(scan.readings)), moment)
@@ -78,7 +84,9 @@ def couple(day: Day, moment: Moment, sensor: str | None = None) -> Coupled:
     shared = [solar.shared_error for name in measured if (solar := irradiances[name].solar)]
     angle_error = uncertainty.sun_angle_deg(day.details, float(day.sun_angle_age_s(moment.seconds)))
     known = conditions(day.details, float(np.median(shared)), angle_error)
-    retrieval = retrieve(list(measured.values()), known, moment.geometry, list(wanted.values()))
+    retrieval = retrieve(
+        list(measured.values()), known, moment.geometry, list(wanted.values()), carried_to
+    )
     modelled = dict(zip(wanted, retrieval.bands, strict=True))
     return Coupled(light, moment, irradiances, scans, measured, known, retrieval, wanted, modelled)
 

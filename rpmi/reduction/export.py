@@ -6,7 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from rpmi import __version__
-from rpmi.core import ParameterSet, RpmiError
+from rpmi.core import ParameterSet, RpmiError, sensor_bands
+from rpmi.core.atmosphere import OPAQUE_BELOW
 from rpmi.records import Overpass
 from rpmi.records.stamps import from_seconds, iso
 from rpmi.reduction import export_warnings
@@ -17,8 +18,6 @@ from rpmi.reduction.export_warnings import each_once
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.solar_constant import Basis
 
-_OPAQUE_BELOW = 0.08
-
 
 def parameter_set(
     day: Day, at: datetime | Overpass | None = None, sensor: str | None = None
@@ -28,10 +27,10 @@ def parameter_set(
     With `sensor`, it is carried into that sensor's bands.
     """
     moment = choose_moment(day, at)
-    coupled = couple(day, moment, sensor)
+    coupled = couple(day, moment, sensor_bands(sensor) if sensor else None)
     same_bands = sensor in (None, day.profile.sensor)
     names = list(coupled.modelled)
-    opaque = [n for n in names if coupled.modelled[n].coefficients.transmittance < _OPAQUE_BELOW]
+    opaque = [n for n in names if coupled.modelled[n].coefficients.transmittance < OPAQUE_BELOW]
     if opaque == names:
         raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
     bands = {

@@ -6,7 +6,7 @@ from rpmi.records import EventKind
 from rpmi.records.stamps import span_text
 from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.irradiance import STEADY_WITHIN
-from rpmi.reduction.langley import disagreements
+from rpmi.reduction.langley import disagreements, surprises
 from rpmi.reduction.library import age_warning
 from rpmi.reduction.quality import objections
 from rpmi.reduction.series import STALE_AFTER_S
@@ -35,7 +35,8 @@ def of_the_day(coupled: Coupled, positions: Set[int]) -> Iterator[str]:
     yield from moment.warnings
     if day.emulated:
         yield "EMULATED: these are practice readings, not measurements."
-    yield from disagreements([fit for fit in light.fits if fit.date == when])
+    fits = [fit for fit in light.fits if fit.date == when]
+    yield from (*disagreements(fits), *surprises(day, fits))
     of_bands = {name: list(one.warnings) for name, one in coupled.irradiances.items()}
     for name, one in coupled.irradiances.items():
         if one.solar and one.solar.basis is Basis.ASSUMED:

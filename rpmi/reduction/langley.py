@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rpmi.core import LangleyFit, RpmiError, fit_langley
 from rpmi.core.arrays import FloatArray
 from rpmi.core.langley import AIR_MASS_WINDOW
-from rpmi.records import Kind
+from rpmi.records import Calibrated, Kind
 from rpmi.reduction.day import Day
 from rpmi.reduction.series import Series
 from rpmi.sun import sun_position
@@ -77,6 +77,24 @@ def _fit(when: date, half: str, band: str, beam: Series) -> HalfDayFit:
     except RpmiError:
         fit = None
     return HalfDayFit(when, half, band, beam.air_mass, at_1au, fit)
+
+
+def surprises(day: Day, fits: Sequence[HalfDayFit]) -> list[str]:
+    """Haze that changes smoothly leaves the line straight; only a known H0 shows it."""
+    known = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
+    expected = known.by_band if known else {band.name: band.h0 for band in day.profile.bands}
+    gaps = [
+        one.fit.h0 / h0 - 1
+        for one in fits
+        if one.fit and one.accepted and (h0 := expected.get(one.band))
+    ]
+    worst = max(gaps, key=abs, default=0.0)
+    if abs(worst) <= (0.12 if day.profile.built_in and not known else 0.05):
+        return []
+    against = "calibration" if known else "profile"
+    return [
+        f"The Langley H0 is {worst:+.0%} from the {against}'s: the haze drifted, or the unit has."
+    ]
 
 
 def disagreements(fits: Sequence[HalfDayFit]) -> list[str]:

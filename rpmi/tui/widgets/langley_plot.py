@@ -49,7 +49,7 @@ class LangleyPlot(PlotWidget, can_focus=False):
         else:
             self.scatter(beam.air_mass, logs, marker_style=ink, hires_mode=HiResMode.QUADRANT)
             self.border_title = plain(f"Langley, {band if len(band) > 2 else f'band {band}'}")
-            self.border_subtitle = f"air mass · {len(beam)} read"
+            self.border_subtitle = f"air mass, {len(beam)} read"
         low, high = (min(heights), max(heights)) if heights else (4.05, 4.95)
         low, high = np.floor(low * 10 - 0.1) / 10, np.ceil(high * 10 + 0.1) / 10
         self.set_xlimits(0 if self._full else 1, _WIDEST_AIR_MASS)

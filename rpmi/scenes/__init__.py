@@ -1,0 +1,1 @@
+"""Raster reading and writing around the core. It needs the extra `scenes`."""

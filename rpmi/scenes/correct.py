@@ -1,0 +1,168 @@
+"""Writing a corrected scene: all of its files, or none."""
+
+import json
+import re
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from rasterio.windows import Window
+
+from rpmi import __version__
+from rpmi.core import Coefficients, RpmiError, surface_reflectance
+from rpmi.core.files import replacing
+from rpmi.records.scene import Scene, SceneBand
+from rpmi.records.stamps import iso
+from rpmi.scenes.corrections import Correction
+from rpmi.scenes.rasters import THREADS, Dataset, band_file, blocks, toa_of, writing
+
+_ROWS_AT_ONCE = 16  # so that the table's lookups stay in the processor's cache
+
+
+class VaryingCorrection(Protocol):
+    def __call__(
+        self, band: str, toa: NDArray[np.float32], window: Window, dataset: Dataset
+    ) -> NDArray[np.float32]:
+        """Surface reflectance, where the coefficients change across the scene."""
+
+
+@dataclass(frozen=True)
+class Written:
+    band: str
+    file: str
+    pixels: int
+    negative: int
+    saturated: int
+
+
+def correct_scene(
+    scene: Scene,
+    correction: Correction,
+    folder: Path,
+    progress: Callable[[float], None] = lambda _: None,
+    varying: VaryingCorrection | None = None,
+) -> list[Written]:
+    """`progress` is told the share done, on the calling thread."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RpmiError(f"{folder}: cannot make the folder: {error.strerror}.") from error
+    stopping, names = threading.Event(), list(correction.coefficients)
+    jobs = [_BandJob(scene, name, correction, varying, stopping) for name in names]
+    with ExitStack() as drafts, ThreadPoolExecutor(min(THREADS, 2)) as pool:
+        try:
+            futures = []
+            for job in jobs:
+                final = [
+                    folder / re.sub(r"[^\w.\-]", "_", f"{scene.name}_{kind}_B{job.name}.tif")
+                    for kind in ("SR", "QA")
+                ]
+                paths = [drafts.enter_context(replacing(path)) for path in final]
+                futures.append(pool.submit(job.run, paths[0], paths[1], final[0].name))
+            while True:
+                done, running = wait(futures, timeout=0.1)
+                for future in done:
+                    future.result()
+                progress(sum(job.done for job in jobs) / len(jobs))
+                if not running:
+                    return [future.result() for future in futures]
+        finally:
+            stopping.set()
+
+
+def _by_table(
+    band: SceneBand, coefficients: Coefficients, dataset: Dataset
+) -> Callable[[NDArray[Any]], NDArray[np.float32]]:
+    """Counts of up to 16 bits have so few values that each is worked out once."""
+    kind = np.dtype(dataset.dtypes[band.index - 1])
+
+    def directly(counts: NDArray[Any]) -> NDArray[np.float32]:
+        with np.errstate(divide="ignore"):
+            return np.asarray(
+                surface_reflectance(toa_of(counts, band, dataset.nodata), coefficients)
+            )
+
+    if kind.kind not in "iu" or kind.itemsize > 2:
+        return directly
+    unsigned = np.dtype(f"u{kind.itemsize}")
+    table = directly(np.arange(256**kind.itemsize, dtype=unsigned).view(kind))
+
+    def look_up(counts: NDArray[Any]) -> NDArray[np.float32]:
+        surface = np.empty(counts.shape, np.float32)
+        for top in range(0, len(counts), _ROWS_AT_ONCE):
+            rows = slice(top, top + _ROWS_AT_ONCE)
+            table.take(counts[rows].view(unsigned), out=surface[rows], mode="wrap")
+        return surface
+
+    return look_up
+
+
+@dataclass
+class _BandJob:
+    scene: Scene
+    name: str
+    correction: Correction
+    varying: VaryingCorrection | None
+    stopping: threading.Event
+    done: float = 0.0
+
+    def run(self, surface_path: Path, quality_path: Path, final_name: str) -> Written:
+        band, pixels, negative, saturated = self.scene.bands[self.name], 0, 0, 0
+        with (
+            band_file(self.name, band) as source,
+            writing(
+                surface_path, source, dtype="float32", nodata=np.nan, num_threads=THREADS
+            ) as surface,
+            writing(quality_path, source, dtype="uint8", sparse_ok=True) as quality,
+        ):
+            convert = _by_table(band, self.correction.coefficients[self.name], source)
+            for window in blocks(source):
+                if self.stopping.is_set():
+                    raise RpmiError("Stopped.")
+                counts = source.read(band.index, window=window)
+                if self.varying:
+                    values = self.varying(
+                        self.name, toa_of(counts, band, source.nodata), window, source
+                    )
+                else:
+                    values = convert(counts)
+                surface.write(values[None], window=window)
+                pixels += values.size - int(np.count_nonzero(np.isnan(values)))
+                negative += int(np.count_nonzero(values < 0))
+                if band.saturated is not None and np.nanmax(counts, initial=0) >= band.saturated:
+                    burnt = (counts >= band.saturated) & ~np.isnan(values)
+                    quality.write(burnt.view(np.uint8)[None], window=window)
+                    saturated += int(np.count_nonzero(burnt))
+                self.done += window.width * window.height / (source.width * source.height)
+            written = Written(self.name, final_name, pixels, negative, saturated)
+            surface.update_tags(**self._provenance(written))
+            surface.set_band_description(1, f"reflectance, band {self.name}")
+            quality.set_band_description(1, "1 where saturated")
+        return written
+
+    def _provenance(self, written: Written) -> dict[str, object]:
+        scene, correction, band = self.scene, self.correction, self.scene.bands[self.name]
+        facts = {
+            "software": f"rpmi {__version__}",
+            "scene": scene.name,
+            "sensor": scene.sensor,
+            "time": scene.time and iso(scene.time),
+            "sun_zenith_deg": scene.geometry.sun_zenith_deg,
+            "band": self.name,
+            "toa_gain": band.gain,
+            "toa_offset": band.offset,
+            "method": correction.method,
+            "source": correction.source,
+            **asdict(correction.coefficients[self.name]),
+            "emulated": correction.emulated or scene.emulated,
+            "warnings": json.dumps(list(correction.warnings)),
+            "negative_pixels": written.negative,
+            "saturated_pixels": written.saturated,
+        }
+        return {key.upper(): value for key, value in facts.items() if value is not None}

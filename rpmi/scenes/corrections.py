@@ -1,0 +1,232 @@
+"""A correction of a scene, and the ways to one that need no ground targets (Rogers 1973, 2.4)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+
+import numpy as np
+
+from rpmi.core import (
+    Coefficients,
+    Gases,
+    ParameterSet,
+    RpmiError,
+    SpectralBand,
+    model_coefficients,
+    sensor_bands,
+)
+from rpmi.core.atmosphere import OPAQUE_BELOW, aerosol_depth_from_visibility
+from rpmi.core.bands import sensor_names
+from rpmi.records.scene import Scene
+from rpmi.records.stamps import span_text
+from rpmi.reduction import Day
+from rpmi.reduction.coupling import couple
+from rpmi.reduction.moment import choose_moment
+from rpmi.scenes.areas import distance_km, first_grid
+from rpmi.scenes.rasters import overview
+
+ANOTHER_DAY_S = 6 * 3600
+ANOTHER_PLACE_KM = 100.0
+_DARKEST_SHARE, _DARK_OBJECT_REFLECTANCE = 0.0002, 0.01
+_MOST_SESSIONS = 10
+
+
+@dataclass(frozen=True)
+class Correction:
+    method: str
+    coefficients: Mapping[str, Coefficients]
+    """By the scene's bands. Those that it lacks are not covered."""
+    source: str = ""
+    warnings: Sequence[str] = field(default_factory=tuple)
+    emulated: bool = False
+
+
+def counterpart(band: SpectralBand | None, others: Mapping[str, SpectralBand]) -> str | None:
+    """The other band closest in wavelength, if this one lies within its limits."""
+    if band is None:
+        return None
+    within = [
+        name
+        for name, one in others.items()
+        if one.limits_nm[0] <= band.wavelength_nm <= one.limits_nm[1]
+    ]
+    return min(
+        within, key=lambda name: abs(others[name].wavelength_nm - band.wavelength_nm), default=None
+    )
+
+
+def mismatches(scene: Scene, parameters: ParameterSet) -> list[str]:
+    found = []
+    if scene.sensor and parameters.sensor and scene.sensor != parameters.sensor:
+        found.append(
+            f"The parameters are for sensor {parameters.sensor}, and the scene is from "
+            f"{scene.sensor}: export them with --sensor {scene.sensor}."
+        )
+    if (
+        scene.time
+        and parameters.time
+        and abs((scene.time - parameters.time).total_seconds()) > ANOTHER_DAY_S
+    ):
+        found.append(
+            f"The parameters are for another day: {parameters.time:%Y-%m-%d %H:%M}, "
+            f"and the scene is of {scene.time:%Y-%m-%d %H:%M} UTC."
+        )
+    site = parameters.extra.get("site")
+    place = [site.get(key) for key in ("latitude", "longitude")] if isinstance(site, dict) else []
+    if place and all(isinstance(one, int | float) for one in place):
+        away = distance_km(scene, *np.array(place, dtype=float).tolist()) or 0
+        found += [f"The parameters are for another place, {away:.0f} km from the scene."] * (
+            away > ANOTHER_PLACE_KM
+        )
+    if parameters.emulated and not scene.emulated:
+        found.append("The parameters are emulated, and the scene is real.")
+    return found
+
+
+def from_parameters(
+    scene: Scene, parameters: ParameterSet, method: str | None, source: str, force: bool = False
+) -> Correction:
+    """`method` is one of the file's, or `no-path`: Rogers's without the path radiance."""
+    warnings = mismatches(scene, parameters)
+    if warnings and not force:
+        raise RpmiError(f"{' '.join(warnings)} To use them all the same, add --force.")
+    zenith = scene.geometry.sun_zenith_deg
+    if (
+        scene.time
+        and parameters.time
+        and 3600 < (gap := abs((scene.time - parameters.time).total_seconds())) <= ANOTHER_DAY_S
+    ):
+        warnings.append(f"The parameters are {span_text(gap)} from the scene.")
+    if abs((parameters.sun_zenith_deg or zenith) - zenith) > 3:
+        warnings.append(
+            f"The parameters' sun stood at Z = {parameters.sun_zenith_deg:.0f}°, "
+            f"and the scene's at {zenith:.0f}°."
+        )
+    parameters = replace(
+        parameters, sun_zenith_deg=zenith
+    )  # for bands with the four quantities alone
+    method = method or next(
+        (
+            m
+            for m in ("coupled", "rogers")
+            if any(m in band.methods for band in parameters.bands.values())
+        ),
+        next((m for band in parameters.bands.values() for m in band.methods), "rogers"),
+    )
+    coefficients, why = {}, f"They have bands {', '.join(parameters.bands)}."
+    for name, theirs in _band_names(scene, parameters).items():
+        try:
+            found = parameters.coefficients(theirs, "rogers" if method == "no-path" else method)
+        except RpmiError as error:
+            why = str(error)
+            continue
+        # A radiance is measured against the day's own H0, as eq. 5 has it.
+        band, h0 = scene.bands[name], parameters.bands[theirs].h0
+        ratio = (
+            h0 / band.h0
+            if band.is_radiance and h0 and band.h0 and scene.sensor == parameters.sensor
+            else 1.0
+        )
+        path = 0.0 if method == "no-path" else found.path_reflectance * ratio
+        coefficients[name] = Coefficients(path, found.transmittance * ratio, found.spherical_albedo)
+    if not coefficients:
+        raise RpmiError(f"The parameters cover none of the scene's bands. {why}")
+    return Correction(method, coefficients, source, warnings, parameters.emulated)
+
+
+def _band_names(scene: Scene, parameters: ParameterSet) -> dict[str, str]:
+    """Another sensor's band of the same name is another colour, so those go by wavelength."""
+    names: dict[str, str | None] = {name: name for name in scene.bands}
+    if scene.sensor and parameters.sensor != scene.sensor and parameters.sensor in sensor_names():
+        theirs = sensor_bands(parameters.sensor or "")
+        names = {name: counterpart(band.spectral, theirs) for name, band in scene.bands.items()}
+    return {name: theirs for name, theirs in names.items() if theirs and theirs in parameters.bands}
+
+
+def uncorrected(scene: Scene) -> Correction:
+    return Correction(
+        "none", dict.fromkeys(scene.bands, Coefficients(0.0, 1.0)), "top of the atmosphere"
+    )
+
+
+def dark_object(scene: Scene) -> Correction:
+    """The darkest pixels are taken to reflect 1%, and the rest of their light to be the path's."""
+    height, width = first_grid(scene)
+    thinning, coefficients = -(-max(height, width) // 2000), {}
+    for name, band in scene.bands.items():
+        toa = overview(name, band, None, (-(-height // thinning), -(-width // thinning)))
+        if np.isfinite(toa).any():
+            darkest = float(np.nanquantile(toa, _DARKEST_SHARE, method="lower"))
+            coefficients[name] = Coefficients(max(0.0, darkest - _DARK_OBJECT_REFLECTANCE), 1.0)
+    return Correction("dark-object", coefficients, "the scene's darkest pixels")
+
+
+def spectral_bands_of(scene: Scene) -> dict[str, SpectralBand]:
+    bands = {name: band.spectral for name, band in scene.bands.items() if band.spectral}
+    if not bands:
+        raise RpmiError(
+            "This needs the bands' wavelengths: a known sensor, or center_nm and width_nm."
+        )
+    return bands
+
+
+def _clear_enough(coefficients: Mapping[str, Coefficients]) -> dict[str, Coefficients]:
+    return {name: one for name, one in coefficients.items() if one.transmittance >= OPAQUE_BELOW}
+
+
+def standard_atmosphere(
+    scene: Scene, visibility_km: float, aerosol: str, gases: Gases
+) -> Correction:
+    depth = aerosol_depth_from_visibility(visibility_km)
+    modelled = {
+        n: model_coefficients(band, scene.geometry, depth, aerosol, gases)
+        for n, band in spectral_bands_of(scene).items()
+    }
+    source = (
+        f"{aerosol} aerosol of depth {depth:.3f}, "
+        f"assumed for a visual range of {visibility_km:g} km"
+    )
+    return Correction("visibility", _clear_enough(modelled), source)
+
+
+def is_history_of(scene: Scene, day: Day) -> bool:
+    """A session of another day, near the scene, and real if the scene is."""
+    place, started = day.details.place, day.log.session.started
+    same_day = (
+        scene.time is not None and abs((scene.time - started).total_seconds()) < 2 * ANOTHER_DAY_S
+    )
+    away = distance_km(scene, place.latitude, place.longitude) if place else None
+    return not same_day and day.emulated == scene.emulated and (away or 0) <= ANOTHER_PLACE_KM
+
+
+def historical(scene: Scene, days: Sequence[Day]) -> Correction:
+    """The median of the sessions closest in season, each carried to the scene's sun and view."""
+
+    def season_gap(day: Day) -> int:
+        return abs(
+            (((scene.time.date() if scene.time else day.date) - day.date).days + 182) % 365 - 182
+        )
+
+    bands, found = spectral_bands_of(scene), []
+    used: list[Day] = []
+    for day in sorted(days, key=season_gap):
+        if len(used) < _MOST_SESSIONS:
+            try:
+                modelled = couple(day, choose_moment(day, None), bands, scene.geometry).modelled
+            except RpmiError:
+                continue
+            found.append([astuple(modelled[name].coefficients) for name in bands])
+            used.append(day)
+    if not used:
+        raise RpmiError(
+            "The logbook has no session of another day near this scene that can be exported."
+        )
+    medians = {
+        name: Coefficients(*one)
+        for name, one in zip(bands, np.median(found, axis=0).tolist(), strict=True)
+    }
+    source = (
+        f"session {', '.join(str(day.log.session.id) for day in used)}, carried to this sun angle"
+    )
+    return Correction(
+        "history", _clear_enough(medians), source, (), any(day.emulated for day in used)
+    )

@@ -1,0 +1,70 @@
+"""A made-up ERTS scene of the emulator's site, to practise on."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio import warp
+from rasterio.transform import from_origin
+
+from rpmi.core import Geometry, RpmiError, model_coefficients, sensor_bands, toa_reflectance
+from rpmi.core.arrays import FloatArray
+from rpmi.core.files import replacing, write_text
+from rpmi.instruments.emulator.sky import PLACE, TARGETS
+from rpmi.records.stamps import iso
+from rpmi.sun import sun_position
+
+_SENSOR, _CRS, _SIDE, _PIXEL_M = "landsat1-mss", "EPSG:32617", 240, 60
+_AEROSOL_DEPTH = 0.17
+_COUNTS_PER_UNIT = 10_000
+
+
+def _ground() -> FloatArray:
+    """Fields, a lake and an airstrip, by band, row and column. The site is grass, in the middle."""
+    dice, (rows, columns) = np.random.default_rng(0), np.indices((_SIDE, _SIDE))
+    surfaces = {name: np.array(values)[:, None, None] for name, values in TARGETS.items()}
+    green = dice.beta(0.6, 0.5, (14, 14))[rows // 18, (columns + rows // 6) // 22]
+    green[np.hypot(rows - 120, columns - 120) < 14] = 1
+    ground = green * surfaces["grass"] + (1 - green) * surfaces["soil"]
+    shore = 38 + 7 * np.sin(3 * np.arctan2(rows - 75, columns - 65))
+    ground = np.where(np.hypot(rows - 75, columns - 65) < shore, surfaces["water"], ground)
+    ground = np.where(
+        (abs(rows - 180) < 6) & (abs(columns - 160) < 50), surfaces["concrete"], ground
+    )
+    return np.asarray(ground * dice.normal(1, 0.02, (_SIDE, _SIDE)))
+
+
+def write_practice_scene(path: Path, time: datetime) -> None:
+    """`path` is its TOML file; the image goes beside it."""
+    geometry, image = (
+        Geometry(float(sun_position(time, PLACE).zenith_deg)),
+        path.with_suffix(".tif"),
+    )
+    if path.suffix != ".toml":
+        raise RpmiError(f"{path}: name a .toml file.")
+    bands = sensor_bands(_SENSOR)
+    toa = [
+        toa_reflectance(one, model_coefficients(band, geometry, _AEROSOL_DEPTH))
+        for one, band in zip(_ground(), bands.values(), strict=True)
+    ]
+    [east], [north] = warp.transform("EPSG:4326", _CRS, [PLACE.longitude], [PLACE.latitude])
+    half = _SIDE * _PIXEL_M / 2
+    grid = {
+        "width": _SIDE,
+        "height": _SIDE,
+        "crs": _CRS,
+        "transform": from_origin(east - half, north + half, _PIXEL_M, _PIXEL_M),
+    }
+    with (
+        replacing(image) as draft,
+        rasterio.open(draft, "w", "GTiff", count=len(bands), dtype="uint16", **grid) as file,
+    ):
+        file.write(np.round(np.array(toa) * _COUNTS_PER_UNIT).astype("uint16"))
+    head = f'sensor = "{_SENSOR}"\ntime = "{iso(time)}"\nsun_zenith_deg = {geometry.sun_zenith_deg:.3f}\n'
+    tables = (
+        f'\n[[bands]]\nname = "{name}"\nfile = {json.dumps(image.name)}\nindex = {index}\ngain = {1 / _COUNTS_PER_UNIT}\n'
+        for index, name in enumerate(bands, start=1)
+    )
+    write_text(path, f'{head}gains = "reflectance"\nemulated = true\n{"".join(tables)}')
