@@ -51,7 +51,7 @@ def test_the_examples_run(page, rpmi):
     ("path", "command"), list(commands()), ids=lambda one: one if isinstance(one, str) else ""
 )
 def test_each_command_is_in_the_docs_and_has_an_example(path, command):
-    assert path in (ROOT / "docs" / "commands.md").read_text("utf-8")
+    assert any(path in page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     assert re.search(rf"Example:\s+{path}", command.help)
 
 

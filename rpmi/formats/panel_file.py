@@ -76,11 +76,8 @@ def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
 
 def _bands_down(rows: list[Row]) -> list[Row]:
     """A row of bands over a row of values, turned on its side."""
-    if (
-        len(rows) != 2
-        or len(rows[0].cells) < 3
-        or not all(band_key(c).isdigit() and len(band_key(c)) < 3 for c in rows[0].cells[1:])
-    ):
+    labels = [band_key(cell) for cell in rows[0].cells if key_of(cell) != "band"] if rows else []
+    if len(rows) != 2 or len(labels) < 3 or not all(re.fullmatch(r"\d\d?", one) for one in labels):
         return rows
     pairs = [Row(rows[1].line, pair) for pair in zip(rows[0].cells, rows[1].cells, strict=False)]
     return [Row(rows[0].line, ("band", "reflectance")), *pairs]

@@ -123,7 +123,7 @@ def from_parameters(
         band, h0 = scene.bands[name], parameters.bands[theirs].h0
         ratio = (
             h0 / band.h0
-            if band.is_radiance and h0 and band.h0 and scene.sensor == parameters.sensor
+            if band.is_radiance and h0 and band.h0 and parameters.sensor in (None, scene.sensor)
             else 1.0
         )
         path = 0.0 if method == "no-path" else found.path_reflectance * ratio

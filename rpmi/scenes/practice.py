@@ -62,9 +62,11 @@ def write_practice_scene(path: Path, time: datetime) -> None:
         rasterio.open(draft, "w", "GTiff", count=len(bands), dtype="uint16", **grid) as file,
     ):
         file.write(np.round(np.array(toa) * _COUNTS_PER_UNIT).astype("uint16"))
-    head = f'sensor = "{_SENSOR}"\ntime = "{iso(time)}"\nsun_zenith_deg = {geometry.sun_zenith_deg:.3f}\n'
-    tables = (
-        f'\n[[bands]]\nname = "{name}"\nfile = {json.dumps(image.name)}\nindex = {index}\ngain = {1 / _COUNTS_PER_UNIT}\n'
-        for index, name in enumerate(bands, start=1)
-    )
-    write_text(path, f'{head}gains = "reflectance"\nemulated = true\n{"".join(tables)}')
+    lines = [
+        f'sensor = "{_SENSOR}"\ntime = "{iso(time)}"\ngains = "reflectance"\nemulated = true',
+        f"sun_zenith_deg = {geometry.sun_zenith_deg:.3f}",
+    ]
+    for index, name in enumerate(bands, start=1):
+        lines.append(f'\n[[bands]]\nname = "{name}"\nfile = {json.dumps(image.name)}')
+        lines.append(f"index = {index}\ngain = {1 / _COUNTS_PER_UNIT}")
+    write_text(path, "\n".join(lines) + "\n")

@@ -18,9 +18,7 @@ from tests.support import ROOT
 SOURCE = ROOT.parent / "shared" / "data" / "landsat" / "tm5_1988"
 STEM = "LT52240631988227CUB02"
 METHOD = {"path_reflectance": 0.05, "transmittance": 0.8, "spherical_albedo": 0.1}
-FORMULA = (
-    "(lambda y: where(A == 0, nan, y / (1 + 0.1 * y)))((A.astype(float32) * {} - 0.055) / 0.8)"
-)
+FORMULA = "where(A == 0, nan, 1 / (0.1 + 0.8 / (A.astype(float32) * {} - 0.055)))"
 SCRIPT = """
 import sys, rasterio
 from numpy import float32, nan, where
