@@ -36,7 +36,12 @@ COMMANDS = {
         "langley": ("results", "List the Langley fits."),
         "sky": ("results", "List the sky radiances beside the model's."),
         "export": ("results", "Write the atmospheric parameter file."),
-        "scene": ("scene", "Read, correct and look at scenes."),
+    },
+    "Analysis": {
+        "scene": ("scene", "Read, correct and look at scenes; map their haze."),
+        "monitor": ("monitor", "Follow a sensor's calibration over time."),
+        "effects": ("effects", "List what an atmosphere does in a sensor's bands."),
+        "spectrum": ("spectrum", "Integrate, compare and invert spectra."),
         "model": ("model", "Run radiative transfer for each row of a table."),
     },
     "Equipment": {

@@ -27,6 +27,7 @@ db_option = click.option(
 session_option = click.option(
     "--session", "session_id", type=int, metavar="ID", help="[default: the one added last]"
 )
+plot_option = click.option("--plot", type=FILE, metavar="FILE.png", help="Draw it too.")
 newest_option = click.option(
     "--newest-calibration",
     is_flag=True,

@@ -10,6 +10,7 @@ from rpmi.core import RpmiError
 _MODULES = {
     **dict.fromkeys(("info", "correct", "compare", "practice"), "scene_correcting"),
     **dict.fromkeys(("stats", "map", "picture", "print", "slice"), "scene_viewing"),
+    **dict.fromkeys(("haze", "check"), "scene_checking"),
 }
 
 

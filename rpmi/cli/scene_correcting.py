@@ -4,7 +4,7 @@ import math
 import signal
 import sys
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +21,13 @@ from rpmi.cli.scene_methods import (
     method_option,
     scene_argument,
 )
-from rpmi.core import RpmiError, surface_reflectance
+from rpmi.core import Atmosphere, RpmiError, read_parameters, surface_reflectance
 from rpmi.records.stamps import iso
 from rpmi.reduction.moment import choose_moment
 from rpmi.scenes.correct import correct_scene
 from rpmi.scenes.delivery import open_scene, require_correctable
 from rpmi.scenes.ground_truth import ground_truth, left_out
+from rpmi.scenes.haze import FollowingHaze
 from rpmi.scenes.practice import write_practice_scene
 
 _STEPS = 200
@@ -68,11 +69,17 @@ def info_command(path: Path, as_object: bool) -> None:
 @click.option(
     "-o", "--output", type=FILE, required=True, metavar="DIR", help="The folder to write."
 )
+@click.option("--haze", type=FILE, metavar="MAP.tif", help="Follow this map of aerosol depth.")
 @method_option
 @input_options
 @style_options
 def correct_command(
-    path: Path, output: Path, method: str | None, style: str | None, **options: Any
+    path: Path,
+    output: Path,
+    haze: Path | None,
+    method: str | None,
+    style: str | None,
+    **options: Any,
 ) -> None:
     """Write a GeoTIFF of surface reflectance for each band, and one that marks saturation.
 
@@ -83,12 +90,23 @@ def correct_command(
     with suppress(ValueError):  # only the main thread may
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl+C
     with corrected(path, method, options) as (scene, correction):
+        varying = None
+        if haze:
+            if correction.method != "coupled":
+                raise RpmiError("--haze needs --params, and the method coupled.")
+            station = Atmosphere.from_parameters(read_parameters(options["params"]))
+            varying = FollowingHaze(scene, correction, station, haze)
+            correction = replace(correction, source=f"{correction.source}, following {haze.name}")
         hidden = not sys.stderr.isatty()
         with click.progressbar(
             length=_STEPS, label="Correcting", file=sys.stderr, hidden=hidden
         ) as bar:
             written = correct_scene(
-                scene, correction, output, lambda done: bar.update(round(done * _STEPS) - bar.pos)
+                scene,
+                correction,
+                output,
+                lambda done: bar.update(round(done * _STEPS) - bar.pos),
+                varying,
             )
     entries = [asdict(one) for one in written]
     print_listing(entries, style, list(entries[0]), "")
@@ -156,9 +174,12 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
 
 @click.command("practice")
 @output_option("SCENE.toml")
+@click.option(
+    "--hazy", is_flag=True, help="With aerosol depth 0.1 in the west and 0.5 in the east."
+)
 @session_option
 @db_option
-def practice_command(output: Path, session_id: int | None) -> None:
+def practice_command(output: Path, hazy: bool, session_id: int | None) -> None:
     """Make up a scene of the emulator's site, at the time of a practice session's export.
 
     \b
@@ -170,5 +191,5 @@ def practice_command(output: Path, session_id: int | None) -> None:
         raise RpmiError(
             f"Session {day.log.session.id} is no practice session. Try: rpmi log --emulate"
         )
-    write_practice_scene(output, choose_moment(day, None).overpass.time)
+    write_practice_scene(output, choose_moment(day, None).overpass.time, hazy)
     say(f"Wrote {output} and {output.with_suffix('.tif')}.")

@@ -1,7 +1,7 @@
 """The correction core: arrays in, arrays out, on numpy and the standard library alone."""
 
 from rpmi.core.aerosols import AEROSOL_MODELS
-from rpmi.core.atmosphere import Gases, Geometry, model_coefficients
+from rpmi.core.atmosphere import Gases, Geometry
 from rpmi.core.bands import SpectralBand, flat_band, rayleigh_depth, sensor_bands
 from rpmi.core.correction import (
     Coefficients,
@@ -11,6 +11,7 @@ from rpmi.core.correction import (
     surface_reflectance,
     toa_reflectance,
 )
+from rpmi.core.effects import contrast_modification, equivalent_change, ratio_modification
 from rpmi.core.errors import RpmiError
 from rpmi.core.estimation import Estimate
 from rpmi.core.extinction import beam_transmittance, beam_transmittance_from_pair
@@ -20,9 +21,12 @@ from rpmi.core.geometry import (
     sensor_scattering_angle,
     sky_scattering_angle,
 )
+from rpmi.core.given_atmosphere import Atmosphere
 from rpmi.core.ground import TransferLine, fit_transfer_line, global_irradiance, ground_reflectance
+from rpmi.core.haze import ChannelCorrelation, SegmentErrors, rank_channels
 from rpmi.core.langley import LangleyFit, fit_langley
 from rpmi.core.measurements import BandMeasurement, Conditions, SkyRadiance
+from rpmi.core.monitoring import Trend, carry_to_orbit, site_radiance, trend_envelope
 from rpmi.core.parameter_file import (
     parameters_from_dict,
     parameters_to_dict,
@@ -33,51 +37,75 @@ from rpmi.core.parameters import BandParameters, ParameterSet
 from rpmi.core.path_radiance import mean_sunlight, path_radiance_from_sky
 from rpmi.core.radiative_transfer import Response
 from rpmi.core.retrieval import ModelledBand, Retrieval, retrieve
+from rpmi.core.spectra import (
+    Likeness,
+    Spectrum,
+    compare_spectra,
+    invert_spectrum,
+    precipitable_water,
+)
 from rpmi.core.two_layers import solve_two_layers
+from rpmi.core.two_stream import two_stream_layer
 
 __all__ = [
     "AEROSOL_MODELS",
+    "Atmosphere",
     "BandMeasurement",
     "BandParameters",
+    "ChannelCorrelation",
     "Coefficients",
     "Conditions",
     "Estimate",
     "Gases",
     "Geometry",
     "LangleyFit",
+    "Likeness",
     "ModelledBand",
     "ParameterSet",
     "Response",
     "Retrieval",
     "RpmiError",
+    "SegmentErrors",
     "SkyRadiance",
     "SpectralBand",
+    "Spectrum",
     "TransferLine",
+    "Trend",
     "air_mass",
     "air_mass_bemporad",
     "beam_transmittance",
     "beam_transmittance_from_pair",
+    "carry_to_orbit",
+    "compare_spectra",
+    "contrast_modification",
+    "equivalent_change",
     "erts_radiance",
     "fit_langley",
     "fit_transfer_line",
     "flat_band",
     "global_irradiance",
     "ground_reflectance",
+    "invert_spectrum",
     "mean_sunlight",
-    "model_coefficients",
     "parameters_from_dict",
     "parameters_to_dict",
     "path_radiance_from_sky",
+    "precipitable_water",
     "radiance_to_reflectance",
+    "rank_channels",
+    "ratio_modification",
     "rayleigh_depth",
     "read_parameters",
     "retrieve",
     "rogers_coefficients",
     "sensor_bands",
     "sensor_scattering_angle",
+    "site_radiance",
     "sky_scattering_angle",
     "solve_two_layers",
     "surface_reflectance",
     "toa_reflectance",
+    "trend_envelope",
+    "two_stream_layer",
     "write_parameters",
 ]

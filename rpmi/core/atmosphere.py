@@ -6,16 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpmi.core.aerosols import Aerosol, aerosol
+from rpmi.core.aerosols import Aerosol
 from rpmi.core.arrays import FloatArray
 from rpmi.core.bands import DEPOLARISATION, SEA_LEVEL_HPA, SpectralBand
-from rpmi.core.correction import Coefficients
-from rpmi.core.errors import RpmiError
 from rpmi.core.geometry import air_mass
 from rpmi.core.radiative_transfer import Layers, Response, polarisation_correction, solve
 
 AIR_SCALE_M, AEROSOL_SCALE_M, WATER_SCALE_M = 8000.0, 2000.0, 2000.0
-OPAQUE_BELOW = 0.08  # a transmittance that leaves no ground to see
 _OZONE_HEIGHT_M, _OZONE_SPREAD_M = 22_000.0, 4000.0
 _LAYER_FLOORS_M = (6000.0, 2800.0, 1100.0, 0.0)
 _STREAMS, _MOST_TERMS = 6, 4
@@ -73,11 +70,6 @@ class Gases:
         )
 
 
-def aerosol_depth_from_visibility(visibility_km: float) -> float:
-    """At 550 nm: Koschmieder's extinction, less the air's, through 1.3 km, and clean air above."""
-    return max(0.0, 3.912 / visibility_km - 0.0116) * 1.3 + 0.025
-
-
 def scatter(
     aerosols: Sequence[Aerosol],
     rayleigh_depth: ArrayLike,
@@ -128,20 +120,3 @@ def three_coefficients(
         down * response.transmittance_up * np.exp(np.negative(ground_absorption)),
         response.spherical_albedo,
     )
-
-
-def model_coefficients(
-    band: SpectralBand,
-    geometry: Geometry,
-    aerosol_depth_550: float,
-    model: str = "continental",
-    gases: Gases | None = None,
-) -> Coefficients:
-    """The three coefficients of an atmosphere that is given, not measured."""
-    if not (0 <= geometry.sun_zenith_deg < 90 and 0 <= aerosol_depth_550 <= 10):
-        raise RpmiError("The sun must be up, and the aerosol depth from 0 to 10.")
-    gases, haze = gases or Gases(), aerosol(model, band.wavelength_nm)
-    rayleigh = band.rayleigh_depth * gases.pressure_hpa / SEA_LEVEL_HPA
-    response = scatter([haze], rayleigh, aerosol_depth_550 * haze.extinction, haze.albedo, geometry)
-    found = three_coefficients(response, *gases.to_the_sensor(band, geometry))
-    return Coefficients(*(float(one[0]) for one in found))

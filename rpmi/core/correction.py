@@ -24,6 +24,11 @@ class Coefficients:
     transmittance: float
     spherical_albedo: float = 0.0
 
+    @property
+    def is_opaque(self) -> bool:
+        """The air leaves too little of the ground to see."""
+        return self.transmittance < 0.08
+
 
 def surface_reflectance(toa: AnyArray, coefficients: Coefficients) -> AnyArray:
     """Surface reflectance from the reflectance at the top of the atmosphere."""

@@ -2,21 +2,14 @@
 
 import os
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.core.files import MEGABYTE
-from rpmi.formats.numbers import decimal_mark, parse_number, shown, split_band_values
-from rpmi.formats.tables import Row, at_line, key_of, possible_tables
+from rpmi.formats.numbers import parse_number, shown, split_band_values
+from rpmi.formats.two_columns import TwoColumns, read_two_columns
 from rpmi.records.profile import band_key
 
-SIZE_LIMIT = 10 * MEGABYTE
-
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?", re.IGNORECASE)
-_BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
 _BRIGHTEST = 1.2  # a panel can beat a perfect diffuser a little at some angles
 _DIMMEST_PERCENT = 1.5
 
@@ -43,93 +36,20 @@ def parse_band_reflectances(text: str) -> dict[str, float]:
 
 
 def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
-    path = Path(path)
-    tables = list(possible_tables(path, SIZE_LIMIT))
-    tables = [_bands_down(rows) for rows in tables]
-    tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
-    rows = max(map(_two_columns, tables), key=lambda rows: sum(map(_is_data, rows)), default=[])
-    first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
-    if first is None:
-        raise RpmiError(
-            f"{path}: no reflectances found. Give two columns: wavelength or band, and reflectance."
-        )
-    last = max(index for index, row in enumerate(rows) if _is_data(row))
-    for index, row in enumerate(rows):
-        with at_line(path, row):
-            adjoining = index in (first - 1, last + 1) and _is_spoilt_data(row, index > last)
-            if (first <= index <= last and not _is_data(row)) or adjoining:
-                raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
-    data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
-    decimal = decimal_mark(cell for row in data for cell in row.cells)
-    values = _reflectances(
-        path, data, [cell for row in headings for cell in row.cells[1:]], decimal
-    )
-    if any(key_of(row.cells[0]) in _BAND_HEADINGS for row in headings) or all(
-        row.cells[0].lower().startswith("b") for row in data
-    ):
-        by_band = {row.cells[0]: value for row, value in zip(data, values, strict=True)}
-        if len(set(map(band_key, by_band))) < len(data):
-            raise RpmiError(f"{path}: a band is given twice.")
-        return PanelValues(by_band=by_band)
-    return PanelValues(spectrum=_spectrum(path, data, values, decimal))
+    columns = read_two_columns(Path(path))
+    values = _reflectances(columns)
+    if not columns.by_band:
+        return PanelValues(spectrum=columns.in_nanometres(values))
+    by_band = {row.cells[0]: value for row, value in zip(columns.data, values, strict=True)}
+    if len(set(map(band_key, by_band))) < len(values):
+        raise RpmiError(f"{path}: a band is given twice.")
+    return PanelValues(by_band=by_band)
 
 
-def _bands_down(rows: list[Row]) -> list[Row]:
-    """A row of bands over a row of values, turned on its side."""
-    labels = [band_key(cell) for cell in rows[0].cells if key_of(cell) != "band"] if rows else []
-    if len(rows) != 2 or len(labels) < 3 or not all(re.fullmatch(r"\d\d?", one) for one in labels):
-        return rows
-    pairs = [Row(rows[1].line, pair) for pair in zip(rows[0].cells, rows[1].cells, strict=False)]
-    return [Row(rows[0].line, ("band", "reflectance")), *pairs]
-
-
-def _two_columns(rows: list[Row]) -> list[Row]:
-    """Those that a heading names, or else the first two that hold anything."""
-    filled = sorted({index for row in rows[-200:] for index, cell in enumerate(row.cells) if cell})
-    chosen = filled[:2]
-    for row in rows[:200]:
-        keys = [key_of(cell) for cell in row.cells]
-        where = [n for n, key in enumerate(keys) if key.startswith("wave") or key in _BAND_HEADINGS]
-        what = [n for n, key in enumerate(keys) if "refl" in key]
-        if where and what and where[0] != what[0] and max(where[0], what[0]) < _width(rows):
-            chosen = [where[0], what[0]]
-    return [
-        Row(row.line, tuple(row.cells[n] if n < len(row.cells) else "" for n in chosen), row.damage)
-        for row in rows
-    ]
-
-
-def _width(rows: list[Row]) -> int:
-    return len(rows[len(rows) // 2].cells)
-
-
-def _is_spoilt_data(row: Row, at_the_end: bool) -> bool:
-    """A line beside the table that is half a pair of numbers, not a title or a footnote."""
-    fraction = len(row.cells) > 1 and re.fullmatch(r"\d{0,3}[.,]\d+\s*%?", row.cells[1])
-    return bool(fraction) or (_starts_as_data(row) and (at_the_end or bool(row.cells[1])))
-
-
-def _split_at_spaces(row: Row) -> Row:
-    return Row(row.line, tuple(",".join(row.cells).split()), row.damage)
-
-
-def _starts_as_data(row: Row) -> bool:
-    return bool(row.cells and _NUMBER.fullmatch(band_key(row.cells[0])))
-
-
-def _is_data(row: Row) -> bool:
-    return len(row.cells) >= 2 and _starts_as_data(row) and bool(_NUMBER.fullmatch(row.cells[1]))
-
-
-def _reflectances(
-    path: Path, data: Sequence[Row], heading: Sequence[str], decimal: str
-) -> list[float]:
-    values = []
-    for row in data:
-        with at_line(path, row):
-            text = row.cells[1]
-            values.append(parse_number(text, "reflectance", 0, 120, units=["%"], decimal=decimal))
-    marked = bool(re.search(r"%|percent", " ".join((*heading, data[0].cells[1])).lower()))
+def _reflectances(columns: TwoColumns) -> list[float]:
+    path, values = columns.path, columns.values("reflectance", 0, 100 * _BRIGHTEST)
+    labels = [cell for row in (*columns.headings, columns.data[0]) for cell in row.cells[1:]]
+    marked = bool(re.search(r"%|percent", " ".join(labels).lower()))
     if not max(values):
         raise RpmiError(
             f"{path}: every reflectance is 0. With decimal commas, separate by ; or tabs."
@@ -140,30 +60,3 @@ def _reflectances(
             "fractions or percent. If percent, put % in the column's heading."
         )
     return [value / 100 for value in values] if marked or max(values) > _BRIGHTEST else values
-
-
-def _spectrum(
-    path: Path, data: Sequence[Row], values: Sequence[float], decimal: str
-) -> tuple[tuple[float, float], ...]:
-    wavelengths = []
-    for row in data:
-        with at_line(path, row):
-            units, text = ("nm", "μm", "um"), row.cells[0]
-            wavelengths.append(
-                parse_number(text, "wavelength", 0, 1e6, units=units, decimal=decimal)
-            )
-    shortest = min(wavelengths)
-    if not (0.15 <= shortest < 2.6 or 150 <= shortest < 2600) or len(set(wavelengths)) < 2:
-        raise RpmiError(
-            f"{path}, line {data[0].line}: wavelengths from {shortest:g} are in no known unit, or "
-            "too few. Give nm or µm; or for values by band, head the first column 'band'."
-        )
-    scale = 1000 if shortest < 150 else 1
-    points = sorted(zip(wavelengths, values, data, strict=True), key=lambda point: point[0])
-    for (before, earlier, _), (wavelength, value, row) in pairwise(points):
-        with at_line(path, row):
-            if wavelength == before and value != earlier:
-                raise RpmiError(f"wavelength {wavelength:g} stands twice. Remove one.")
-            if wavelength * scale > 30_000:
-                raise RpmiError(f"wavelength {wavelength:g} is not in the unit of the others.")
-    return tuple({round(nm * scale, 6): round(value, 9) for nm, value, _ in points}.items())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from rpmi.core import RpmiError
 from rpmi.logbook import rows, storage
@@ -21,12 +21,12 @@ from rpmi.records import (
     Overpass,
     Position,
     Profile,
+    SensorCheck,
     Session,
     SessionLog,
     Site,
 )
 
-_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site, Position)
 _LARGEST_ID = 2**63 - 1
 
 
@@ -144,6 +144,7 @@ class Logbook:
                 *self._select(Details, *key),
                 *self._select(Overpass, *key),
                 *self._select(Position, *key),
+                *self._select(SensorCheck, *key),
                 *select_observations(self._db, session.id),
                 *self._select(Event, *key),
             ]
@@ -161,6 +162,9 @@ class Logbook:
 
     def calibrations(self) -> list[Calibration]:
         return self._select(Calibration)
+
+    def sensor_checks(self) -> list[SensorCheck]:
+        return self._select(SensorCheck)
 
     def sites(self) -> dict[str, Site]:
         """Remembered sites by name, the one used last at the end."""
@@ -196,7 +200,9 @@ class Logbook:
         statement = f"INSERT INTO {rows.TABLES[type(record)]} ({columns}) VALUES ({marks})"
         return self._db.execute(statement, list(row.values())).lastrowid or 0
 
-    def _select(self, record_type: type[_R], where: str = "1", *values: object) -> list[_R]:
+    def _select(
+        self, record_type: type[rows.Flat], where: str = "1", *values: object
+    ) -> list[rows.Flat]:
         statement = f"SELECT * FROM {rows.TABLES[record_type]} WHERE {where} ORDER BY id"
         return [rows.from_row(record_type, row) for row in self._query(statement, *values)]
 

@@ -113,6 +113,19 @@ def target_positions(db: Database) -> None:
     db.execute("PRAGMA user_version = 3")
 
 
+@migrations()
+def sensor_checks(db: Database) -> None:
+    _create_append_only(
+        db,
+        "sensor_checks",
+        f"""{_IN_SESSION}, time TEXT NOT NULL, scene TEXT NOT NULL, sensor TEXT NOT NULL,
+        band TEXT NOT NULL, site TEXT NOT NULL, source TEXT NOT NULL, predicted REAL NOT NULL,
+        observed REAL NOT NULL, uncertainty REAL NOT NULL, emulated INTEGER NOT NULL""",
+        "session_id, uid",
+    )
+    db.execute("PRAGMA user_version = 4")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

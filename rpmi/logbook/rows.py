@@ -18,12 +18,13 @@ from rpmi.records import (
     Platform,
     Position,
     Profile,
+    SensorCheck,
     Session,
     Site,
 )
 
-FlatRecord = Session | Details | Event | Overpass | Calibration | Site | Position
-_R = TypeVar("_R", Session, Details, Event, Overpass, Calibration, Site, Position)
+FlatRecord = Session | Details | Event | Overpass | Calibration | Site | Position | SensorCheck
+Flat = TypeVar("Flat", Session, Details, Event, Overpass, Calibration, Site, Position, SensorCheck)
 
 TABLES: Mapping[type, str] = {
     Session: "sessions",
@@ -32,6 +33,7 @@ TABLES: Mapping[type, str] = {
     Overpass: "overpasses",
     Calibration: "calibrations",
     Site: "sites",
+    SensorCheck: "sensor_checks",
     Position: "positions",
 }
 
@@ -75,7 +77,7 @@ def to_row(record: FlatRecord) -> dict[str, object]:
     return {f.name: _encode(getattr(record, f.name)) for f in fields(record) if f.name != "id"}
 
 
-def from_row(record_type: type[_R], row: Mapping[str, Any]) -> _R:
+def from_row(record_type: type[Flat], row: Mapping[str, Any]) -> Flat:
     values = {field.name: row[field.name] for field in fields(record_type)}
     for name in values.keys() & _DECODERS.keys():
         if values[name] is not None:

@@ -135,7 +135,29 @@ class Position:
     uid: str = field(default_factory=new_uid)
 
 
-Entry: TypeAlias = Observation | Event | Overpass | Details | Position
+@dataclass(frozen=True, kw_only=True)
+class SensorCheck:
+    """What a sensor saw of a session's site in one band, and what it should have, in W/m²/sr."""
+
+    time: datetime
+    scene: str
+    sensor: str
+    band: str
+    site: str
+    source: str
+    predicted: float
+    observed: float
+    uncertainty: float
+    """Relative, of the prediction."""
+    emulated: bool = False
+    uid: str = field(default_factory=new_uid)
+
+    @property
+    def gain(self) -> float:
+        return self.observed / self.predicted
+
+
+Entry: TypeAlias = Observation | Event | Overpass | Details | Position | SensorCheck
 
 
 @dataclass(frozen=True, kw_only=True)

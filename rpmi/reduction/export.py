@@ -7,7 +7,6 @@ from typing import Any
 
 from rpmi import __version__
 from rpmi.core import ParameterSet, RpmiError, sensor_bands
-from rpmi.core.atmosphere import OPAQUE_BELOW
 from rpmi.records import Overpass
 from rpmi.records.stamps import from_seconds, iso
 from rpmi.reduction import export_warnings
@@ -30,7 +29,7 @@ def parameter_set(
     coupled = couple(day, moment, sensor_bands(sensor) if sensor else None)
     same_bands = sensor in (None, day.profile.sensor)
     names = list(coupled.modelled)
-    opaque = [n for n in names if coupled.modelled[n].coefficients.transmittance < OPAQUE_BELOW]
+    opaque = [n for n in names if coupled.modelled[n].coefficients.is_opaque]
     if opaque == names:
         raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
     bands = {

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from rpmi.core import RpmiError
+from rpmi.core import RpmiError, Spectrum
 from rpmi.formats.numbers import shown
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook
@@ -94,13 +94,6 @@ def value_in_band(calibration: Calibration, profile: Profile, band: Band) -> flo
             return calibration.by_band[label]
     if not calibration.spectrum:
         return None
-    wavelengths, values = np.transpose(calibration.spectrum)
-    grid = band.center_nm + band.width_nm * np.linspace(-0.5, 0.5, 201)
-    if grid[0] < wavelengths[0] or grid[-1] > wavelengths[-1]:
-        return None
-    return float(np.average(np.interp(grid, wavelengths, values), weights=_sunlight(grid)))
-
-
-def _sunlight(wavelength_nm: np.ndarray) -> np.ndarray:
-    """The shape of the sun's spectrum, as a black body at 5772 K."""
-    return np.asarray(wavelength_nm**-5.0 / np.expm1(1.4388e7 / 5772 / wavelength_nm))
+    spectrum = Spectrum(*np.transpose(calibration.spectrum))
+    limits = (band.center_nm - band.width_nm / 2, band.center_nm + band.width_nm / 2)
+    return spectrum.band_mean(limits, sunlit=True) if spectrum.covers(limits) else None

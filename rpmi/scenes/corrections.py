@@ -6,15 +6,14 @@ from dataclasses import astuple, dataclass, field, replace
 import numpy as np
 
 from rpmi.core import (
+    Atmosphere,
     Coefficients,
     Gases,
     ParameterSet,
     RpmiError,
     SpectralBand,
-    model_coefficients,
     sensor_bands,
 )
-from rpmi.core.atmosphere import OPAQUE_BELOW, aerosol_depth_from_visibility
 from rpmi.core.bands import sensor_names
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
@@ -170,17 +169,15 @@ def spectral_bands_of(scene: Scene) -> dict[str, SpectralBand]:
 
 
 def _clear_enough(coefficients: Mapping[str, Coefficients]) -> dict[str, Coefficients]:
-    return {name: one for name, one in coefficients.items() if one.transmittance >= OPAQUE_BELOW}
+    return {name: one for name, one in coefficients.items() if not one.is_opaque}
 
 
 def standard_atmosphere(
     scene: Scene, visibility_km: float, aerosol: str, gases: Gases
 ) -> Correction:
-    depth = aerosol_depth_from_visibility(visibility_km)
-    modelled = {
-        n: model_coefficients(band, scene.geometry, depth, aerosol, gases)
-        for n, band in spectral_bands_of(scene).items()
-    }
+    air, bands = Atmosphere.from_visibility(visibility_km, aerosol, gases), spectral_bands_of(scene)
+    modelled = dict(zip(bands, air.coefficients(list(bands.values()), scene.geometry), strict=True))
+    depth = air.aerosol_depth_550
     source = (
         f"{aerosol} aerosol of depth {depth:.3f}, "
         f"assumed for a visual range of {visibility_km:g} km"

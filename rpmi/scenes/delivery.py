@@ -12,11 +12,12 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from rpmi.core import RpmiError
+from rpmi.core import Geometry, RpmiError
 from rpmi.core.files import MEGABYTE, decode_text, read_bytes
 from rpmi.formats.landsat import read_landsat_metadata
 from rpmi.formats.scene_file import read_scene_file
-from rpmi.records.scene import Scene
+from rpmi.records.scene import Scene, SceneBand
+from rpmi.scenes.rasters import reading
 from rpmi.sun import sun_distance_au
 
 _METADATA_LIMIT = 5 * MEGABYTE
@@ -57,6 +58,26 @@ def open_scene(path: Path) -> Iterator[Scene]:
         except RpmiError as error:
             raise RpmiError(f"{path}: {error}") from error
         yield _located(scene, {name.lower(): member.address for name, member in members.items()})
+
+
+@contextmanager
+def open_image(path: Path) -> Iterator[Scene]:
+    """A scene, or one bare raster, whose layers are then bands 1, 2, 3 and so on, in counts."""
+    named = path.suffix.lower() in (".toml", ".txt", ".xml", ".json") or _ARCHIVE.fullmatch(
+        path.name
+    )
+    if named or not path.is_file():
+        with open_scene(path) as scene:
+            require_correctable(scene)
+            yield scene
+        return
+    with reading(str(path.absolute()), str(path)) as dataset:
+        layers = dataset.indexes
+    bands = {
+        str(n): SceneBand(file=str(path.absolute()), gain=1, offset=0, index=n, fill=None)
+        for n in layers
+    }
+    yield Scene(name=path.stem, sensor=None, time=None, geometry=Geometry(0), bands=bands)
 
 
 def _distance(time: datetime) -> float:

@@ -26,6 +26,7 @@ class Truth:
     target: str
     band: str
     ground: float
+    uncertainty: float
     toa: float
 
 
@@ -66,6 +67,7 @@ def ground_truth(
                             area.name,
                             name,
                             ground,
+                            min(one.uncertainty for one in found),
                             statistics(scene, name, area, edge=edge).toa_reflectance,
                         )
                     )

@@ -9,7 +9,7 @@ import rasterio
 from rasterio import warp
 from rasterio.transform import from_origin
 
-from rpmi.core import Geometry, RpmiError, model_coefficients, sensor_bands, toa_reflectance
+from rpmi.core import Atmosphere, Geometry, RpmiError, sensor_bands, toa_reflectance
 from rpmi.core.arrays import FloatArray
 from rpmi.core.files import replacing, write_text
 from rpmi.instruments.emulator.sky import PLACE, TARGETS
@@ -17,7 +17,7 @@ from rpmi.records.stamps import iso
 from rpmi.sun import sun_position
 
 _SENSOR, _CRS, _SIDE, _PIXEL_M = "landsat1-mss", "EPSG:32617", 240, 60
-_AEROSOL_DEPTH = 0.17
+_AEROSOL_DEPTH, _HAZY_DEPTHS = 0.17, (0.1, 0.5)
 _COUNTS_PER_UNIT = 10_000
 
 
@@ -36,8 +36,8 @@ def _ground() -> FloatArray:
     return np.asarray(ground * dice.normal(1, 0.02, (_SIDE, _SIDE)))
 
 
-def write_practice_scene(path: Path, time: datetime) -> None:
-    """`path` is its TOML file; the image goes beside it."""
+def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None:
+    """`path` is its TOML file; the image goes beside it. If `hazy`, haze thickens eastward."""
     geometry, image = (
         Geometry(float(sun_position(time, PLACE).zenith_deg)),
         path.with_suffix(".tif"),
@@ -45,10 +45,12 @@ def write_practice_scene(path: Path, time: datetime) -> None:
     if path.suffix != ".toml":
         raise RpmiError(f"{path}: name a .toml file.")
     bands = sensor_bands(_SENSOR)
-    toa = [
-        toa_reflectance(one, model_coefficients(band, geometry, _AEROSOL_DEPTH))
-        for one, band in zip(_ground(), bands.values(), strict=True)
-    ]
+    ground, across = _ground(), np.interp(np.arange(_SIDE), (40, _SIDE - 40), (0, 8)).round()
+    toa = np.empty_like(ground)
+    west, east_end = _HAZY_DEPTHS if hazy else (_AEROSOL_DEPTH, _AEROSOL_DEPTH)
+    for step, depth in enumerate(np.linspace(west, east_end, 9)):
+        for index, one in enumerate(Atmosphere(depth).coefficients(list(bands.values()), geometry)):
+            toa[index][:, across == step] = toa_reflectance(ground[index][:, across == step], one)
     [east], [north] = warp.transform("EPSG:4326", _CRS, [PLACE.longitude], [PLACE.latitude])
     half = _SIDE * _PIXEL_M / 2
     grid = {

@@ -1,6 +1,7 @@
 """A scene thinned for the eye."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from rpmi.core import RpmiError, surface_reflectance
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.rasters import band_file, overview
+from rpmi.scenes.rasters import band_file, overview, reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,14 @@ def view(
         window.row_off,
     )
     return View(toa, surface_reflectance(toa, correction.coefficients[name]), extent)
+
+
+def map_view(path: Path, cell: int, columns: int = 1400) -> View:
+    """A haze map, placed by its scene's pixels."""
+    with reading(str(path), str(path)) as dataset:
+        thinning = -(-max(dataset.shape) // columns)
+        levels = dataset.read(1, out_shape=tuple(-(-size // thinning) for size in dataset.shape))
+        return View(levels, levels, (0, dataset.width * cell, dataset.height * cell, 0))
 
 
 def colour_bands(scene: Scene, correction: Correction) -> list[str]:

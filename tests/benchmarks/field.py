@@ -129,7 +129,7 @@ def endurance(folder):
             memory = []
             for minute in range(1, 481):
                 terminal.type("3\r")
-                terminal.until(f"{minute} read")
+                terminal.until(f"H_sun{minute:>11}" if minute > 1 else "[x] H_sun")
                 terminal.drain(0.03)
                 if minute % 10 == 0:
                     terminal.type("f")

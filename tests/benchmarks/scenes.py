@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
+from rpmi.core import Gases
 from tests.benchmarks.timing import RPMI, report
 from tests.support import ROOT
 
@@ -144,17 +145,49 @@ def compare(bits, bands):
         )
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.chdir(scratch)
-        Path("p.json").write_text(
-            json.dumps({"bands": {n: {"methods": {"coupled": METHOD}} for n in "1234"}})
-        )
-        compare(8, "1234")
-        compare(16, "1234")
-        make_scene(Path("large"), "34", 15600, 8)
+def large():
+    make_scene(Path("large"), "34", 15600, 8)
+    report(
+        "2 bands of 15,600 x 15,600",
+        "{:.1f} s, {:.0f} MB".format(*measure(ours("large"))),
+        "400 MB",
+    )
+
+
+def haze():
+    make_scene(Path("hazy"), "1234", 7800, 8)
+    with rasterio.open(f"hazy/{STEM}_B1.TIF", "r+") as blue:
+        counts = blue.read(1)
+        blue.write(counts + (counts > 0) * (np.arange(7800) // 260).astype("uint8"), 1)
+    segments = ["--clear", "1400,0,500,7800", "--hazy", "5900,0,500,7800", "--levels", "0.1,0.4"]
+    mapping = [*RPMI, "scene", "haze", "hazy", *segments, "--multi", "-o", "haze.tif"]
+    for label, command in (
+        ("Haze map", mapping),
+        ("Correcting by it", [*ours("hazy"), "--haze", "haze.tif"]),
+    ):
         report(
-            "2 bands of 15,600 x 15,600",
-            "{:.1f} s, {:.0f} MB".format(*measure(ours("large"))),
+            f"{label}, 4 bands of 7,800 x 7,800",
+            "{:.1f} s, {:.0f} MB".format(*measure(command)),
             "400 MB",
         )
+
+
+def speed():
+    compare(8, "1234")
+    compare(16, "1234")
+
+
+if __name__ == "__main__":
+    air = {
+        "aerosol_depth_550": 0.2,
+        "angstrom_exponent": 1.2,
+        "aerosol_albedo_550": 0.9,
+        "aerosol_models": {"continental": 1},
+    }
+    bands = {name: {"methods": {"coupled": METHOD}} for name in "1234"}
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        Path("p.json").write_text(json.dumps({"bands": bands, "atmosphere": air | vars(Gases())}))
+        for benchmark in (speed, large, haze):
+            if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                benchmark()

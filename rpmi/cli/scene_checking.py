@@ -1,0 +1,167 @@
+"""What a scene tells of the haze, and of its sensor."""
+
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of, writing
+from rpmi.cli.monitor import print_checks
+from rpmi.cli.options import FILE, listing_options, output_option, plot_option, session_option
+from rpmi.cli.output import print_listing, say, warn
+from rpmi.cli.scene_methods import scene_argument
+from rpmi.cli.scene_viewing import box_area
+from rpmi.core import Atmosphere, RpmiError, rank_channels, read_parameters
+from rpmi.core.arrays import FloatArray
+from rpmi.formats.numbers import parse_number
+from rpmi.records.scene import Scene
+from rpmi.reduction.sensor_trend import judge_checks
+from rpmi.scenes.delivery import open_image, open_scene, require_correctable
+from rpmi.scenes.haze import haze_bands, one_count, segment, write_haze_map
+from rpmi.scenes.sensor_check import check_sensor
+from rpmi.scenes.views import map_view
+
+_SEGMENT = "A file with the same bands, or a box of the image: COLUMN,ROW,WIDTH,HEIGHT."
+_SHOWN = 10
+
+
+def _levels(text: str) -> list[float]:
+    levels = [
+        Atmosphere.from_parameters(read_parameters(part)).aerosol_depth_550
+        if Path(part).is_file()
+        else parse_number(part, "A level", 0)
+        for part in text.split(",")
+    ]
+    if len(levels) != 2 or levels[0] >= levels[1]:
+        raise RpmiError("--levels takes the clear level and then a higher, hazy one.")
+    return levels
+
+
+def _segment(text: str, scene: Scene, names: list[str], cell: int) -> FloatArray:
+    if text.count(",") == 3 and not Path(text).exists():
+        return segment(scene, names, box_area(text), cell)
+    with open_image(Path(text)) as other:
+        return segment(other, names, box_area(None), cell)
+
+
+@click.command("haze")
+@click.argument("path", type=FILE, metavar="IMAGE")
+@click.option("--clear", required=True, metavar="A", help=_SEGMENT)
+@click.option("--hazy", required=True, metavar="B", help="The same, of like ground under haze.")
+@click.option("--levels", required=True, metavar="LOW,HIGH", help="Numbers, or parameter files.")
+@click.option("--bands", metavar="X,Y", help="Or several X before Y.  [default: the best pair]")
+@click.option("--multi", is_flag=True, help="Pick the best of several channels at once.")
+@click.option("--cell", type=click.IntRange(1, 1000), default=10, show_default=True, metavar="N")
+@click.option(
+    "--threshold", type=click.FloatRange(0), default=1.0, show_default=True, metavar="COUNTS"
+)
+@output_option("OUT.tif")
+@plot_option
+@listing_options
+def haze_command(
+    path: Path,
+    clear: str,
+    hazy: str,
+    levels: str,
+    bands: str | None,
+    multi: bool,
+    cell: int,
+    threshold: float,
+    output: Path,
+    plot: Path | None,
+    style: str | None,
+) -> None:
+    """Map the aerosol level in cells of N by N pixels, by Potter's channel correlation.
+
+    IMAGE is a scene, or one raster with several bands. The channel pairs are listed best first,
+    with their errors in the two segments, in units of the level.
+
+    \b
+    Example:
+      rpmi scene haze hazy.toml --clear 0,190,40,50 --hazy 200,190,40,50 --levels 0.1,0.5 -o map.tif
+    """
+    low, high = _levels(levels)
+    with open_image(path) as scene:
+        if output.exists() and any(
+            str(output.absolute()) == band.file for band in scene.bands.values()
+        ):
+            raise RpmiError(f"{output} is the image itself. Name another file.")
+        names = haze_bands(scene)
+        chosen = [name.strip() for name in bands.split(",")] if bands else []
+        if chosen and not (len(set(chosen)) == len(chosen) >= 2 and set(chosen) <= set(names)):
+            raise RpmiError(f"--bands takes two or more different bands of {', '.join(names)}.")
+        names = chosen or names
+        ranked = rank_channels(
+            _segment(clear, scene, names, cell),
+            _segment(hazy, scene, names, cell),
+            cell,
+            bands=range(len(chosen)),
+            several=multi,
+            smallest_gaps=[threshold * one_count(scene, name) for name in names],
+        )
+        write_haze_map(scene, names, ranked[0], (low, high), cell, output)
+    entries = [
+        {
+            "x": ",".join(names[index] for index in one.x),
+            "y": names[one.y],
+            "cell_error": one.cell_error * (high - low),
+            **{
+                f"{side}_{key}": value
+                * (high - low if key in ("bias", "scatter", "cell_error") else 1)
+                for side, errors in zip(("clear", "hazy"), one.errors, strict=True)
+                for key, value in asdict(errors).items()
+            },
+        }
+        for one in ranked
+    ]
+    columns = ("x", "y", "cell_error", "clear_bias", "clear_scatter", "hazy_bias", "hazy_scatter")
+    rounded = [
+        {k: round(v, 4) + 0.0 if isinstance(v, float) else v for k, v in one.items()}
+        for one in entries[:_SHOWN]
+    ]
+    print_listing(entries if style else rounded, style, columns, "")
+    say(f"Wrote {output}, from band {entries[0]['y']} against {entries[0]['x']}.")
+    if plot:
+        from rpmi.reports.scene_pictures import reflectance_map
+
+        shown = map_view(output, cell)
+        margin = (high - low) / 4
+        reflectance_map(
+            plot,
+            f"Haze over {scene.name}",
+            shown,
+            (max(0, low - margin), high + margin),
+            "Aerosol level",
+        )
+
+
+@click.command("check")
+@scene_argument
+@click.option(
+    "--aircraft", type=FILE, metavar="SCENE", help="Predict from this, not from the ground."
+)
+@session_option
+@listing_options
+def check_command(
+    path: Path, aircraft: Path | None, session_id: int | None, style: str | None
+) -> None:
+    """Set the radiance that a sensor saw over the session's targets beside what it should have.
+
+    The check is kept in the logbook; see `rpmi monitor`. Radiances are in W/m2/sr.
+
+    \b
+    Example:
+      rpmi scene check practice.toml
+    """
+    day = day_of(session_id)
+    with ExitStack() as stack:
+        scenes = [stack.enter_context(open_scene(one)) for one in (path, aircraft) if one]
+        for scene in scenes:
+            require_correctable(scene)
+        checks, remarks = check_sensor(scenes[0], day, scenes[1] if aircraft else None)
+    with writing() as logbook:
+        logbook.add(day.log.session.id, checks)
+        judged = judge_checks(logbook.sensor_checks())
+    warn(remarks)
+    print_checks([one for one in judged if one.check.uid in {check.uid for check in checks}], style)
