@@ -35,6 +35,8 @@ def read_cases(path: Path) -> dict[str, list[float]]:
         raise RpmiError(
             f"{path}, line {header.line}: it needs one column each of {', '.join(wrong)}."
         )
+    if not body:
+        raise RpmiError(f"{path}: it has headings, but no cases under them.")
     decimal = decimal_mark(cell for row in body[:1000] for cell in row.cells)
     columns: dict[str, list[float]] = {name: [] for name in BOUNDS}
     for row in body:

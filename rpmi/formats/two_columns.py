@@ -113,7 +113,7 @@ def _two_columns(rows: list[Row]) -> list[Row]:
     for row in rows[:200]:
         keys = [key_of(cell) for cell in row.cells]
         where = [n for n, key in enumerate(keys) if key.startswith("wave") or key in _BAND_HEADINGS]
-        what = [n for n, key in enumerate(keys) if "refl" in key]
+        what = [n for n, key in enumerate(keys) if "refl" in key or "radiance" in key]
         if where and what and where[0] != what[0] and max(where[0], what[0]) < _width(rows):
             chosen = [where[0], what[0]]
     return [

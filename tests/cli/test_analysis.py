@@ -8,7 +8,7 @@ import pytest
 from rpmi import core
 from tests.rasters import write_parameters
 from tests.sixs_days import read_cases
-from tests.support import EXAMPLE, by
+from tests.support import EXAMPLE, ROOT, by
 
 
 def spectrum(name, wavelengths, values):
@@ -110,3 +110,12 @@ def test_two_streams_against_doubling(rpmi, altitude_m):
         one["error_against_doubling"] for one in rpmi.json(*command, "--method", "two-stream")
     ]
     assert 0.001 < np.abs(errors).max() < 0.1
+
+
+def test_a_table_of_no_cases_and_a_spectrum_with_its_columns_swapped(rpmi):
+    headings = (ROOT / "field_sheets" / "example-cases.csv").read_text().splitlines()[0]
+    Path("cases.csv").write_text(headings)
+    assert "no cases" in rpmi.refuses("model", "cases.csv")
+    Path("r.csv").write_text("radiance,wavelength_nm\n7,300\n7,1300\n")
+    found = rpmi.json("spectrum", "bands", "r.csv", "--sensor", "landsat1-mss")
+    assert [one["mean"] for one in found] == pytest.approx([7] * 4)
