@@ -21,7 +21,8 @@ COMMANDS = {
         "verdict": ("results", "Say whether a session is enough for an export."),
     },
     "Sessions": {
-        "import": ("files", "Read field sheets, profiles and other logbooks."),
+        "import": ("files", "Read field sheets, Microtops dumps, profiles and logbooks."),
+        "microtops": ("photometer", "Download a Microtops II sun photometer."),
         "sheet": ("files", "Print a blank field sheet."),
         "sessions": ("listings", "List the sessions."),
         "readings": ("listings", "List a session's readings."),
@@ -34,6 +35,7 @@ COMMANDS = {
     "Results": {
         "reflectance": ("results", "List the targets' reflectances."),
         "langley": ("results", "List the Langley fits."),
+        "aerosol": ("photometer", "List each sun reading's aerosol depth."),
         "sky": ("results", "List the sky radiances beside the model's."),
         "export": ("results", "Write the atmospheric parameter file."),
     },

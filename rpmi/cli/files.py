@@ -18,7 +18,7 @@ from rpmi.reduction.library import find_profile
 @click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
 @db_option
 def import_command(files: tuple[Path, ...]) -> None:
-    """Read field sheets (CSV or xlsx), instrument profiles and other logbooks.
+    """Read field sheets (CSV or xlsx), Microtops dumps, instrument profiles and other logbooks.
 
     Importing a file twice adds nothing. If one file is refused, none is imported.
 

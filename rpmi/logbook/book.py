@@ -131,7 +131,7 @@ class Logbook:
         count = self._query(f"SELECT count(*) AS n FROM observations WHERE {key[0]}", key[1])
         turns = (EventKind.ENDED.value, EventKind.RESUMED.value)
         last = self._select(Event, "session_id = ? AND kind IN (?, ?)", session.id, *turns)[-1:]
-        ended = session.origin == "sheet" or [event.kind for event in last] == [EventKind.ENDED]
+        ended = session.origin.is_file or [event.kind for event in last] == [EventKind.ENDED]
         details = SessionLog(session, tuple(self._select(Details, *key))).details
         return SessionSummary(session, details, count[0]["n"], interrupted=not ended)
 

@@ -91,4 +91,6 @@ def profile_to_json(profile: Profile) -> str:
 
 def profile_from_json(text: str) -> Profile:
     values = json.loads(text)
+    if water := values.get("water_constants"):
+        values["water_constants"] = tuple(water)
     return Profile(**values | {"bands": tuple(Band(**band) for band in values["bands"])})

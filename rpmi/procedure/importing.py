@@ -7,10 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from rpmi.core import RpmiError
+from rpmi.formats.microtops import looks_like_dump, read_dump
 from rpmi.formats.profile_file import read_profile
 from rpmi.formats.sheet import Sheet, read_sheet
 from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
+from rpmi.procedure.photometer_scans import store_scans
 from rpmi.procedure.places import remember_site
 from rpmi.procedure.review import Review
 from rpmi.records import Profile
@@ -29,6 +31,11 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     """All of the files, or none. Every one is read before the logbook is opened for writing."""
     starts = {path: _start_of(path) for path in paths}
     logbooks = [path for path, start in starts.items() if start.startswith(b"SQLite format 3")]
+    dumps = {
+        path: read_dump(path)
+        for path, start in starts.items()
+        if path not in logbooks and looks_like_dump(start)
+    }
     profiles = {
         path: read_profile(path)
         for path, start in starts.items()
@@ -40,7 +47,7 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     sheets = {
         path: _read_checked_sheet(path, known, result)
         for path in starts
-        if path not in profiles and path not in logbooks
+        if path not in (*profiles, *logbooks, *dumps)
     }
     for path in logbooks:
         Logbook(path, read_only=True).close()
@@ -50,6 +57,10 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
             result.messages.append(f"{path}: instrument {profile.id} {state}.")
         for path in logbooks:
             merge_file(logbook, path, result)
+        for path in sorted(dumps, key=lambda path: not dumps[path].constants):
+            message, warnings = store_scans(logbook, dumps[path], path.name)
+            result.messages.append(f"{path}: {message}")
+            result.warnings += warnings
         for path, sheet in sheets.items():
             result.messages.append(f"{path}: {_store(logbook, sheet, result)}")
     return result

@@ -26,11 +26,7 @@ def open_meter(connection: Connection, own_profiles: Mapping[str, Profile]) -> S
 
 def interrupted_session(logbook: Logbook) -> SessionSummary | None:
     """The last session logged here in the field, if it was never ended."""
-    own = [
-        one
-        for one in logbook.sessions()
-        if one.origin is not Origin.SHEET and one.home == logbook.uid
-    ]
+    own = [one for one in logbook.sessions() if not one.origin.is_file and one.home == logbook.uid]
     return next(
         (summary for summary in map(logbook.summary, own[-1:]) if summary.interrupted), None
     )

@@ -34,6 +34,11 @@ class Origin(StrEnum):
     EMULATED = "emulated"
     MANUAL = "manual"
     SHEET = "sheet"
+    DUMP = "dump"
+
+    @property
+    def is_file(self) -> bool:
+        return self in (Origin.SHEET, Origin.DUMP)
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,6 +30,8 @@ class Profile:
     sensor: str | None = None
     lowest_range: float | None = None
     built_in: bool = False
+    water_constants: tuple[float, float, float] | None = None
+    """A Microtops's K, B and C."""
 
     @property
     def band_names(self) -> tuple[str, ...]:

@@ -19,6 +19,7 @@ from rpmi.reduction.series import Series, nearest_in_time
 from rpmi.sun import sun_distance_au, sun_position
 
 _SAME_MOMENT_S = 60
+_COVERED_BELOW = 0.001  # of H0, in every band: the lid was on
 
 
 class Day:
@@ -159,6 +160,9 @@ class Day:
         irradiance = np.isin(self.kinds, [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL])
         dark = irradiance & (self.all.value <= 0) & ~self.over_range
         is_beam = self.kinds == Kind.H_SUN
+        floors = {band.name: _COVERED_BELOW * (band.h0 or 0) for band in self.profile.bands}
+        lit = self.over_range | (self.all.value > [floors.get(band, 0) for band in self.bands])
+        dark |= is_beam & ~np.isin(self.all.row, self.all.row[lit])
         beamless = np.isin(self.all.row, self.all.row[dark & is_beam])
         when = np.sort(self.all.seconds[beamless & self.standing[self.all.row]])
         if len(when):

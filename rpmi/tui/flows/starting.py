@@ -132,8 +132,8 @@ async def _resume(
     app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
 ) -> FieldSession | None:
     origin = log.session.origin
-    if origin is Origin.SHEET:
-        raise RpmiError(f"Session {log.session.id} was imported from a sheet, and cannot go on.")
+    if origin.is_file:
+        raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
         settings = UnitSettings(log.session.instrument, serial_number=log.session.serial_number)
         instrument.start_emulator(settings, launch.faults)

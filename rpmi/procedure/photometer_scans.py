@@ -1,0 +1,205 @@
+"""A sun photometer's scans into the logbook: each once, in a session per day and place."""
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from statistics import median
+
+from rpmi.core import RpmiError, flat_band, rayleigh_depth
+from rpmi.formats.microtops import Dump, Scan
+from rpmi.logbook import Logbook
+from rpmi.records import (
+    Aim,
+    Band,
+    Calibrated,
+    Calibration,
+    Details,
+    Entry,
+    Event,
+    EventKind,
+    Kind,
+    Observation,
+    Origin,
+    Profile,
+    Reading,
+    Session,
+    SessionLog,
+)
+
+_WIDTH_NM = 10.0
+_SAME_PLACE_DEG = 0.01
+_DARK_BELOW_MV = 1.0
+_SAME_SERIES_S = 60
+_BADLY_AIMED_BELOW = 0.95  # of the series' best, in every channel
+
+
+def store_scans(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[str]]:
+    """What was done, and warnings."""
+    warnings, added, sessions = list(dump.remarks), 0, []
+    for serial_number in dict.fromkeys(scan.serial_number for scan in dump.scans):
+        name = f"microtops-{serial_number}"
+        logs = [logbook.read(one.id) for one in logbook.sessions() if one.instrument == name]
+        stored = {one.uid for log in logs for one in log.observations}
+        own = {_uid(scan): scan for scan in dump.scans if scan.serial_number == serial_number}
+        new = sorted((s for uid, s in own.items() if uid not in stored), key=lambda s: s.time)
+        constants = dump.constants.get(serial_number, {})
+        warnings += _calibrate(logbook, name, constants, list(own.values()), new)
+        for scans in _by_day_and_place(new):
+            sessions.append(_store_day(logbook, name, scans, logs, source))
+        added += len(new)
+    if not added:
+        return f"all {len(dump.scans)} Microtops scans are already here; nothing added.", warnings
+    where = ", ".join(map(str, sorted(set(sessions))))
+    return f"{added} new Microtops scans of {len(dump.scans)}, in session {where}.", warnings
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+def _uid(scan: Scan) -> str:
+    return _digest(scan.serial_number, scan.time.isoformat(), sorted(scan.signals_mv.items()))
+
+
+def _local_date(scan: Scan) -> date:
+    return (scan.time + timedelta(hours=scan.place.longitude / 15)).date()
+
+
+def _is_at(scan: Scan, latitude: float, longitude: float) -> bool:
+    here = (scan.place.latitude, scan.place.longitude)
+    return math.dist(here, (latitude, longitude)) <= _SAME_PLACE_DEG
+
+
+def _by_day_and_place(scans: Sequence[Scan]) -> list[list[Scan]]:
+    days: dict[date, list[list[Scan]]] = defaultdict(list)
+    for scan in scans:
+        groups = days[_local_date(scan)]
+        near = [
+            one for one in groups if _is_at(scan, one[0].place.latitude, one[0].place.longitude)
+        ]
+        if near:
+            near[0].append(scan)
+        else:
+            groups.append([scan])
+    return [group for groups in days.values() for group in groups]
+
+
+def _store_day(
+    logbook: Logbook, name: str, scans: Sequence[Scan], logs: Sequence[SessionLog], source: str
+) -> int:
+    first = scans[0]
+    entries: list[Entry] = [*map(_observation, scans), *_bad_aims(scans)]
+    for log in logs:
+        same_day = _local_date(replace(first, time=log.session.started)) == _local_date(first)
+        place = log.details.place
+        if same_day and place and _is_at(first, place.latitude, place.longitude):
+            logbook.add(log.session.id, entries)
+            return log.session.id
+    pressure = median(scan.printed["PRESSURE"] for scan in scans)
+    waters = [water for scan in scans if 0 < (water := scan.printed.get("WATER", 0)) < 10]
+    details = Details(
+        **vars(first.place),
+        pressure_hpa=pressure if pressure > 300 else None,
+        water_cm=median(waters) if waters else None,
+        uid=_digest("details", _uid(first)),
+    )
+    session = Session(
+        instrument=name,
+        origin=Origin.DUMP,
+        started=first.time,
+        serial_number=first.serial_number,
+        source=source,
+        uid=_digest("session", _uid(first)),
+    )
+    return logbook.add_session(SessionLog(session, (details, *entries))).id
+
+
+def _observation(scan: Scan) -> Observation:
+    readings = tuple(
+        Reading(band, scan.time, mv, scatter=abs(mv * scan.printed.get(f"STD{band}", 0)) or None)
+        for band, mv in scan.signals_mv.items()
+    )
+    return Observation(scan.time, Aim(Kind.H_SUN), Origin.DUMP, readings, uid=_uid(scan))
+
+
+def _bad_aims(scans: Sequence[Scan]) -> Iterator[Event]:
+    """Bad aim can only lose light, so the brightest scan of a series is the best."""
+    for index, scan in enumerate(scans):
+        dimmer = (
+            abs((other.time - scan.time).total_seconds()) <= _SAME_SERIES_S
+            and all(
+                mv < _BADLY_AIMED_BELOW * other.signals_mv.get(band, 0)
+                for band, mv in scan.signals_mv.items()
+            )
+            for other in scans[max(0, index - 10) : index + 11]
+        )
+        if max(scan.signals_mv.values()) > _DARK_BELOW_MV and any(dimmer):
+            reason = "Badly aimed, or cloud: over 5% dimmer than a scan within a minute of it."
+            uid = _digest("aim", _uid(scan))
+            yield Event(scan.time, EventKind.EXCLUDED, reason, subject=_uid(scan), uid=uid)
+
+
+def _calibrate(
+    logbook: Logbook, name: str, constants: dict[str, float], scans: list[Scan], new: list[Scan]
+) -> list[str]:
+    earlier, printed = logbook.profiles().get(name), _printed_profile(name, constants, scans[0])
+    if earlier and any(set(scan.signals_mv) != set(earlier.band_names) for scan in scans):
+        raise RpmiError(f"The dump's channels are not those of {name} in this logbook.")
+    if printed is None:
+        if earlier:
+            return []
+        logbook.add_profile(_implied_profile(name, scans))
+        return [
+            f"There are no calibration constants, so {name}'s come from the aerosol depths that "
+            "it printed. Import a capture with them (X in its menu) for its own, and for water."
+        ]
+    if earlier is None or (printed.water_constants and not earlier.water_constants):
+        logbook.add_profile(printed)
+        return []
+    h0 = {
+        old.name: (now.h0 or 0) * old.k2 / now.k2
+        for old, now in zip(earlier.bands, printed.bands, strict=True)
+    }
+    known = [one.by_band for one in logbook.calibrations() if one.name == name]
+    if printed == earlier or not new or h0 in known:
+        return []
+    since = _local_date(new[0])
+    logbook.add_calibration(
+        Calibration(of=Calibrated.INSTRUMENT, name=name, date=since, by_band=h0, source="its dump")
+    )
+    return [f"{name} has new constants. They hold from its first new scan, on {since}."]
+
+
+def _printed_profile(name: str, constants: dict[str, float], scan: Scan) -> Profile | None:
+    bands = []
+    for number, band in enumerate(scan.signals_mv, start=1):
+        log_v0, factor = constants.get(f"LNV{number:02}", 0), constants.get(f"C{number}", 0)
+        if not (0 < log_v0 < 20 and factor > 0):
+            return None
+        bands.append(Band(band, factor, factor, float(band), _WIDTH_NM, math.exp(log_v0) * factor))
+    k, b, c = (constants.get(key, 0) for key in "KBC")
+    return Profile(name, tuple(bands), water_constants=(k, b, c) if min(k, b, c) > 0 else None)
+
+
+def _implied_profile(name: str, scans: Sequence[Scan]) -> Profile:
+    """The unit's own sum, backwards; its scale is set by the sun's known irradiance."""
+    bands = []
+    for band in scans[0].signals_mv:
+        spectral = flat_band(float(band), _WIDTH_NM)
+        logs = []
+        for scan in scans:
+            mv, figures = scan.signals_mv.get(band, 0), scan.printed
+            if mv > _DARK_BELOW_MV and f"AOT{band}" in figures and figures["SDCORR"] > 0:
+                depth = figures[f"AOT{band}"] + rayleigh_depth(float(band), figures["PRESSURE"])
+                water = figures["AM"] * figures.get("WATER", 0) * (920 < float(band) < 960)
+                wet = spectral.absorption("water", water, figures["PRESSURE"])
+                logs.append(float(math.log(mv * figures["SDCORR"]) + figures["AM"] * depth + wet))
+        if not logs or not 0 < median(logs) < 20:
+            raise RpmiError(f"{name} has no calibration. Import a capture with it (X in its menu).")
+        h0 = spectral.solar_irradiance * _WIDTH_NM / 1000
+        factor = h0 / math.exp(median(logs))
+        bands.append(Band(band, factor, factor, float(band), _WIDTH_NM, h0))
+    return Profile(name, tuple(bands))

@@ -1,0 +1,126 @@
+import os
+import re
+import select
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def capture(data):
+    return data / "sun" / "DPSS20160610.log"
+
+
+def printed(capture):
+    """The unit's own rows, by time."""
+    rows = [
+        line.split(",")
+        for line in capture.read_text("latin-1").splitlines()
+        if line[:6] == "15627,"
+    ]
+    return {
+        f"{row[1][6:]}-{row[1][:2]}-{row[1][3:5]}T{row[2].replace(' ', '0')}Z": row for row in rows
+    }
+
+
+def of_all_sessions(rpmi, command):
+    sessions = rpmi.json("sessions")
+    return [one for s in sessions for one in rpmi.json(command, "--session", s["id"])]
+
+
+def test_each_scan_is_stored_once_and_dark_ones_are_flagged(rpmi, capture):
+    rpmi("import", capture.with_name("putty20160606.log"))
+    assert "26 new" in rpmi("import", capture).stderr
+    assert "nothing added" in rpmi("import", capture.with_suffix(".csv"), capture).stderr
+    readings = of_all_sessions(rpmi, "readings")
+    assert (len(readings), len(rpmi.json("sessions"))) == (474 * 5, 12)
+    assert len({one["time"] for one in readings if "no_light" in one["flags"]}) == 22
+
+
+@pytest.mark.parametrize("suffix", [".log", ".csv"])
+def test_depths_and_water_agree_with_the_unit(rpmi, capture, suffix):
+    rpmi("import", capture.with_suffix(suffix))
+    rows, depths, waters = printed(capture), [], []
+    for one in of_all_sessions(rpmi, "aerosol"):
+        row = rows[one["time"]]
+        if one["band"] != "936":
+            own = float(row[26 + ["440", "500", "675", "870"].index(one["band"])])
+            depths.append(one["aerosol_depth"] + one["ozone_depth"] - own)
+        elif suffix == ".log":
+            waters.append(one["water_cm"] - float(row[31]))
+        len(depths),
+        np.nanmax(np.abs(depths)),
+        np.quantile(np.abs(depths), [0.5, 0.95, 0.99]),
+        np.nanmax(np.abs(waters or [0])),
+    )
+    assert len(depths) > 1500
+    assert np.abs(depths).max() < 0.005
+    assert np.abs(waters or [0]).max() < 0.05
+
+
+def test_a_cut_off_dump_and_a_dim_scan(rpmi, capture):
+    text = capture.read_text("latin-1")
+    row = printed(capture)["2015-07-29T12:54:08Z"]
+    dim = [*row[:12], *(f"{float(mv) * 0.8:.2f}" for mv in row[12:17]), *row[17:]]
+    text = text.replace(",".join(row), ",".join(dim))
+    Path("cut.log").write_text(text[: text.index("07/29/2015,12:54:56") + 60], "latin-1")
+    assert re.search(r"cut off.* \d+ of its 474", rpmi("import", "cut.log").stderr)
+    flags = {one["time"][11:19]: one["flags"] for one in rpmi.json("readings")}
+    assert ("excluded" in flags["12:54:08"], flags["12:54:20"]) == (True, [])
+    Path("menu.log").write_text(text[:400], "latin-1")
+    assert "no scans" in rpmi.refuses("import", "menu.log")
+
+
+def test_new_constants_hold_from_the_first_new_scan(rpmi, capture):
+    rpmi("import", capture.with_name("putty20160606.log"))
+    Path("new.log").write_bytes(capture.read_bytes().replace(b"LNV04=6.662", b"LNV04=6.762"))
+    assert "2016-06-09" in rpmi("import", "new.log").stderr
+    last = [one for one in rpmi.json("aerosol") if one["band"] == "870"][-1]
+    assert last["aerosol_depth"] == pytest.approx(0.055 + 0.1 / 2.234, abs=0.003)
+
+
+def test_an_export_has_the_units_haze(rpmi, capture):
+    rpmi("import", capture)
+    found = rpmi.export("--sensor", "landsat8-oli")["atmosphere"]
+    # It printed 0.143 at 500 nm and 0.099 at 675 nm, with about 0.010 and 0.012 of ozone in them.
+    assert found["aerosol_depth_550"] == pytest.approx(0.116, abs=0.015)
+
+
+@contextmanager
+def unit_on_a_pty(answers):
+    tty = pytest.importorskip("tty")
+    near, far = os.openpty()
+    tty.setraw(far)
+    keys, done = [], threading.Event()
+
+    def serve():
+        while not done.is_set():
+            if select.select([near], [], [], 0.05)[0]:
+                keys.append(os.read(near, 1))
+                answer = answers.get(keys[-1], b"")
+                while answer:
+                    answer = answer[os.write(near, answer) :]
+
+    thread = threading.Thread(target=serve, daemon=True)
+    thread.start()
+    yield os.ttyname(far), keys
+    done.set()
+    thread.join(5)
+    os.close(near)
+    os.close(far)
+
+
+def test_a_download_never_erases(rpmi, capture):
+    text = capture.read_bytes()
+    menu, constants, scans = map(text.index, (b"MICROTOPS", b"Current calibration", b"REC#"))
+    answers = {b"\r": text[menu:constants], b"X": text[constants:scans], b"P": text[scans:]}
+    with unit_on_a_pty(answers) as (port, keys):
+        assert "474 new" in rpmi("microtops", "--port", port, "-o", "scans.log").stderr
+        assert "exists" in rpmi.refuses("microtops", "--port", port, "-o", "scans.log")
+    assert b"".join(keys) == b"\r\nXP"
+    with unit_on_a_pty({}) as (port, keys):
+        assert "--baud" in rpmi.refuses("microtops", "--port", port, "-o", "none.log")
+    assert (b"".join(keys), Path("none.log").exists()) == (b"\r\n", False)
