@@ -16,12 +16,13 @@ __all__ = ["main"]
 # Section, then name: module and summary. The function is named after the command.
 COMMANDS = {
     "In the field": {
+        "plan": ("paper", "Give a day's Langley windows and the sun at the pass."),
         "log": ("field", "Work through the data sheet in the terminal app."),
         "record": ("field", "Log one kind of reading, unattended."),
         "verdict": ("results", "Say whether a session is enough for an export."),
     },
     "Sessions": {
-        "import": ("files", "Read field sheets, Microtops dumps, profiles and logbooks."),
+        "import": ("files", "Read field sheets, other instruments' files and logbooks."),
         "microtops": ("photometer", "Download a Microtops II sun photometer."),
         "sheet": ("files", "Print a blank field sheet."),
         "sessions": ("listings", "List the sessions."),
@@ -38,6 +39,7 @@ COMMANDS = {
         "aerosol": ("photometer", "List each sun reading's aerosol depth."),
         "sky": ("results", "List the sky radiances beside the model's."),
         "export": ("results", "Write the atmospheric parameter file."),
+        "report": ("paper", "Write a session's report as one HTML page."),
     },
     "Analysis": {
         "scene": ("scene", "Read, correct and look at scenes; map their haze."),

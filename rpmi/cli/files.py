@@ -12,13 +12,14 @@ from rpmi.formats.sheet import blank_sheet
 from rpmi.logbook import Logbook
 from rpmi.procedure.importing import Imported, import_files, merge_file
 from rpmi.reduction.library import find_profile
+from rpmi.reports.blank_sheets import blank_pages
 
 
 @click.command("import")
 @click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
 @db_option
 def import_command(files: tuple[Path, ...]) -> None:
-    """Read field sheets (CSV or xlsx), Microtops dumps, instrument profiles and other logbooks.
+    """Read field sheets (CSV or xlsx), Microtops and AERONET files, profiles and logbooks.
 
     Importing a file twice adds nothing. If one file is refused, none is imported.
 
@@ -33,8 +34,9 @@ def import_command(files: tuple[Path, ...]) -> None:
 
 @click.command("sheet")
 @click.option("--instrument", default="101", show_default=True, metavar="ID")
+@click.option("--html", is_flag=True, help="As pages to print and fill in by hand.")
 @db_option
-def sheet_command(instrument: str) -> None:
+def sheet_command(instrument: str, html: bool) -> None:
     """Print a blank field sheet, with the instrument's bands as columns.
 
     \b
@@ -42,7 +44,11 @@ def sheet_command(instrument: str) -> None:
       rpmi sheet --instrument production
     """
     with reading() as logbook:
-        click.echo(blank_sheet(find_profile(logbook.profiles(), instrument)), nl=False)
+        profile = find_profile(logbook.profiles(), instrument)
+    text = (
+        blank_pages(profile).encode("ascii", "xmlcharrefreplace") if html else blank_sheet(profile)
+    )
+    click.echo(text, nl=False)
 
 
 def _existing() -> Logbook:

@@ -12,7 +12,7 @@ from rpmi.core.files import replacing
 from rpmi.instruments.microtops import download
 from rpmi.procedure.importing import import_files
 from rpmi.records.stamps import iso
-from rpmi.reduction.sun_depths import SunDepth, sun_depths
+from rpmi.reduction.sun_depths import SunDepth, depths_beside, sun_depths
 
 
 @click.command("microtops")
@@ -40,13 +40,22 @@ def microtops_command(port: str, baud: int, output: Path) -> None:
 
 @click.command("aerosol")
 @session_option
+@click.option("--against", type=int, metavar="ID", help="Set another session's depths beside them.")
 @listing_options
-def aerosol_command(session_id: int | None, style: str | None) -> None:
+def aerosol_command(session_id: int | None, against: int | None, style: str | None) -> None:
     """List the aerosol depth of each H_sun reading, and a sun photometer's water.
 
     \b
     Example:
       rpmi aerosol --csv
     """
-    entries = [vars(one) | {"time": iso(one.time)} for one in sun_depths(day_of(session_id))]
-    print_listing(entries, style, list(SunDepth.__annotations__), "The session has no H_sun.")
+    day, columns = day_of(session_id), list(SunDepth.__annotations__)
+    found = sun_depths(day)
+    entries = [vars(one) | {"time": iso(one.time)} for one in found]
+    if against is not None:
+        beside = list(depths_beside(day, found, day_of(against)))
+        if not any(beside):
+            raise RpmiError(f"Session {against} has no H_sun within half an hour of this one's.")
+        entries = [one | {"other_depth": x} for one, x in zip(entries, beside, strict=True)]
+        columns.insert(4, "other_depth")
+    print_listing(entries, style, columns, "The session has no H_sun.")

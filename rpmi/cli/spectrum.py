@@ -7,6 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
+from rpmi.cli.access import reading
 from rpmi.cli.given_air import GivenAir, air_options
 from rpmi.cli.options import FILE, db_option, listing_options, plot_option
 from rpmi.cli.output import print_listing, say, warn
@@ -18,7 +19,11 @@ from rpmi.core import (
     precipitable_water,
     sensor_bands,
 )
+from rpmi.core.files import start_of
+from rpmi.formats.spectrometer import looks_like_spectrometer, read_ratio
 from rpmi.formats.two_columns import read_spectrum
+from rpmi.records import Calibrated
+from rpmi.reduction.library import Calibrations
 
 _file_argument = click.argument("path", type=FILE, metavar="FILE")
 
@@ -34,6 +39,26 @@ def spectrum_command() -> None:
     """
 
 
+def _read(path: Path, panel: str | None = None) -> Spectrum:
+    """A spectrometer's file or two columns, times the panel's certificate."""
+    is_ratio = looks_like_spectrometer(start_of(path))
+    spectrum = read_ratio(path) if is_ratio else read_spectrum(path)
+    if panel is None:
+        unknown = "its panel is unknown, and taken to reflect 1. See: rpmi spectrum bands --panel"
+        warn([f"{path}: {unknown}"] * is_ratio)
+        return spectrum
+    with reading() as logbook:
+        known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
+    if not (certified := [one.spectrum for one in known if one.spectrum]):
+        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add NAME FILE")
+    nm, reflectance = np.transpose(certified[-1])
+    inside = (spectrum.wavelength_nm >= nm[0]) & (spectrum.wavelength_nm <= nm[-1])
+    if inside.sum() < 2:
+        raise RpmiError(f"{path} has no overlap in wavelength with panel {panel}'s certificate.")
+    grid = spectrum.wavelength_nm[inside]
+    return Spectrum(grid, spectrum.values[inside] * np.interp(grid, nm, reflectance))
+
+
 def _draw(plot: Path | None, title: str, quantity: str, spectra: dict[str, Spectrum]) -> None:
     if plot:
         from rpmi.reports.plots import spectra_plot
@@ -45,16 +70,19 @@ def _draw(plot: Path | None, title: str, quantity: str, spectra: dict[str, Spect
 @_file_argument
 @click.option("--sensor", required=True, metavar="NAME")
 @click.option("--sunlit", is_flag=True, help="Weight by sunlight, as a reflectance should be.")
+@click.option("--panel", metavar="NAME", help="The reference, of a spectrum that is a ratio to it.")
 @plot_option
 @listing_options
-def bands(path: Path, sensor: str, sunlit: bool, plot: Path | None, style: str | None) -> None:
+def bands(
+    path: Path, sensor: str, sunlit: bool, panel: str | None, plot: Path | None, style: str | None
+) -> None:
     """List a spectrum's mean in each of a sensor's bands.
 
     \b
     Example:
       rpmi spectrum bands field_sheets/example-radiance.csv --sensor landsat8-oli
     """
-    spectrum, known = read_spectrum(path), sensor_bands(sensor)
+    spectrum, known = _read(path, panel), sensor_bands(sensor)
     covered = {name: band for name, band in known.items() if spectrum.covers(band.limits_nm)}
     if not covered:
         raise RpmiError(
@@ -94,7 +122,7 @@ def compare(paths: tuple[Path, Path], plot: Path | None, style: str | None) -> N
     Example:
       rpmi spectrum compare field_sheets/example-radiance.csv other.csv
     """
-    first, second = map(read_spectrum, paths)
+    first, second = map(_read, paths)
     fit = compare_spectra(first, second)
     print_listing([asdict(fit)], style, list(asdict(fit)), "")
     scaled = Spectrum(first.wavelength_nm, fit.offset + fit.scale * first.values)

@@ -22,16 +22,25 @@ _BYTE_ORDER_MARKS = (
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(limit + 1)
-    except OSError as error:
-        raise RpmiError(f"{path}: cannot read it: {error.strerror}.") from error
+    content = _read_up_to(path, limit + 1)
     if len(content) > limit:
         raise RpmiError(
             f"{path}: larger than {limit / MEGABYTE:g} MB, the limit for this kind of file."
         )
     return content
+
+
+def start_of(path: Path) -> bytes:
+    """Enough of a file to tell its kind."""
+    return _read_up_to(path, 65536)
+
+
+def _read_up_to(path: Path, count: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise RpmiError(f"{path}: cannot read it: {error.strerror}.") from error
 
 
 def decode_text(content: bytes, path: Path) -> str:

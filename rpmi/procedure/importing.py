@@ -7,11 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from rpmi.core import RpmiError
+from rpmi.core.files import start_of
+from rpmi.formats.aeronet import looks_like_aeronet, read_aeronet
 from rpmi.formats.microtops import looks_like_dump, read_dump
 from rpmi.formats.profile_file import read_profile
 from rpmi.formats.sheet import Sheet, read_sheet
+from rpmi.formats.spectrometer import looks_like_spectrometer
 from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
+from rpmi.procedure.aeronet_days import store_points
 from rpmi.procedure.photometer_scans import store_scans
 from rpmi.procedure.places import remember_site
 from rpmi.procedure.review import Review
@@ -29,12 +33,22 @@ class Imported:
 
 def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     """All of the files, or none. Every one is read before the logbook is opened for writing."""
-    starts = {path: _start_of(path) for path in paths}
+    starts = {path: start_of(path) for path in paths}
     logbooks = [path for path, start in starts.items() if start.startswith(b"SQLite format 3")]
+    for path, start in starts.items():
+        if path not in logbooks and looks_like_spectrometer(start):
+            raise RpmiError(
+                f"{path}: a logbook keeps no spectra. Read it with: rpmi spectrum bands"
+            )
     dumps = {
         path: read_dump(path)
         for path, start in starts.items()
         if path not in logbooks and looks_like_dump(start)
+    }
+    networks = {
+        path: read_aeronet(path)
+        for path, start in starts.items()
+        if path not in logbooks and looks_like_aeronet(path, start)
     }
     profiles = {
         path: read_profile(path)
@@ -47,7 +61,7 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     sheets = {
         path: _read_checked_sheet(path, known, result)
         for path in starts
-        if path not in (*profiles, *logbooks, *dumps)
+        if path not in (*profiles, *logbooks, *dumps, *networks)
     }
     for path in logbooks:
         Logbook(path, read_only=True).close()
@@ -61,6 +75,8 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
             message, warnings = store_scans(logbook, dumps[path], path.name)
             result.messages.append(f"{path}: {message}")
             result.warnings += warnings
+        for path, (points, credit) in networks.items():
+            result.messages.append(f"{path}: {store_points(logbook, points, credit, path.name)}")
         for path, sheet in sheets.items():
             result.messages.append(f"{path}: {_store(logbook, sheet, result)}")
     return result
@@ -78,14 +94,6 @@ def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
         f"and {merged.other_entries} other record(s)."
     )
     result.warnings += dict.fromkeys(merged.remarks)
-
-
-def _start_of(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(65536)
-    except OSError as error:
-        raise RpmiError(f"{path}: cannot read it: {error.strerror}.") from error
 
 
 def _looks_like_toml(start: bytes) -> bool:

@@ -29,7 +29,7 @@ from rpmi.records import (
     SessionLog,
 )
 
-_WIDTH_NM = 10.0
+WIDTH_NM = 10.0
 _SAME_PLACE_DEG = 0.01
 _DARK_BELOW_MV = 1.0
 _SAME_SERIES_S = 60
@@ -41,14 +41,10 @@ def store_scans(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[st
     warnings, added, sessions = list(dump.remarks), 0, []
     for serial_number in dict.fromkeys(scan.serial_number for scan in dump.scans):
         name = f"microtops-{serial_number}"
-        logs = [logbook.read(one.id) for one in logbook.sessions() if one.instrument == name]
-        stored = {one.uid for log in logs for one in log.observations}
-        own = {_uid(scan): scan for scan in dump.scans if scan.serial_number == serial_number}
-        new = sorted((s for uid, s in own.items() if uid not in stored), key=lambda s: s.time)
-        constants = dump.constants.get(serial_number, {})
-        warnings += _calibrate(logbook, name, constants, list(own.values()), new)
-        for scans in _by_day_and_place(new):
-            sessions.append(_store_day(logbook, name, scans, logs, source))
+        own = [scan for scan in dump.scans if scan.serial_number == serial_number]
+        new = new_scans(logbook, name, own)
+        warnings += _calibrate(logbook, name, dump.constants.get(serial_number, {}), own, new)
+        sessions += store_days(logbook, name, new, Origin.DUMP, source, Details())
         added += len(new)
     if not added:
         return f"all {len(dump.scans)} Microtops scans are already here; nothing added.", warnings
@@ -56,12 +52,55 @@ def store_scans(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[st
     return f"{added} new Microtops scans of {len(dump.scans)}, in session {where}.", warnings
 
 
+def _logs(logbook: Logbook, instrument: str) -> list[SessionLog]:
+    return [logbook.read(one.id) for one in logbook.sessions() if one.instrument == instrument]
+
+
+def new_scans(logbook: Logbook, instrument: str, scans: Sequence[Scan]) -> list[Scan]:
+    stored = {one.uid for log in _logs(logbook, instrument) for one in log.observations}
+    new = {uid: scan for scan in scans if (uid := _uid(scan)) not in stored}
+    return sorted(new.values(), key=lambda scan: scan.time)
+
+
+def store_days(
+    logbook: Logbook, name: str, new: Sequence[Scan], origin: Origin, source: str, base: Details
+) -> list[int]:
+    """The ids of the sessions that took them."""
+    logs, ids = _logs(logbook, name), []
+    for scans in _by_day_and_place(new):
+        first = scans[0]
+        entries: list[Entry] = [_observation(scan, origin) for scan in scans]
+        entries += _bad_aims(scans) if origin is Origin.DUMP else ()
+        if earlier := next((log for log in logs if _belongs(first, log)), None):
+            logbook.add(earlier.session.id, entries)
+            ids.append(earlier.session.id)
+            continue
+        details = replace(
+            base,
+            **vars(first.place),
+            pressure_hpa=_usual(scans, "PRESSURE", 300, 1100),
+            water_cm=_usual(scans, "WATER", 0, 10),
+            ozone_du=_usual(scans, "OZONE", 50, 700),
+            uid=_digest("details", _uid(first)),
+        )
+        session = Session(
+            instrument=name,
+            origin=origin,
+            started=first.time,
+            serial_number=first.serial_number,
+            source=source,
+            uid=_digest("session", _uid(first)),
+        )
+        ids.append(logbook.add_session(SessionLog(session, (details, *entries))).id)
+    return ids
+
+
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
 def _uid(scan: Scan) -> str:
-    return _digest(scan.serial_number, scan.time.isoformat(), sorted(scan.signals_mv.items()))
+    return _digest(scan.serial_number, scan.time.isoformat())
 
 
 def _local_date(scan: Scan) -> date:
@@ -87,42 +126,23 @@ def _by_day_and_place(scans: Sequence[Scan]) -> list[list[Scan]]:
     return [group for groups in days.values() for group in groups]
 
 
-def _store_day(
-    logbook: Logbook, name: str, scans: Sequence[Scan], logs: Sequence[SessionLog], source: str
-) -> int:
-    first = scans[0]
-    entries: list[Entry] = [*map(_observation, scans), *_bad_aims(scans)]
-    for log in logs:
-        same_day = _local_date(replace(first, time=log.session.started)) == _local_date(first)
-        place = log.details.place
-        if same_day and place and _is_at(first, place.latitude, place.longitude):
-            logbook.add(log.session.id, entries)
-            return log.session.id
-    pressure = median(scan.printed["PRESSURE"] for scan in scans)
-    waters = [water for scan in scans if 0 < (water := scan.printed.get("WATER", 0)) < 10]
-    details = Details(
-        **vars(first.place),
-        pressure_hpa=pressure if pressure > 300 else None,
-        water_cm=median(waters) if waters else None,
-        uid=_digest("details", _uid(first)),
-    )
-    session = Session(
-        instrument=name,
-        origin=Origin.DUMP,
-        started=first.time,
-        serial_number=first.serial_number,
-        source=source,
-        uid=_digest("session", _uid(first)),
-    )
-    return logbook.add_session(SessionLog(session, (details, *entries))).id
+def _belongs(scan: Scan, log: SessionLog) -> bool:
+    same_day = _local_date(replace(scan, time=log.session.started)) == _local_date(scan)
+    place = log.details.place
+    return same_day and place is not None and _is_at(scan, place.latitude, place.longitude)
 
 
-def _observation(scan: Scan) -> Observation:
+def _usual(scans: Sequence[Scan], key: str, low: float, high: float) -> float | None:
+    values = [value for scan in scans if low < (value := scan.printed.get(key, low)) < high]
+    return round(median(values), 3) if values else None
+
+
+def _observation(scan: Scan, origin: Origin) -> Observation:
     readings = tuple(
         Reading(band, scan.time, mv, scatter=abs(mv * scan.printed.get(f"STD{band}", 0)) or None)
         for band, mv in scan.signals_mv.items()
     )
-    return Observation(scan.time, Aim(Kind.H_SUN), Origin.DUMP, readings, uid=_uid(scan))
+    return Observation(scan.time, Aim(Kind.H_SUN), origin, readings, uid=_uid(scan))
 
 
 def _bad_aims(scans: Sequence[Scan]) -> Iterator[Event]:
@@ -179,7 +199,7 @@ def _printed_profile(name: str, constants: dict[str, float], scan: Scan) -> Prof
         log_v0, factor = constants.get(f"LNV{number:02}", 0), constants.get(f"C{number}", 0)
         if not (0 < log_v0 < 20 and factor > 0):
             return None
-        bands.append(Band(band, factor, factor, float(band), _WIDTH_NM, math.exp(log_v0) * factor))
+        bands.append(Band(band, factor, factor, float(band), WIDTH_NM, math.exp(log_v0) * factor))
     k, b, c = (constants.get(key, 0) for key in "KBC")
     return Profile(name, tuple(bands), water_constants=(k, b, c) if min(k, b, c) > 0 else None)
 
@@ -188,7 +208,7 @@ def _implied_profile(name: str, scans: Sequence[Scan]) -> Profile:
     """The unit's own sum, backwards; its scale is set by the sun's known irradiance."""
     bands = []
     for band in scans[0].signals_mv:
-        spectral = flat_band(float(band), _WIDTH_NM)
+        spectral = flat_band(float(band), WIDTH_NM)
         logs = []
         for scan in scans:
             mv, figures = scan.signals_mv.get(band, 0), scan.printed
@@ -199,7 +219,7 @@ def _implied_profile(name: str, scans: Sequence[Scan]) -> Profile:
                 logs.append(float(math.log(mv * figures["SDCORR"]) + figures["AM"] * depth + wet))
         if not logs or not 0 < median(logs) < 20:
             raise RpmiError(f"{name} has no calibration. Import a capture with it (X in its menu).")
-        h0 = spectral.solar_irradiance * _WIDTH_NM / 1000
+        h0 = spectral.solar_irradiance * WIDTH_NM / 1000
         factor = h0 / math.exp(median(logs))
-        bands.append(Band(band, factor, factor, float(band), _WIDTH_NM, h0))
+        bands.append(Band(band, factor, factor, float(band), WIDTH_NM, h0))
     return Profile(name, tuple(bands))

@@ -35,10 +35,11 @@ class Origin(StrEnum):
     MANUAL = "manual"
     SHEET = "sheet"
     DUMP = "dump"
+    AERONET = "aeronet"
 
     @property
     def is_file(self) -> bool:
-        return self in (Origin.SHEET, Origin.DUMP)
+        return self in (Origin.SHEET, Origin.DUMP, Origin.AERONET)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """Aerosol depth and water from each H_sun reading, as a sun photometer gives them."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,6 +13,7 @@ from rpmi.reduction.solar_constant import solar_constant
 from rpmi.sun import standard_pressure_hpa
 
 _WATER_CHANNEL_NM, _WINDOW_NM = (920, 960), 870
+_SAME_AIR_S = 1800
 
 
 @dataclass(frozen=True)
@@ -52,3 +54,20 @@ def sun_depths(day: Day) -> list[SunDepth]:
                 water = (max(0.0, loss - aerosol * mass) / k) ** (1 / b) / mass
             found.append(SunDepth(day.times[row], band.name, mass, aerosol, air, ozone, water))
     return sorted(found, key=lambda one: one.time)
+
+
+def depths_beside(day: Day, own: Sequence[SunDepth], other: Day) -> Iterator[float | None]:
+    """The other session's depth at each one's wavelength, if it has one within half an hour."""
+    own_nm, other_nm = ({b.name: b.center_nm for b in one.profile.bands} for one in (day, other))
+    spectra: dict[float, list[tuple[float, float]]] = {}
+    for one in sun_depths(other):
+        if (depth := one.aerosol_depth or 0) > 0:
+            spectra.setdefault(one.time.timestamp(), []).append((other_nm[one.band], depth))
+    for one in own:
+        now = one.time.timestamp()
+        gap, nearest = min(((abs(then - now), then) for then in spectra), default=(np.inf, 0))
+        if gap > _SAME_AIR_S:
+            yield None
+        else:
+            nm, depths = np.log(sorted(spectra[nearest])).T
+            yield float(np.exp(np.interp(np.log(own_nm[one.band]), nm, depths, np.nan, np.nan)))

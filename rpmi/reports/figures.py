@@ -1,5 +1,7 @@
 """Saving a figure. Matplotlib is imported here, and only when a picture is asked for."""
 
+import base64
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,12 +21,25 @@ _STYLE: Any = {
 
 
 @contextmanager
+def blank_figure(width: float, height: float) -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE):
+        yield Figure(figsize=(width, height), dpi=130, layout="constrained")
+
+
+@contextmanager
 def figure(path: Path, title: str, width: float, height: float) -> Iterator[Figure]:
     if path.suffix.lower() != ".png":
         raise RpmiError(f"{path}: name a .png file.")
-    with matplotlib.rc_context(_STYLE):
-        drawn = Figure(figsize=(width, height), dpi=130, layout="constrained")
+    with blank_figure(width, height) as drawn:
         drawn.suptitle(title)
         yield drawn
         with replacing(path) as draft:
             drawn.savefig(draft, format="png")
+
+
+def inline(drawn: Figure, description: str) -> str:
+    """As an HTML image that needs no other file."""
+    image = io.BytesIO()
+    drawn.savefig(image, format="png", dpi=200)
+    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return f'<img alt="{description}" src="{source}">'

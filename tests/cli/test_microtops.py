@@ -51,11 +51,6 @@ def test_depths_and_water_agree_with_the_unit(rpmi, capture, suffix):
             depths.append(one["aerosol_depth"] + one["ozone_depth"] - own)
         elif suffix == ".log":
             waters.append(one["water_cm"] - float(row[31]))
-        len(depths),
-        np.nanmax(np.abs(depths)),
-        np.quantile(np.abs(depths), [0.5, 0.95, 0.99]),
-        np.nanmax(np.abs(waters or [0])),
-    )
     assert len(depths) > 1500
     assert np.abs(depths).max() < 0.005
     assert np.abs(waters or [0]).max() < 0.05

@@ -1,0 +1,101 @@
+"""AERONET version 3 files of optical depth, all points, bare or zipped as downloaded."""
+
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from rpmi.core import RpmiError
+from rpmi.core.files import MEGABYTE, decode_text, read_text
+from rpmi.formats.numbers import parse_number
+from rpmi.formats.tables import Row, at_line
+from rpmi.records import Place
+
+SIZE_LIMIT = 200 * MEGABYTE
+CHANNELS_NM = ("340", "380", "440", "500", "675", "870", "1020", "1640")
+
+_MEMBER = re.compile(r"\.(tot_)?lev\d\d$")
+_FIGURES = {
+    "Precipitable_Water(cm)": "WATER",
+    "WV(cm)_935nm-AOD": "WATER",
+    "Ozone(Dobson)": "OZONE",
+    "Pressure(hPa)": "PRESSURE",
+}
+_PLACE = {"Site_Latitude(Degrees)": 90, "Site_Longitude(Degrees)": 180, "Site_Elevation(m)": 9000}
+
+
+@dataclass(frozen=True)
+class Point:
+    site: str
+    time: datetime
+    place: Place
+    aerosol_depths: dict[str, float]
+    figures: dict[str, float]
+
+
+def looks_like_aeronet(path: Path, start: bytes) -> bool:
+    return b"AERONET Version" in start[:200].replace(b"\0", b"") or bool(_members(path))
+
+
+def _members(path: Path) -> list[zipfile.ZipInfo]:
+    """Aerosol depths before total ones."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            found = [one for one in archive.infolist() if _MEMBER.search(one.filename)]
+    except (OSError, zipfile.BadZipFile):
+        return []
+    return sorted(found, key=lambda one: "tot_" in one.filename)
+
+
+def _text(path: Path) -> str:
+    if not (members := _members(path)):
+        return read_text(path, SIZE_LIMIT)
+    if members[0].file_size > SIZE_LIMIT:
+        raise RpmiError(f"{path}: unpacks to over {SIZE_LIMIT // MEGABYTE} MB. Take fewer years.")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return decode_text(archive.read(members[0]), path)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise RpmiError(f"{path}: the archive is damaged ({error}).") from error
+
+
+def read_aeronet(path: Path) -> tuple[list[Point], str]:
+    """The points, and the file's own words on their level and whose they are."""
+    lines = _text(path).split("\n")
+    top = next((n for n, line in enumerate(lines[:20]) if "Date(dd:mm:yyyy)" in line), 0)
+    headings, head = lines[top].strip().split(","), " ".join(lines[:top])
+    needed = {"Time(hh:mm:ss)", "AERONET_Site_Name", *_PLACE}
+    if not needed <= set(headings) or re.search("(Daily|Monthly) Average", head):
+        raise RpmiError(f"{path}: of AERONET's files, only version 3 AOD, all points, is read.")
+    points = []
+    for number, line in enumerate(lines[top + 1 :], start=top + 2):
+        if "," in line:
+            with at_line(path, Row(number, ())):
+                cells = line.strip().split(",")
+                if len(cells) < len([name for name in headings if name]):
+                    raise RpmiError("the row is cut off. Download the file again.")
+                points.append(_point(dict(zip(headings, cells, strict=False))))
+    if not (points := [one for one in points if one.aerosol_depths]):
+        raise RpmiError(f"{path}: an AERONET file with no aerosol depths.")
+    return points, " ".join(one for one in lines[:top] if one.startswith(("Version", "Contact")))
+
+
+def _point(cells: dict[str, str]) -> Point:
+    def present(names: dict[str, str]) -> dict[str, float]:
+        values = {
+            key: parse_number(cells[name], name, -1e4, 1e4)
+            for name, key in names.items()
+            if name in cells
+        }
+        return {key: value for key, value in values.items() if value > -900}
+
+    written = f"{cells['Date(dd:mm:yyyy)']} {cells['Time(hh:mm:ss)']}"
+    try:
+        time = datetime.strptime(written, "%d:%m:%Y %H:%M:%S").replace(tzinfo=UTC)
+    except ValueError as error:
+        raise RpmiError(f"{written[:30]!r} is not DD:MM:YYYY and a time.") from error
+    place = Place(*(parse_number(cells[name], name, -top, top) for name, top in _PLACE.items()))
+    depths = present({f"AOD_{nm}nm{end}": nm for nm in CHANNELS_NM for end in ("", "-AOD")})
+    return Point(cells["AERONET_Site_Name"], time, place, depths, present(_FIGURES))

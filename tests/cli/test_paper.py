@@ -1,0 +1,60 @@
+import re
+from pathlib import Path
+
+import pandas as pd
+import pvlib
+import pytest
+
+from rpmi.records import Kind
+from tests.support import EXAMPLE, ROOT
+
+SITE = "plan", "--latitude", 42.6, "--longitude", -83.4, "--date", "2027-03-27"
+
+
+def test_a_plan_against_pvlib(rpmi):
+    command = *SITE, "--overpass", "11:50", "--timezone", "America/Detroit"
+    plan = {one["event"]: one for one in rpmi.json(*command)}
+    assert plan["pass"]["time"] == "2027-03-27T11:50-04:00"
+    times = pd.DatetimeIndex([one["time"] for one in plan.values()])
+    zenith = pvlib.solarposition.get_solarposition(times, 42.6, -83.4).apparent_zenith.to_numpy()
+    masses = dict(zip(plan, pvlib.atmosphere.get_relative_airmass(zenith), strict=True))
+    ends = [masses[f"{half} Langley {end}"] for half in ("am", "pm") for end in ("starts", "ends")]
+    assert ends == pytest.approx([6, 2, 2, 6], rel=0.02)
+    # At Z = 47° a nadir view scatters through 133°, which lies 86° beyond the zenith.
+    assert plan["pass"]["sun_zenith_deg"] == pytest.approx(zenith[2], abs=0.02)
+    assert re.search(r"away from the sun.* aim [45]° above", rpmi(*command).stderr)
+
+
+def test_plans_that_cannot_be(rpmi):
+    assert "sun is down" in rpmi.refuses(*SITE, "--overpass", "05:00Z")
+    assert "--latitude" in rpmi.refuses("plan", "--date", "2027-03-27")
+    polar = rpmi("plan", "--latitude", 80, "--longitude", 0, "--date", "2027-12-21")
+    assert ("Langley" in polar.stdout, "impossible" in polar.stderr) == (False, True)
+
+
+def test_a_report_is_whole_and_keeps_text_as_text(rpmi):
+    rpmi.sheet(EXAMPLE.read_text("utf-8").replace("gravel", "<script>$x^$</script>"))
+    rpmi("report", "-o", "day.html")
+    page = Path("day.html").read_text("utf-8")
+    assert ("<script" in page, "&lt;script&gt;$x^$" in page, "ENOUGH" in page) == (
+        False,
+        True,
+        True,
+    )
+    assert re.findall(r'(?:src|href)="(.{15})', page) == ["data:image/png;"] * 3
+    assert "4.59</td>" in page
+    assert ".html" in rpmi.refuses("report", "-o", "logbook.db")
+
+
+def test_a_report_of_a_day_that_is_not_enough(rpmi):
+    rpmi("record", "--emulate", "--kind", "h_global", "--count", 1)
+    rpmi("report", "-o", "day.html")
+    assert re.search("EMULATED.*NOT ENOUGH", Path("day.html").read_text("utf-8"), re.S)
+
+
+def test_the_printable_sheets_are_current_and_match_the_importable_one(rpmi):
+    pages, typed = rpmi("sheet", "--html").stdout, rpmi("sheet").stdout
+    assert pages == (ROOT / "field_sheets" / "printable.html").read_text("utf-8")
+    fields = set(re.findall(r">([a-z_]+)</t[dh]>", pages.replace("<wbr>", "")))
+    assert len(fields) > 20
+    assert fields - set(re.findall(r"[a-z_]+", typed)) <= set(Kind)
