@@ -19,7 +19,9 @@ from rpmi.reports.blank_sheets import blank_pages
 @click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
 @db_option
 def import_command(files: tuple[Path, ...]) -> None:
-    """Read field sheets (CSV or xlsx), Microtops and AERONET files, profiles and logbooks.
+    """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
+
+    Those are Microtops dumps, AERONET downloads, and .sig and .sed spectra.
 
     Importing a file twice adds nothing. If one file is refused, none is imported.
 

@@ -12,9 +12,9 @@ from rpmi.cli.options import (
     output_option,
     session_option,
 )
-from rpmi.cli.output import print_listing, printable, say, warn
+from rpmi.cli.output import Entry, print_listing, printable, say, warn
 from rpmi.cli.overpasses import find_overpass
-from rpmi.core import RpmiError
+from rpmi.core import RpmiError, sensor_bands
 from rpmi.formats.times import parse_time
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.review import Review
@@ -22,24 +22,30 @@ from rpmi.procedure.verdict import verdict
 from rpmi.records import Kind
 from rpmi.records.stamps import iso
 from rpmi.reduction import langley_fits, parameter_set, reflectances
-from rpmi.reduction.coupling import couple
+from rpmi.reduction.coupling import couple, spectral_bands
 from rpmi.reduction.langley import disagreements, surprises
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.reflectance import reflectance_warnings
 from rpmi.reduction.sky_comparison import SkyComparison, compare_sky
+from rpmi.reduction.spectrum_reflectance import spectrum_reflectances
 
 
 @click.command("reflectance")
 @session_option
 @click.option("--panels", is_flag=True, help="List the panels as well, as measured.")
+@click.option("--sensor", metavar="NAME", help="The bands to weight field spectra into.")
 @newest_option
 @listing_options
 def reflectance_command(
-    session_id: int | None, panels: bool, newest_calibration: bool, style: str | None
+    session_id: int | None,
+    panels: bool,
+    sensor: str | None,
+    newest_calibration: bool,
+    style: str | None,
 ) -> None:
     """List each target's reflectance, by band and method.
 
-    The methods are sun_sky (step 31), global (step 31A) and panel (transfer calibration).
+    The methods are sun_sky (step 31), global (step 31A), panel (transfer) and spectrum.
 
     \b
     Example:
@@ -47,7 +53,7 @@ def reflectance_command(
     """
     day = day_of(session_id, newest_calibration)
     found = reflectances(day, panels=panels)
-    entries = [
+    entries: list[Entry] = [
         {
             "time": iso(one.time),
             "target": one.observation.aim.target,
@@ -61,6 +67,24 @@ def reflectance_command(
             "budget": one.budget,
         }
         for one in found
+    ]
+    if sensor and not day.log.spectra:
+        raise RpmiError("--sensor is for field spectra, and this session has none.")
+    bands = sensor_bands(sensor) if sensor else spectral_bands(day.profile)
+    entries += [
+        {
+            "time": iso(one.spectrum.time) if one.spectrum.time else one.spectrum.clock or None,
+            "target": one.spectrum.target,
+            "band": one.band,
+            "method": "spectrum",
+            "reflectance": one.reflectance,
+            "uncertainty": one.uncertainty,
+            "flags": one.flags,
+            "age_s": None,
+            "residuals": {},
+            "budget": {"assumed": one.uncertainty},
+        }
+        for one in spectrum_reflectances(day, bands)
     ]
     columns = (
         "time",

@@ -11,6 +11,7 @@ from rpmi.cli.access import reading
 from rpmi.cli.given_air import GivenAir, air_options
 from rpmi.cli.options import FILE, db_option, listing_options, plot_option
 from rpmi.cli.output import print_listing, say, warn
+from rpmi.cli.spectrum_adding import add_command
 from rpmi.core import (
     RpmiError,
     Spectrum,
@@ -22,8 +23,8 @@ from rpmi.core import (
 from rpmi.core.files import start_of
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_ratio
 from rpmi.formats.two_columns import read_spectrum
-from rpmi.records import Calibrated
-from rpmi.reduction.library import Calibrations
+from rpmi.reduction.library import certificate
+from rpmi.reduction.spectrum_reflectance import times_certificate
 
 _file_argument = click.argument("path", type=FILE, metavar="FILE")
 
@@ -39,6 +40,9 @@ def spectrum_command() -> None:
     """
 
 
+spectrum_command.add_command(add_command)
+
+
 def _read(path: Path, panel: str | None = None) -> Spectrum:
     """A spectrometer's file or two columns, times the panel's certificate."""
     is_ratio = looks_like_spectrometer(start_of(path))
@@ -48,15 +52,10 @@ def _read(path: Path, panel: str | None = None) -> Spectrum:
         warn([f"{path}: {unknown}"] * is_ratio)
         return spectrum
     with reading() as logbook:
-        known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
-    if not (certified := [one.spectrum for one in known if one.spectrum]):
-        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add NAME FILE")
-    nm, reflectance = np.transpose(certified[-1])
-    inside = (spectrum.wavelength_nm >= nm[0]) & (spectrum.wavelength_nm <= nm[-1])
-    if inside.sum() < 2:
+        scaled = times_certificate(spectrum, certificate(logbook, panel))
+    if scaled is None:
         raise RpmiError(f"{path} has no overlap in wavelength with panel {panel}'s certificate.")
-    grid = spectrum.wavelength_nm[inside]
-    return Spectrum(grid, spectrum.values[inside] * np.interp(grid, nm, reflectance))
+    return scaled
 
 
 def _draw(plot: Path | None, title: str, quantity: str, spectra: dict[str, Spectrum]) -> None:

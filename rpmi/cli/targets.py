@@ -44,6 +44,7 @@ def place(
         names = dict.fromkeys(
             one.aim.target for one in log.observations if one.aim.kind is Kind.L_TARGET
         )
+        names |= dict.fromkeys(one.target for one in log.spectra)
         own = next((one for one in names if same_name(one, name)), None)
         if own is None:
             raise RpmiError(

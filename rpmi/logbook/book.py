@@ -17,6 +17,7 @@ from rpmi.records import (
     Entry,
     Event,
     EventKind,
+    FieldSpectrum,
     Observation,
     Overpass,
     Position,
@@ -145,6 +146,7 @@ class Logbook:
                 *self._select(Overpass, *key),
                 *self._select(Position, *key),
                 *self._select(SensorCheck, *key),
+                *self._select(FieldSpectrum, *key),
                 *select_observations(self._db, session.id),
                 *self._select(Event, *key),
             ]

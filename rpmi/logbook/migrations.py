@@ -126,6 +126,19 @@ def sensor_checks(db: Database) -> None:
     db.execute("PRAGMA user_version = 4")
 
 
+@migrations()
+def field_spectra(db: Database) -> None:
+    _create_append_only(
+        db,
+        "spectra",
+        f"""{_IN_SESSION}, "key" TEXT NOT NULL, target TEXT NOT NULL, spectrum TEXT NOT NULL,
+        is_ratio INTEGER NOT NULL, panel TEXT NOT NULL, clock TEXT NOT NULL, time TEXT,
+        latitude REAL, longitude REAL, serial_number TEXT NOT NULL, source TEXT NOT NULL""",
+        "session_id, uid",
+    )
+    db.execute("PRAGMA user_version = 5")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

@@ -13,6 +13,7 @@ from rpmi.records import (
     Details,
     Event,
     EventKind,
+    FieldSpectrum,
     Origin,
     Overpass,
     Platform,
@@ -23,8 +24,29 @@ from rpmi.records import (
     Site,
 )
 
-FlatRecord = Session | Details | Event | Overpass | Calibration | Site | Position | SensorCheck
-Flat = TypeVar("Flat", Session, Details, Event, Overpass, Calibration, Site, Position, SensorCheck)
+FlatRecord = (
+    Session
+    | Details
+    | Event
+    | Overpass
+    | Calibration
+    | Site
+    | Position
+    | SensorCheck
+    | FieldSpectrum
+)
+Flat = TypeVar(
+    "Flat",
+    Session,
+    Details,
+    Event,
+    Overpass,
+    Calibration,
+    Site,
+    Position,
+    SensorCheck,
+    FieldSpectrum,
+)
 
 TABLES: Mapping[type, str] = {
     Session: "sessions",
@@ -35,11 +57,12 @@ TABLES: Mapping[type, str] = {
     Site: "sites",
     SensorCheck: "sensor_checks",
     Position: "positions",
+    FieldSpectrum: "spectra",
 }
 
 _DECODERS: Mapping[str, Callable[[Any], object]] = {
     **dict.fromkeys(("time", "started", "added"), datetime.fromisoformat),
-    **dict.fromkeys(("marked", "cancelled", "emulated"), bool),
+    **dict.fromkeys(("marked", "cancelled", "emulated", "is_ratio"), bool),
     **dict.fromkeys(("by_band", "uncertainties"), json.loads),
     "spectrum": lambda text: tuple(map(tuple, json.loads(text))),
     "date": date.fromisoformat,

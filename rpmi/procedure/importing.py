@@ -12,10 +12,11 @@ from rpmi.formats.aeronet import looks_like_aeronet, read_aeronet
 from rpmi.formats.microtops import looks_like_dump, read_dump
 from rpmi.formats.profile_file import read_profile
 from rpmi.formats.sheet import Sheet, read_sheet
-from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.formats.spectrometer import looks_like_spectrometer, read_field_spectrum
 from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
 from rpmi.procedure.aeronet_days import store_points
+from rpmi.procedure.field_spectra import Supplied, store_spectrum
 from rpmi.procedure.photometer_scans import store_scans
 from rpmi.procedure.places import remember_site
 from rpmi.procedure.review import Review
@@ -35,11 +36,11 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     """All of the files, or none. Every one is read before the logbook is opened for writing."""
     starts = {path: start_of(path) for path in paths}
     logbooks = [path for path, start in starts.items() if start.startswith(b"SQLite format 3")]
-    for path, start in starts.items():
-        if path not in logbooks and looks_like_spectrometer(start):
-            raise RpmiError(
-                f"{path}: a logbook keeps no spectra. Read it with: rpmi spectrum bands"
-            )
+    spectra = {
+        path: read_field_spectrum(path)
+        for path, start in starts.items()
+        if path not in logbooks and looks_like_spectrometer(start)
+    }
     dumps = {
         path: read_dump(path)
         for path, start in starts.items()
@@ -61,7 +62,7 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     sheets = {
         path: _read_checked_sheet(path, known, result)
         for path in starts
-        if path not in (*profiles, *logbooks, *dumps, *networks)
+        if path not in (*profiles, *logbooks, *dumps, *networks, *spectra)
     }
     for path in logbooks:
         Logbook(path, read_only=True).close()
@@ -77,6 +78,10 @@ def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
             result.warnings += warnings
         for path, (points, credit) in networks.items():
             result.messages.append(f"{path}: {store_points(logbook, points, credit, path.name)}")
+        for path, spectrum in spectra.items():
+            message, warnings = store_spectrum(logbook, spectrum, Supplied())
+            result.messages.append(f"{path}: {message}")
+            result.warnings += warnings
         for path, sheet in sheets.items():
             result.messages.append(f"{path}: {_store(logbook, sheet, result)}")
     return result

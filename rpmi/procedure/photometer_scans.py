@@ -1,6 +1,5 @@
 """A sun photometer's scans into the logbook: each once, in a session per day and place."""
 
-import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,6 +27,7 @@ from rpmi.records import (
     Session,
     SessionLog,
 )
+from rpmi.records.stamps import uid_of
 
 WIDTH_NM = 10.0
 _SAME_PLACE_DEG = 0.01
@@ -81,7 +81,7 @@ def store_days(
             pressure_hpa=_usual(scans, "PRESSURE", 300, 1100),
             water_cm=_usual(scans, "WATER", 0, 10),
             ozone_du=_usual(scans, "OZONE", 50, 700),
-            uid=_digest("details", _uid(first)),
+            uid=uid_of("details", _uid(first)),
         )
         session = Session(
             instrument=name,
@@ -89,18 +89,14 @@ def store_days(
             started=first.time,
             serial_number=first.serial_number,
             source=source,
-            uid=_digest("session", _uid(first)),
+            uid=uid_of("session", _uid(first)),
         )
         ids.append(logbook.add_session(SessionLog(session, (details, *entries))).id)
     return ids
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
-
-
 def _uid(scan: Scan) -> str:
-    return _digest(scan.serial_number, scan.time.isoformat())
+    return uid_of(scan.serial_number, scan.time.isoformat())
 
 
 def _local_date(scan: Scan) -> date:
@@ -158,7 +154,7 @@ def _bad_aims(scans: Sequence[Scan]) -> Iterator[Event]:
         )
         if max(scan.signals_mv.values()) > _DARK_BELOW_MV and any(dimmer):
             reason = "Badly aimed, or cloud: over 5% dimmer than a scan within a minute of it."
-            uid = _digest("aim", _uid(scan))
+            uid = uid_of("aim", _uid(scan))
             yield Event(scan.time, EventKind.EXCLUDED, reason, subject=_uid(scan), uid=uid)
 
 

@@ -36,10 +36,11 @@ class Origin(StrEnum):
     SHEET = "sheet"
     DUMP = "dump"
     AERONET = "aeronet"
+    SPECTRUM = "spectrum"
 
     @property
     def is_file(self) -> bool:
-        return self in (Origin.SHEET, Origin.DUMP, Origin.AERONET)
+        return self in (Origin.SHEET, Origin.DUMP, Origin.AERONET, Origin.SPECTRUM)
 
 
 @dataclass(frozen=True, slots=True)

@@ -157,7 +157,27 @@ class SensorCheck:
         return self.observed / self.predicted
 
 
-Entry: TypeAlias = Observation | Event | Overpass | Details | Position | SensorCheck
+@dataclass(frozen=True, kw_only=True)
+class FieldSpectrum:
+    """A target by wavelength in nm. The newest record of a `key` stands."""
+
+    key: str
+    target: str
+    spectrum: tuple[tuple[float, float], ...]
+    is_ratio: bool
+    """To a reference panel; otherwise it is reflectance."""
+    panel: str = ""
+    clock: str = ""
+    """What the spectrometer's clock showed, in ISO 8601 with no zone."""
+    time: datetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    serial_number: str = ""
+    source: str = ""
+    uid: str = field(default_factory=new_uid)
+
+
+Entry: TypeAlias = Observation | Event | Overpass | Details | Position | SensorCheck | FieldSpectrum
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,6 +227,10 @@ class SessionLog:
     @property
     def positions(self) -> list[Position]:
         return list({one.name: one for one in self.entries if isinstance(one, Position)}.values())
+
+    @property
+    def spectra(self) -> list[FieldSpectrum]:
+        return list({e.key: e for e in self.entries if isinstance(e, FieldSpectrum)}.values())
 
     def events(self, *kinds: EventKind) -> list[Event]:
         """The events of those kinds, or all of them."""

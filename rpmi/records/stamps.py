@@ -1,5 +1,6 @@
 """How records are named and dated."""
 
+import hashlib
 import os
 from datetime import UTC, datetime
 
@@ -7,6 +8,11 @@ from datetime import UTC, datetime
 def new_uid() -> str:
     """A name that no other laptop will choose."""
     return os.urandom(12).hex()
+
+
+def uid_of(*parts: object) -> str:
+    """A name that every laptop will choose for the same thing."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
 def utc_now() -> datetime:

@@ -78,6 +78,14 @@ class Calibrations:
         return begun[-1] if begun else None
 
 
+def certificate(logbook: Logbook, panel: str) -> Calibration:
+    """The panel's newest that is a spectrum."""
+    known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
+    if not (certified := [one for one in known if one.spectrum]):
+        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add NAME FILE")
+    return certified[-1]
+
+
 def age_warning(calibration: Calibration, day: date) -> str | None:
     subject = f"The calibration of {calibration.of} {calibration.name}"
     age = (day - (calibration.date or day)).days

@@ -10,12 +10,13 @@ from rpmi.procedure.overflight import pass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import verdict
 from rpmi.records import Calibrated, Kind
-from rpmi.reduction import Day, parameter_set
-from rpmi.reduction.coupling import couple
+from rpmi.reduction import Day, Reflectance, parameter_set
+from rpmi.reduction.coupling import couple, spectral_bands
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.quality import reading_flags
 from rpmi.reduction.sky_comparison import compare_sky
 from rpmi.reduction.solar_constant import solar_constant
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 from rpmi.reports.markup import bullets, page, table, tag, titled
 from rpmi.reports.session_plots import langley_plot, reflectance_plot, sky_plot
 
@@ -69,14 +70,19 @@ def _atmosphere(day: Day) -> Iterator[str]:
         yield titled("Sky radiance", plot, tag("p", "Markers are readings; lines are the model."))
 
 
+def _cell(one: Reflectance | SpectrumReflectance) -> str:
+    return " ".join([f"{one.reflectance:.4f} ± {one.uncertainty:.4f}", *one.flags])
+
+
 def _reflectances(review: Review) -> str:
     bands = review.day.profile.band_names
     cells: dict[tuple[str, ...], dict[str, str]] = defaultdict(dict)
     for one in review.reflectances:
         key = (one.observation.uid, f"{one.time:%H:%M:%S}", one.observation.aim.label, one.method)
-        cells[key][one.band] = " ".join(
-            [f"{one.reflectance:.4f} ± {one.uncertainty:.4f}", *one.flags]
-        )
+        cells[key][one.band] = _cell(one)
+    for seen in spectrum_reflectances(review.day, spectral_bands(review.day.profile)):
+        when = f"{seen.spectrum.time:%H:%M:%S}" if seen.spectrum.time else ""
+        cells[seen.spectrum.key, when, seen.spectrum.target, "spectrum"][seen.band] = _cell(seen)
     rows = [(*key[1:], *(own.get(band, "") for band in bands)) for key, own in cells.items()]
     return titled(
         "Reflectance",

@@ -9,11 +9,12 @@ import numpy as np
 from rpmi.core import Coefficients, RpmiError, fit_transfer_line, surface_reflectance
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
-from rpmi.reduction import Day, reflectances
+from rpmi.reduction import Day, Reflectance, reflectances
 from rpmi.reduction.coupling import spectral_bands
 from rpmi.reduction.library import same_name
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 from rpmi.scenes.areas import Area, statistics
-from rpmi.scenes.corrections import Correction, counterpart
+from rpmi.scenes.corrections import Correction, counterpart, spectral_bands_of
 
 _SMALLEST_SPREAD = 0.02
 _GROUND_LASTS_S = 3 * 86400
@@ -53,12 +54,22 @@ def ground_truth(
         )
     own, measured, truths, remarks = spectral_bands(day.profile), reflectances(day), [], []
     same_bands = scene.sensor == day.profile.sensor or scene.sensor == day.profile.id
+    spectra = spectrum_reflectances(day, spectral_bands_of(scene)) if day.log.spectra else []
     for area in target_areas(day):
+        seen = [one for one in spectra if same_name(one.spectrum.target, area.name)]
+        remarks += [
+            f"The panel of {area.name}'s spectrum is unknown, and taken to reflect 1."
+            for one in seen
+            if "panel_unknown" in one.flags
+        ]
         of_target = [one for one in measured if same_name(one.observation.aim.target, area.name)]
-        remarks += [f"{area.name} has no reflectance in the session."] * (not of_target)
+        remarks += [f"{area.name} has no reflectance in the session."] * (
+            not of_target and not seen
+        )
         for name, band in scene.bands.items():
             theirs = name if same_bands else counterpart(band.spectral, own)
-            if found := [one for one in of_target if one.band == theirs]:
+            found: list[Reflectance | SpectrumReflectance] = [o for o in seen if o.band == name]
+            if found := found + [one for one in of_target if one.band == theirs]:
                 weights = [1 / (one.uncertainty**2 + 1e-12) for one in found]
                 ground = float(np.average([one.reflectance for one in found], weights=weights))
                 try:
@@ -78,7 +89,7 @@ def ground_truth(
         raise RpmiError(
             " ".join(remarks) or "The instrument's bands and the scene's do not overlap."
         )
-    if not same_bands:
+    if measured and not same_bands:
         remarks.append("The ground was measured in other bands; each is matched by wavelength.")
     return truths, remarks
 
