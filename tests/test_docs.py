@@ -7,6 +7,7 @@ import shutil
 
 import click
 import pytest
+from click.testing import CliRunner
 
 from rpmi.cli import cli
 from tests.support import EXAMPLE, ROOT
@@ -16,6 +17,12 @@ PAGES = [
     *sorted(ROOT.glob("docs/*.md")),
     *sorted(ROOT.glob("firmware_protocol/*.md")),
 ]
+READERS_FILES = {
+    "putty.log": "sun/putty*",
+    "Itajuba.zip": "aeronet/*.zip",
+    "leaf.sig": "spectrometer/BNL*",
+    "certificate.txt": "panels/SRS*",
+}
 PUBLIC = ("core", "logbook", "records", "reduction", "sun")
 
 
@@ -34,7 +41,10 @@ def commands(group=cli, path="rpmi"):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "console|python")], ids=lambda p: p.name
 )
-def test_the_examples_run(page, rpmi):
+def test_the_examples_run(page, rpmi, request):
+    for name, pattern in READERS_FILES.items():
+        if name in page.read_text("utf-8") and page.name == "other-instruments.md":
+            shutil.copy(min(request.getfixturevalue("data").glob(pattern)), name)
     shutil.copytree(ROOT / "field_sheets", "field_sheets")
     rpmi("import", EXAMPLE)
     rpmi("export", "-o", "parameters.json")
@@ -53,6 +63,20 @@ def test_the_examples_run(page, rpmi):
 def test_each_command_is_in_the_docs_and_has_an_example(path, command):
     assert any(path in page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     assert re.search(rf"Example:\s+{path}", command.help)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_that_need_a_port_or_a_person_at_least_parse(page):
+    known = dict(commands())
+    for line in re.findall(r"^rpmi .*", page.read_text("utf-8"), re.M):
+        words = shlex.split(line, comments=True)
+        depth = 3 if " ".join(words[:3]) in known else 2
+        assert known[" ".join(words[:depth])].make_context(line, words[depth:]).args == []
+
+
+def test_shell_completion():
+    typed = {"_RPMI_COMPLETE": "bash_complete", "COMP_WORDS": "rpmi scene ha", "COMP_CWORD": "2"}
+    assert CliRunner().invoke(cli, env=typed, prog_name="rpmi").output.split() == ["plain,haze"]
 
 
 @pytest.mark.parametrize("module", PUBLIC)

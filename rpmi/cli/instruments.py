@@ -115,7 +115,7 @@ def show(name: str, history: bool, style: str | None) -> None:
     type=int,
     multiple=True,
     metavar="ID",
-    help="Repeat it to combine mornings.  [default: the one added last]",
+    help="Repeat it to combine mornings.  [default: its last]",
 )
 @click.option("--h0", metavar="BAND=W/M2,...", help="Type H0 at 1 AU instead of fitting it.")
 @click.option("--date", metavar="DATE", help="When it comes into force.  [default: the first day]")
@@ -131,8 +131,10 @@ def calibrate(
     """
     with reading() as logbook:
         profile = find_profile(logbook.profiles(), name) if name else None
+        own = [one.id for one in logbook.sessions() if profile and one.instrument == profile.id]
     if h0 is None:
-        derived = calibrate_on_sun([day_of(one) for one in dict.fromkeys(session_ids) or [None]])
+        chosen: list[int | None] = [*dict.fromkeys(session_ids or own[-1:])] or [None]
+        derived = calibrate_on_sun([day_of(one) for one in chosen])
         calibration = derived.calibration
         if profile and profile.id != calibration.name:
             raise RpmiError(f"That session is of instrument {calibration.name}, not {profile.id}.")

@@ -58,8 +58,9 @@ def read_sheet(path: str | os.PathLike[str], find_profile: Callable[[str], Profi
     if not found:
         raise RpmiError(
             f"{path}: not a field sheet: no line names the columns time and kind. "
-            "Import reads sheets (see rpmi sheet), profiles with [[bands]] and logbooks; "
-            "for a certificate, use rpmi panel add."
+            "Import reads sheets (see rpmi sheet), profiles with [[bands]], logbooks, Microtops "
+            "dumps, AERONET files, and .sig and .sed spectra. For two columns, use "
+            "rpmi panel add or rpmi spectrum add."
         )
     filled = [(rows, header) for rows, header in found if len(rows) > header + 1]
     if len(filled) > 1:

@@ -28,17 +28,24 @@ from rpmi.records import (
     SessionLog,
 )
 from rpmi.records.stamps import uid_of
+from rpmi.sun import sun_position
 
 WIDTH_NM = 10.0
 _SAME_PLACE_DEG = 0.01
 _DARK_BELOW_MV = 1.0
 _SAME_SERIES_S = 60
+_SUN_WITHIN_DEG = 1.0
 _BADLY_AIMED_BELOW = 0.95  # of the series' best, in every channel
 
 
 def store_scans(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[str]]:
     """What was done, and warnings."""
     warnings, added, sessions = list(dump.remarks), 0, []
+    if odd := [scan for scan in dump.scans if _contradicts_its_sun(scan)]:
+        warnings.append(
+            f"{source}: in {len(odd)} scans, the first on {odd[0].time:%Y-%m-%d}, the unit's sun "
+            "angle does not fit time and place. Did a spreadsheet swap day and month?"
+        )
     for serial_number in dict.fromkeys(scan.serial_number for scan in dump.scans):
         name = f"microtops-{serial_number}"
         own = [scan for scan in dump.scans if scan.serial_number == serial_number]
@@ -50,6 +57,11 @@ def store_scans(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[st
         return f"all {len(dump.scans)} Microtops scans are already here; nothing added.", warnings
     where = ", ".join(map(str, sorted(set(sessions))))
     return f"{added} new Microtops scans of {len(dump.scans)}, in session {where}.", warnings
+
+
+def _contradicts_its_sun(scan: Scan) -> bool:
+    ours = float(sun_position(scan.time, scan.place).zenith_deg)
+    return abs(scan.printed.get("SZA", ours) - ours) > _SUN_WITHIN_DEG
 
 
 def _logs(logbook: Logbook, instrument: str) -> list[SessionLog]:
@@ -205,12 +217,12 @@ def _implied_profile(name: str, scans: Sequence[Scan]) -> Profile:
     bands = []
     for band in scans[0].signals_mv:
         spectral = flat_band(float(band), WIDTH_NM)
-        logs = []
+        logs, wet_channel = [], Band(band, 1, 1, float(band), WIDTH_NM).is_water_channel
         for scan in scans:
             mv, figures = scan.signals_mv.get(band, 0), scan.printed
             if mv > _DARK_BELOW_MV and f"AOT{band}" in figures and figures["SDCORR"] > 0:
                 depth = figures[f"AOT{band}"] + rayleigh_depth(float(band), figures["PRESSURE"])
-                water = figures["AM"] * figures.get("WATER", 0) * (920 < float(band) < 960)
+                water = figures["AM"] * figures.get("WATER", 0) * wet_channel
                 wet = spectral.absorption("water", water, figures["PRESSURE"])
                 logs.append(float(math.log(mv * figures["SDCORR"]) + figures["AM"] * depth + wet))
         if not logs or not 0 < median(logs) < 20:

@@ -20,6 +20,10 @@ class Band:
     h0: float | None = None
     """W/m² outside the atmosphere at 1 AU."""
 
+    @property
+    def is_water_channel(self) -> bool:
+        return 920 < self.center_nm < 960 and self.width_nm <= 30
+
 
 @dataclass(frozen=True)
 class Profile:

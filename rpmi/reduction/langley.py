@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rpmi.core import LangleyFit, RpmiError, fit_langley
 from rpmi.core.arrays import FloatArray
 from rpmi.core.langley import AIR_MASS_WINDOW
-from rpmi.records import Calibrated, Kind
+from rpmi.records import Band, Calibrated, Kind
 from rpmi.reduction.day import Day
 from rpmi.reduction.series import Series
 from rpmi.sun import sun_position
@@ -29,9 +29,12 @@ class HalfDayFit:
     """The readings between air mass 2 and 6."""
     fit: LangleyFit | None
     """Its `h0` is at 1 AU. None if there is no line to draw."""
+    water_channel: bool = False
 
     @property
     def refusal(self) -> str | None:
+        if self.water_channel:
+            return "a water vapour channel, whose line is curved"
         if self.fit is None:
             return f"too short: {len(self.air_mass)} reading(s) between air mass 2 and 6"
         return self.fit.refusal
@@ -43,12 +46,12 @@ class HalfDayFit:
 
 def langley_fits(day: Day) -> list[HalfDayFit]:
     """One fit for each half day and band in which the sun was read."""
-    fits = [fit for band in day.profile.band_names for fit in _band_fits(day, band)]
+    fits = [fit for band in day.profile.bands for fit in _band_fits(day, band)]
     return sorted(fits, key=lambda fit: (fit.date, fit.half))
 
 
-def _band_fits(day: Day, band: str) -> Iterator[HalfDayFit]:
-    beam = day.series(Kind.H_SUN, band)
+def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
+    beam = day.series(Kind.H_SUN, band.name)
     beam = beam[np.isfinite(beam.air_mass)]
     if day.details.place is None and len(beam):  # outside the protractor's span, angles are stale
         times = day.protractor[0]
@@ -69,14 +72,14 @@ def _is_morning(day: Day, beam: Series) -> NDArray[np.bool_]:
     return np.asarray((beam.seconds <= beam.seconds[highest]) & (highest > 0 or len(beam) == 1))
 
 
-def _fit(when: date, half: str, band: str, beam: Series) -> HalfDayFit:
+def _fit(when: date, half: str, band: Band, beam: Series) -> HalfDayFit:
     beam = beam[(beam.air_mass >= AIR_MASS_WINDOW[0]) & (beam.air_mass <= AIR_MASS_WINDOW[1])]
     at_1au = beam.value * beam.distance_au**2
     try:
         fit = fit_langley(beam.air_mass, at_1au)
     except RpmiError:
         fit = None
-    return HalfDayFit(when, half, band, beam.air_mass, at_1au, fit)
+    return HalfDayFit(when, half, band.name, beam.air_mass, at_1au, fit, band.is_water_channel)
 
 
 def surprises(day: Day, fits: Sequence[HalfDayFit]) -> list[str]:

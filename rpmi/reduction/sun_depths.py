@@ -12,7 +12,7 @@ from rpmi.reduction.day import Day
 from rpmi.reduction.solar_constant import solar_constant
 from rpmi.sun import standard_pressure_hpa
 
-_WATER_CHANNEL_NM, _WINDOW_NM = (920, 960), 870
+_WINDOW_NM = 870
 _SAME_AIR_S = 1800
 
 
@@ -41,7 +41,7 @@ def sun_depths(day: Day) -> list[SunDepth]:
         air = float(rayleigh_depth(band.center_nm, pressure))
         spectral = flat_band(band.center_nm, band.width_nm)
         ozone = float(spectral.absorption("ozone", details.ozone_du or Gases().ozone_du, pressure))
-        sees_water = _WATER_CHANNEL_NM[0] < band.center_nm < _WATER_CHANNEL_NM[1]
+        sees_water = band.is_water_channel
         for row, mass, loss in zip(
             beam.row.tolist(), beam.air_mass.tolist(), slant.tolist(), strict=True
         ):

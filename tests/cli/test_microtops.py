@@ -6,7 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pvlib
 import pytest
+
+from tests.support import EXAMPLE
 
 
 @pytest.fixture
@@ -119,3 +123,31 @@ def test_a_download_never_erases(rpmi, capture):
     with unit_on_a_pty({}) as (port, keys):
         assert "--baud" in rpmi.refuses("microtops", "--port", port, "-o", "none.log")
     assert (b"".join(keys), Path("none.log").exists()) == (b"\r\n", False)
+
+
+def test_a_morning_recalibrates_a_unit_that_has_lost_4_percent(rpmi, capture):
+    text = capture.read_text("latin-1")
+    lines = [text[: text.index("WATER") + 5].replace("REC#0474", "REC#0020")]
+    times = pd.date_range("2016-06-12T05:50Z", periods=20, freq="5min")
+    zenith = pvlib.solarposition.get_solarposition(times, -25.756, 28.28, 1447).apparent_zenith
+    row = printed(capture)["2016-06-10T07:18:29Z"]
+    v0 = np.exp([7.020, 6.746, 7.034, 6.662, 7.270]) * 0.96 / 1.0155**2
+    for time, mass in pvlib.atmosphere.get_relative_airmass(zenith).items():
+        signals = v0 * np.exp(-mass * np.array([0.3, 0.22, 0.1, 0.05, 0.4]))
+        when = [f"{time:%m/%d/%Y}", f"{time:%H:%M:%S}"]
+        lines.append(
+            ",".join([row[0], *when, *row[3:12], *map("{:.2f}".format, signals), *row[17:]])
+        )
+    Path("morning.log").write_text("\n".join([*lines, "END."]), "latin-1")
+    rpmi("import", "morning.log", EXAMPLE)
+    fits = rpmi.json("langley", "--session", 1)
+    assert [one["accepted"] for one in fits] == [True] * 4 + [False]
+    said = rpmi("instrument", "calibrate", "microtops-15627").stderr
+    h0 = float(re.search(r"440=([\d.]+)", said)[1])
+    assert h0 == pytest.approx(0.96 * np.exp(7.020) * 0.01651, rel=0.002)
+
+
+def test_day_and_month_swapped_are_noticed(rpmi, capture):
+    assert "swap" not in rpmi("import", capture).stderr
+    Path("swapped.log").write_bytes(capture.read_bytes().replace(b"06/10/2016", b"10/06/2016"))
+    assert "swap day and month" in rpmi("import", "swapped.log").stderr
