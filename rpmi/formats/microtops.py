@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from rpmi.core import RpmiError
@@ -26,6 +26,10 @@ class Scan:
     """By wavelength in nm."""
     printed: dict[str, float]
     """The unit's other figures, by their headings, without the missing ones."""
+
+    @property
+    def local_date(self) -> date:
+        return (self.time + timedelta(hours=self.place.longitude / 15)).date()
 
 
 @dataclass
