@@ -94,7 +94,7 @@ def test_rayleigh_depth_and_ozone_against_published_spectra(data):
 
 
 def test_a_given_atmosphere_against_6s(data):
-    """On low ground: over high ground 6S leaves out the water that would lie below it."""
+    """On low ground only; docs/methods.md gives the gap over high ground."""
     errors = []
     cases = read_cases(data / "reference" / "sixs_cases.csv")
     for case in (
