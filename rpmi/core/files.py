@@ -31,8 +31,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def start_of(path: Path) -> bytes:
-    """Enough of a file to tell its kind."""
-    return _read_up_to(path, 65536)
+    """Enough of a file to tell its kind, without UTF-16's zeros and with `\\n` for `\\r`."""
+    return _read_up_to(path, 65536).replace(b"\0", b"").replace(b"\r", b"\n")
 
 
 def _read_up_to(path: Path, count: int) -> bytes:

@@ -36,7 +36,7 @@ class Point:
 
 
 def looks_like_aeronet(path: Path, start: bytes) -> bool:
-    return b"AERONET Version" in start[:200].replace(b"\0", b"") or bool(_members(path))
+    return b"AERONET Version" in start[:200] or bool(_members(path))
 
 
 def _members(path: Path) -> list[zipfile.ZipInfo]:

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE, read_text
 from rpmi.formats.numbers import parse_number
 from rpmi.records import Place
+from rpmi.records.stamps import solar_date
 
 SIZE_LIMIT = 20 * MEGABYTE
 
@@ -29,7 +30,7 @@ class Scan:
 
     @property
     def local_date(self) -> date:
-        return (self.time + timedelta(hours=self.place.longitude / 15)).date()
+        return solar_date(self.time.timestamp(), self.place.longitude)
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Dump:
 
 
 def looks_like_dump(start: bytes) -> bool:
-    text = start.replace(b"\0", b"").replace(b"\r", b"\n").decode("latin-1")
+    text = start.decode("latin-1")
     return bool(_HEADER.search(text.lstrip("\xef\xbb\xbf\xff\xfe")) or "MICROTOPS II Ozone" in text)
 
 

@@ -20,8 +20,7 @@ SIZE_LIMIT = 10 * MEGABYTE
 
 
 def looks_like_spectrometer(start: bytes) -> bool:
-    text = start.replace(b"\0", b"").replace(b"\r", b"\n")
-    return b"Spectra Vista SIG" in text[:200] or bool(re.search(rb"(?m)^Data:\s+Wvl\s", text))
+    return b"Spectra Vista SIG" in start[:200] or bool(re.search(rb"(?m)^Data:\s+Wvl\s", start))
 
 
 def read_ratio(path: Path) -> Spectrum:

@@ -1,6 +1,7 @@
 """Taking files into the logbook, each recognised by its content."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -34,36 +35,18 @@ class Imported:
 
 def import_files(logbook_path: Path, paths: Sequence[Path]) -> Imported:
     """All of the files, or none. Every one is read before the logbook is opened for writing."""
-    starts = {path: start_of(path) for path in paths}
-    logbooks = [path for path, start in starts.items() if start.startswith(b"SQLite format 3")]
-    spectra = {
-        path: read_field_spectrum(path)
-        for path, start in starts.items()
-        if path not in logbooks and looks_like_spectrometer(start)
-    }
-    dumps = {
-        path: read_dump(path)
-        for path, start in starts.items()
-        if path not in logbooks and looks_like_dump(start)
-    }
-    networks = {
-        path: read_aeronet(path)
-        for path, start in starts.items()
-        if path not in logbooks and looks_like_aeronet(path, start)
-    }
-    profiles = {
-        path: read_profile(path)
-        for path, start in starts.items()
-        if path not in logbooks and _looks_like_toml(start)
-    }
+    by_kind: dict[str, list[Path]] = defaultdict(list)
+    for path in dict.fromkeys(paths):
+        by_kind[_kind_of(path)].append(path)
+    logbooks = by_kind["logbook"]
+    spectra = {path: read_field_spectrum(path) for path in by_kind["spectrum"]}
+    dumps = {path: read_dump(path) for path in by_kind["microtops"]}
+    networks = {path: read_aeronet(path) for path in by_kind["aeronet"]}
+    profiles = {path: read_profile(path) for path in by_kind["profile"]}
     with Logbook(logbook_path, read_only=True) as logbook:
         known = logbook.profiles() | {profile.id: profile for profile in profiles.values()}
     result = Imported()
-    sheets = {
-        path: _read_checked_sheet(path, known, result)
-        for path in starts
-        if path not in (*profiles, *logbooks, *dumps, *networks, *spectra)
-    }
+    sheets = {path: _read_checked_sheet(path, known, result) for path in by_kind["sheet"]}
     for path in logbooks:
         Logbook(path, read_only=True).close()
     with Logbook(logbook_path) as logbook, logbook.transaction():
@@ -101,9 +84,16 @@ def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
     result.warnings += dict.fromkeys(merged.remarks)
 
 
-def _looks_like_toml(start: bytes) -> bool:
-    text = start.replace(b"\0", b"").replace(b"\r", b"\n")
-    return bool(re.search(rb"(?im)^[ \t]*(\[\[ *bands *\]\]|bands *= *\[)", text))
+def _kind_of(path: Path) -> str:
+    start = start_of(path)
+    kinds = {
+        "logbook": start.startswith(b"SQLite format 3"),
+        "spectrum": looks_like_spectrometer(start),
+        "microtops": looks_like_dump(start),
+        "aeronet": looks_like_aeronet(path, start),
+        "profile": re.search(rb"(?im)^[ \t]*(\[\[ *bands *\]\]|bands *= *\[)", start),
+    }
+    return next((kind for kind, fits in kinds.items() if fits), "sheet")
 
 
 def _read_checked_sheet(path: Path, known: dict[str, Profile], result: Imported) -> Sheet:

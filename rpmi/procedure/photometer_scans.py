@@ -23,7 +23,7 @@ from rpmi.records import (
     Session,
     SessionLog,
 )
-from rpmi.records.stamps import uid_of
+from rpmi.records.stamps import solar_date, uid_of
 from rpmi.sun import sun_position
 
 _SAME_PLACE_DEG = 0.01
@@ -125,7 +125,7 @@ def _by_day_and_place(scans: Sequence[Scan]) -> list[list[Scan]]:
 
 
 def _belongs(scan: Scan, log: SessionLog) -> bool:
-    same_day = replace(scan, time=log.session.started).local_date == scan.local_date
+    same_day = solar_date(log.session.started.timestamp(), scan.place.longitude) == scan.local_date
     place = log.details.place
     return same_day and place is not None and _is_at(scan, place.latitude, place.longitude)
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 
 def new_uid() -> str:
@@ -27,6 +27,11 @@ def iso(time: datetime) -> str:
 
 def from_seconds(seconds: float) -> datetime:
     return datetime.fromtimestamp(round(seconds, 3), UTC)
+
+
+def solar_date(seconds: float, longitude: float) -> date:
+    """The date by mean solar time there."""
+    return from_seconds(seconds + longitude * 240).date()
 
 
 def span_text(seconds: float) -> str:

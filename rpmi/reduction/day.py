@@ -11,7 +11,7 @@ from rpmi.core import air_mass
 from rpmi.core.arrays import FloatArray
 from rpmi.logbook import Logbook
 from rpmi.records import Calibration, EventKind, Kind, Origin, Profile, SessionLog
-from rpmi.records.stamps import from_seconds
+from rpmi.records.stamps import from_seconds, solar_date
 from rpmi.reduction import uncertainty
 from rpmi.reduction.clock import clock_offsets, true_overpasses
 from rpmi.reduction.library import Calibrations, find_profile
@@ -78,7 +78,7 @@ class Day:
     def local_date(self, seconds: float) -> datetime.date:
         """The date by the sun at the site, so that a day never splits at midnight UTC."""
         if self.details.longitude is not None:
-            return from_seconds(seconds + self.details.longitude * 240).date()
+            return solar_date(seconds, self.details.longitude)
         first = self.seconds.min() if len(self.seconds) else seconds
         return from_seconds(first + (seconds - first + 6 * 3600) // 86400 * 86400).date()
 
