@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
+from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Place
 
 __all__ = ["SunPosition", "sun_distance_au", "sun_position"]
@@ -32,7 +33,7 @@ class SunPosition:
 
 def standard_pressure_hpa(elevation_m: float | None) -> float:
     """Pressure of the standard atmosphere at a height, or at sea level if that is unknown."""
-    return float(1013.25 * (1 - 2.25577e-5 * (elevation_m or 0.0)) ** 5.25588)
+    return float(SEA_LEVEL_HPA * (1 - 2.25577e-5 * (elevation_m or 0.0)) ** 5.25588)
 
 
 def sun_position(

@@ -16,15 +16,15 @@ __all__ = ["main"]
 # Section, then name: module and summary. The function is named after the command.
 COMMANDS = {
     "In the field": {
-        "plan": ("paper", "Give a day's Langley windows and the sun at the pass."),
+        "plan": ("plan", "Give a day's Langley windows and the sun at the pass."),
         "log": ("field", "Work through the data sheet in the terminal app."),
-        "record": ("field", "Log one kind of reading, unattended."),
-        "verdict": ("results", "Say whether a session is enough for an export."),
+        "record": ("record", "Log one kind of reading, unattended."),
+        "verdict": ("export", "Say whether a session is enough for an export."),
     },
     "Sessions": {
-        "import": ("files", "Read field sheets, other instruments' files and logbooks."),
-        "microtops": ("photometer", "Download a Microtops II sun photometer."),
-        "sheet": ("files", "Print a blank field sheet."),
+        "import": ("importing", "Read field sheets, other instruments' files and logbooks."),
+        "microtops": ("microtops", "Download a Microtops II sun photometer."),
+        "sheet": ("sheet", "Print a blank field sheet."),
         "sessions": ("listings", "List the sessions."),
         "readings": ("listings", "List a session's readings."),
         "events": ("listings", "List a session's checks, notes and troubles."),
@@ -34,12 +34,12 @@ COMMANDS = {
         "site": ("sites", "Remember and list sites."),
     },
     "Results": {
-        "reflectance": ("results", "List the targets' reflectances."),
-        "langley": ("results", "List the Langley fits."),
-        "aerosol": ("photometer", "List each sun reading's aerosol depth."),
-        "sky": ("results", "List the sky radiances beside the model's."),
-        "export": ("results", "Write the atmospheric parameter file."),
-        "report": ("paper", "Write a session's report as one HTML page."),
+        "reflectance": ("reflectance", "List the targets' reflectances."),
+        "langley": ("langley", "List the Langley fits."),
+        "aerosol": ("aerosol", "List each sun reading's aerosol depth."),
+        "sky": ("sky", "List the sky radiances beside the model's."),
+        "export": ("export", "Write the atmospheric parameter file."),
+        "report": ("report", "Write a session's report as one HTML page."),
     },
     "Analysis": {
         "scene": ("scene", "Read, correct and look at scenes; map their haze."),
@@ -51,13 +51,13 @@ COMMANDS = {
     "Equipment": {
         "instrument": ("instruments", "Add, show and calibrate instruments."),
         "panel": ("panels", "Add, list and calibrate reference panels."),
-        "emulate": ("bench", "Serve an emulated RPMI or GPS on a port."),
-        "conform": ("bench", "Check a unit's firmware against the protocol."),
+        "emulate": ("emulate", "Serve an emulated RPMI or GPS on a port."),
+        "conform": ("conform", "Check a unit's firmware against the protocol."),
     },
     "The logbook": {
-        "backup": ("files", "Copy the logbook to one complete file."),
-        "merge": ("files", "Bring in other laptops' logbooks."),
-        "check": ("files", "Check the logbook for damage."),
+        "backup": ("logbook", "Copy the logbook to one complete file."),
+        "merge": ("logbook", "Bring in other laptops' logbooks."),
+        "check": ("logbook", "Check the logbook for damage."),
     },
 }
 _MODULES = {name: module for group in COMMANDS.values() for name, (module, _) in group.items()}

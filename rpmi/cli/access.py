@@ -7,11 +7,11 @@ from pathlib import Path
 import click
 
 from rpmi.formats.details import parse_details
+from rpmi.formats.text import same_name
 from rpmi.logbook import Logbook, default_path
 from rpmi.procedure.places import moved_to
 from rpmi.records import Details, SessionLog
 from rpmi.reduction import Day, load_day
-from rpmi.reduction.library import same_name
 
 
 def logbook_path() -> Path:

@@ -8,13 +8,12 @@ from rpmi.cli.access import amending, details_from
 from rpmi.cli.options import db_option, details_options, given, session_option
 from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_duration
-from rpmi.procedure.corrections import corrected
+from rpmi.formats.durations import parse_duration
 from rpmi.procedure.places import remember_site
+from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
-from rpmi.reduction.library import find_profile
 from rpmi.reduction.quality import wrong_sign
 
 _reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")
@@ -150,8 +149,8 @@ def correct(
     with amending(session_id) as (logbook, log):
         old = _observation_with(log, reading_id)
         band = next(reading.band for reading in old.readings if reading.id == reading_id)
-        profile = find_profile(logbook.profiles(), log.session.instrument)
+        day = load_day(logbook, log.session.id)
         aim = old.aim if target is None else replace(old.aim, target=target)
-        new = corrected(log, old, profile, given({band: indication}), aim, reason)
+        new = retyped(day, old, given({band: indication}), aim, reason)
         logbook.add(log.session.id, [new])
     say(f"Corrected. Reading {reading_id} stays in the logbook, flagged as replaced.")

@@ -1,12 +1,10 @@
 """What an atmosphere does in a sensor's bands."""
 
-import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from rpmi.cli.given_air import GivenAir, air_options
 from rpmi.cli.options import FILE, listing_options, plot_option
@@ -14,13 +12,14 @@ from rpmi.cli.output import print_listing, warn
 from rpmi.core import (
     Coefficients,
     RpmiError,
-    Spectrum,
     contrast_modification,
     equivalent_change,
     ratio_modification,
     sensor_bands,
 )
+from rpmi.core.correction import white_radiance
 from rpmi.formats.panel_file import read_panel_file
+from rpmi.records.spectrum import spectrum_of
 
 _REFLECTANCE = click.FloatRange(0, 1)
 _Bands = dict[str, tuple[Coefficients, float | None, tuple[float, float] | None]]
@@ -55,7 +54,7 @@ def _grounds(bands: _Bands, path: Path) -> dict[str, float]:
     points = read_panel_file(path).spectrum
     if not points:
         raise RpmiError(f"{path}: it needs wavelengths, not bands.")
-    spectrum = Spectrum(*np.transpose(points))
+    spectrum = spectrum_of(points)
     grounds = {
         n: spectrum.band_mean(limits, sunlit=True)
         for n, (_, _, limits) in bands.items()
@@ -114,7 +113,7 @@ def effects_command(
     for name, ground in grounds.items():
         coefficients, h0, _ = bands[name]
         change = equivalent_change(ground, coefficients)
-        lit = h0 and h0 * math.cos(math.radians(air.geometry().sun_zenith_deg)) / math.pi
+        lit = h0 and white_radiance(h0, air.geometry().sun_zenith_deg)
         has_ratio = ground and grounds[base]
         entries.append(
             {

@@ -1,6 +1,7 @@
 """The options that give an atmosphere and a geometry: a parameter file's, or a standard one."""
 
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,6 @@ class GivenAir:
 
     def distance_au(self) -> float:
         if self.date:
-            return float(sun_distance_au((parse_date(self.date).toordinal() - 719162.5) * 86400))
+            return float(sun_distance_au(datetime.combine(parse_date(self.date), time(12), UTC)))
         parameters = self.parameters()
         return float(sun_distance_au(parameters.time)) if parameters and parameters.time else 1.0

@@ -16,8 +16,9 @@ from rpmi.instruments.profiles import BUILT_IN
 from rpmi.records import Calibrated, Calibration, Profile
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.calibrate import calibrate_on_sun
+from rpmi.reduction.calibrations import Calibrations, age_warning
 from rpmi.reduction.history import Change, changes
-from rpmi.reduction.library import Calibrations, add_profile, age_warning, find_profile
+from rpmi.reduction.library import add_profile, find_profile
 
 
 @click.group("instrument")

@@ -108,3 +108,8 @@ def style_options(command: Decorated) -> Decorated:
 
 def listing_options(command: Decorated) -> Decorated:
     return db_option(style_options(command))
+
+
+place_options = details_options("site", "operator", "latitude", "longitude", "elevation_m")
+gps_option = click.option("--gps", metavar="PORT", help="Take place and time from an NMEA GPS.")
+PORT_HELP = "A device, a pattern such as /dev/ttyUSB*, a pyserial URL, or auto."

@@ -12,7 +12,7 @@ import click
 
 from rpmi.formats.tables import as_spreadsheet_text
 
-Entry = Mapping[str, Any]
+Listed = Mapping[str, Any]
 
 
 def printable(text: str, keep: str = "") -> str:
@@ -31,7 +31,7 @@ def warn(warnings: Iterable[str]) -> None:
     say(*(f"Warning: {warning}" for warning in warnings))
 
 
-def as_json(entry: Entry) -> str:
+def as_json(entry: Listed) -> str:
     return json.dumps({key: _tidy(value) for key, value in entry.items()})
 
 
@@ -42,7 +42,7 @@ def _tidy(value: Any) -> Any:
 
 
 def print_listing(
-    entries: Sequence[Entry], style: str | None, columns: Sequence[str], empty: str
+    entries: Sequence[Listed], style: str | None, columns: Sequence[str], empty: str
 ) -> None:
     """A table shows `columns`; JSON and CSV show every key."""
     if style == "json":
@@ -55,7 +55,7 @@ def print_listing(
         say(empty)
 
 
-def print_facts(facts: Entry, as_object: bool) -> None:
+def print_facts(facts: Listed, as_object: bool) -> None:
     width = max(map(len, facts))
     lines = (f"{key:{width}}  {text}" for key in facts if (text := printable(_text(facts[key], 7))))
     click.echo(as_json(facts) if as_object else "\n".join(lines))
@@ -73,7 +73,7 @@ def _text(value: Any, digits: int) -> str:
     return "" if value is None else str(value)
 
 
-def _print_csv(entries: Sequence[Entry], keys: Sequence[str]) -> None:
+def _print_csv(entries: Sequence[Listed], keys: Sequence[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     writer = csv.writer(sys.stdout)
@@ -86,7 +86,7 @@ def _print_csv(entries: Sequence[Entry], keys: Sequence[str]) -> None:
         )
 
 
-def _print_table(entries: Sequence[Entry], keys: Sequence[str]) -> None:
+def _print_table(entries: Sequence[Listed], keys: Sequence[str]) -> None:
     columns = []
     for key in keys:
         values = [entry[key] for entry in entries]

@@ -9,11 +9,11 @@ from rpmi.cli.options import db_option, given, listing_options, session_option
 from rpmi.cli.output import print_listing, say
 from rpmi.core import RpmiError
 from rpmi.formats.overpasses import parse_overpass
+from rpmi.formats.text import same_name
 from rpmi.procedure.overflight import pass_label
 from rpmi.records import Overpass
 from rpmi.records.stamps import iso
 from rpmi.reduction import load_day
-from rpmi.reduction.library import same_name
 
 
 @click.group("overpass")

@@ -14,8 +14,9 @@ from rpmi.formats.times import parse_date
 from rpmi.records import Calibrated, Calibration
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.calibrate import calibrate_panel
+from rpmi.reduction.calibrations import Calibrations, age_warning
 from rpmi.reduction.history import changes
-from rpmi.reduction.library import Calibrations, age_warning, find_profile
+from rpmi.reduction.library import find_profile
 
 
 @click.group("panel")

@@ -23,7 +23,7 @@ from rpmi.core import (
 from rpmi.core.files import start_of
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_ratio
 from rpmi.formats.two_columns import read_spectrum
-from rpmi.reduction.library import certificate
+from rpmi.reduction.calibrations import certificate
 from rpmi.reduction.spectrum_reflectance import times_certificate
 
 _file_argument = click.argument("path", type=FILE, metavar="FILE")

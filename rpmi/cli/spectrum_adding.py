@@ -9,8 +9,8 @@ from rpmi.cli.options import FILE, db_option
 from rpmi.cli.output import say, warn
 from rpmi.formats.spectrometer import read_field_spectrum
 from rpmi.formats.times import parse_zone
-from rpmi.procedure.field_spectra import Supplied, store_spectrum
-from rpmi.reduction.library import certificate
+from rpmi.procedure.importing.spectra import Supplied, store_spectrum
+from rpmi.reduction.calibrations import certificate
 
 
 @click.command("add")

@@ -6,9 +6,10 @@ from rpmi.cli.access import amending, reading
 from rpmi.cli.options import db_option, listing_options, session_option
 from rpmi.cli.output import print_listing, say
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_latitude, parse_longitude, parse_number
+from rpmi.formats.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.numbers import parse_number
+from rpmi.formats.text import same_name
 from rpmi.records import Kind, Place, Position
-from rpmi.reduction.library import same_name
 
 
 @click.group("target")

@@ -62,12 +62,9 @@ class Gases:
         ozone = down + up / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M))
         water = down + up * geometry.share_below(WATER_SCALE_M)
         mixed = down + up * geometry.share_below(AIR_SCALE_M)
-        spared = 0.35 * geometry.share_below(AIR_SCALE_M) + 0.35 * geometry.share_below(
-            WATER_SCALE_M
-        )
-        return self.absorption(band, ozone, water, mixed), self.absorption(
-            band, ozone, water * (1 - spared), mixed
-        )
+        spared = 0.35 * (geometry.share_below(AIR_SCALE_M) + geometry.share_below(WATER_SCALE_M))
+        of_ground = self.absorption(band, ozone, water, mixed)
+        return of_ground, self.absorption(band, ozone, water * (1 - spared), mixed)
 
 
 def scatter(

@@ -55,7 +55,12 @@ def toa_reflectance(surface: AnyArray, coefficients: Coefficients) -> AnyArray:
 
 def radiance_to_reflectance(radiance: AnyArray, h0: float, sun_zenith_deg: float) -> AnyArray:
     """Top-of-atmosphere reflectance from W/m²/sr, with `h0` in W/m² on that day."""
-    return operand(radiance) * (math.pi / (float(h0) * math.cos(math.radians(sun_zenith_deg))))
+    return operand(radiance) * (1 / white_radiance(h0, sun_zenith_deg))
+
+
+def white_radiance(h0: float, sun_zenith_deg: float) -> float:
+    """W/m²/sr that a top-of-atmosphere reflectance of 1 stands for."""
+    return float(h0) * math.cos(math.radians(sun_zenith_deg)) / math.pi
 
 
 def erts_radiance(counts: AnyArray, band: str | int) -> AnyArray:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rpmi.core.aerosols import AEROSOL_MODELS, aerosol
+from rpmi.core.aerosols import AEROSOL_MODELS, Aerosol, aerosol
 from rpmi.core.arrays import FloatArray
 from rpmi.core.atmosphere import Gases, Geometry, scatter, three_coefficients
 from rpmi.core.bands import SEA_LEVEL_HPA, SpectralBand
@@ -53,6 +53,14 @@ class _Linearised:
         return Response(*np.maximum(self.value + moved, 0.01 * self.value))
 
 
+def _aerosols(wavelengths: FloatArray) -> list[list[Aerosol]]:
+    return [[aerosol(model, nm) for nm in wavelengths] for model in AEROSOL_MODELS]
+
+
+def _extinction_and_albedo(aerosols: Sequence[Sequence[Aerosol]]) -> FloatArray:
+    return np.array([[(one.extinction, one.albedo) for one in row] for row in aerosols])[:, None]
+
+
 class ForwardModel:
     """`bands` begins with the measured ones. Results run over model, trial and band."""
 
@@ -71,9 +79,7 @@ class ForwardModel:
         self.causes = [*SHARED_UNKNOWNS.values()]
         self.causes += [cause for cause in BAND_UNKNOWNS.values() for _ in self.bands]
         self.wavelengths = np.array([band.wavelength_nm for band in self.bands])
-        self.aerosols = [
-            [aerosol(model, nm) for nm in self.wavelengths] for model in AEROSOL_MODELS
-        ]
+        self.aerosols = _aerosols(self.wavelengths)
         self._scattering: dict[Geometry, _Linearised] = {}
 
     def unknown(self, state: FloatArray, name: str) -> FloatArray:
@@ -86,13 +92,7 @@ class ForwardModel:
         self, state: FloatArray, wavelengths: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Depth and albedo: each model's own, tilted and bent as far as real aerosols stray."""
-        table = np.array(
-            [
-                [(one.extinction, one.albedo) for nm in wavelengths for one in [aerosol(m, nm)]]
-                for m in AEROSOL_MODELS
-            ]
-        )
-        return self._strayed(state, table[:, None], wavelengths)
+        return self._strayed(state, _extinction_and_albedo(_aerosols(wavelengths)), wavelengths)
 
     def _strayed(
         self, state: FloatArray, table: FloatArray, wavelengths: FloatArray
@@ -112,9 +112,7 @@ class ForwardModel:
 
     @cached_property
     def _table(self) -> FloatArray:
-        return np.array([[(one.extinction, one.albedo) for one in row] for row in self.aerosols])[
-            :, None
-        ]
+        return _extinction_and_albedo(self.aerosols)
 
     def band_aerosol(self, state: FloatArray) -> tuple[FloatArray, FloatArray]:
         depth, albedo = self._strayed(state, self._table, self.wavelengths)

@@ -19,7 +19,7 @@ from rpmi.core.correction import (
 from rpmi.core.errors import RpmiError
 
 QUANTITIES = ("h0", "beam_transmittance", "h_sky", "path_radiance")
-_PREFERRED_METHODS = ("coupled", "rogers")
+PREFERRED_METHODS = ("coupled", "rogers")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +58,7 @@ class ParameterSet:
         if not lacking:
             methods.setdefault("rogers", rogers_coefficients(**inputs))
         if method is None:
-            method = next((m for m in (*_PREFERRED_METHODS, *methods) if m in methods), "rogers")
+            method = next((m for m in (*PREFERRED_METHODS, *methods) if m in methods), "rogers")
         if method in methods:
             return methods[method]
         if method == "rogers":

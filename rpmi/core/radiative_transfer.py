@@ -179,9 +179,8 @@ def _single_scattering_weights(
     within = np.exp(-depth / np.maximum(sun, view)) * mean_attenuation(
         np.abs(depth / sun - depth / view)
     )
-    return lit * mean_attenuation(depth / sun + depth / view) * to_sensor, lit * within * np.exp(
-        -under / view
-    )
+    at_sensor = lit * mean_attenuation(depth / sun + depth / view) * to_sensor
+    return at_sensor, lit * within * np.exp(-under / view)
 
 
 def _phase_terms(

@@ -5,7 +5,8 @@ from pathlib import Path
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE
 from rpmi.formats.numbers import DEGREES, decimal_mark, parse_number
-from rpmi.formats.tables import at_line, key_of, possible_tables
+from rpmi.formats.tables import at_line, possible_tables
+from rpmi.formats.text import key_of
 
 SIZE_LIMIT = 20 * MEGABYTE
 BOUNDS = {

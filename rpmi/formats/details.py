@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import DEGREES, parse_latitude, parse_longitude, parse_number
+from rpmi.formats.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.numbers import DEGREES, parse_number
 from rpmi.records import Details
 
 TEXT_KEYS = ("site", "operator", "surface", "moisture", "cloud", "notes")

@@ -180,8 +180,7 @@ def _centre(values: _Values) -> dict[str, float]:
     )
     if not (latitudes and longitudes):
         return {}
-    eastward = [
-        (one - longitudes[0] + 180) % 360 - 180 for one in longitudes
-    ]  # across the date line
+    # From the first corner, since the scene may lie across the date line.
+    eastward = [(one - longitudes[0] + 180) % 360 - 180 for one in longitudes]
     longitude = (longitudes[0] + sum(eastward) / len(eastward) + 180) % 360 - 180
     return {"latitude": round(sum(latitudes) / len(latitudes), 4), "longitude": round(longitude, 4)}

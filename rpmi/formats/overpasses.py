@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 
 from rpmi.core import RpmiError
 from rpmi.formats.details import parse_quantity
-from rpmi.formats.numbers import shown
+from rpmi.formats.text import shown
 from rpmi.formats.times import parse_time
 from rpmi.records import Overpass, Platform
 

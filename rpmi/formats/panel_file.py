@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_number, shown, split_band_values
+from rpmi.formats.numbers import parse_number, split_band_values
+from rpmi.formats.text import shown
 from rpmi.formats.two_columns import TwoColumns, read_two_columns
 from rpmi.records.profile import band_key
 

@@ -1,6 +1,5 @@
 """The gains and geometry of any raster that is not a Landsat product, in TOML."""
 
-import math
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from rpmi.core import Geometry, RpmiError, erts_radiance, flat_band, sensor_bands
 from rpmi.core.bands import sensor_names
+from rpmi.core.correction import white_radiance
 from rpmi.formats.numbers import parse_number
 from rpmi.formats.times import parse_time
 from rpmi.formats.toml_file import band_tables, known_keys, name_of, read_toml
@@ -81,7 +81,7 @@ def _band(
     if gains != "reflectance":
         if not h0:
             raise RpmiError(f"band {name} needs h0, or center_nm and width_nm, or a known sensor.")
-        scale = math.pi / (h0 * math.cos(math.radians(zenith)))
+        scale = 1 / white_radiance(h0, zenith)
     return name, SceneBand(
         file=str(values["file"]),
         gain=numbers["gain"] * scale,

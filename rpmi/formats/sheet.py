@@ -13,9 +13,17 @@ from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE
 from rpmi.formats import times
 from rpmi.formats.details import NUMBER_KEYS, TEXT_KEYS, parse_quantity, with_whole_place
-from rpmi.formats.numbers import decimal_mark, parse_indication, shown
-from rpmi.formats.sheet_layout import Columns, Entry, find_header, read_columns, read_keys
-from rpmi.formats.tables import Row, at_line, key_of, possible_tables
+from rpmi.formats.numbers import decimal_mark, parse_indication
+from rpmi.formats.sheet_layout import (
+    ANGLE_COLUMNS,
+    Columns,
+    KeyLine,
+    find_header,
+    read_columns,
+    read_keys,
+)
+from rpmi.formats.tables import Row, at_line, possible_tables
+from rpmi.formats.text import key_of, shown
 from rpmi.records import (
     Aim,
     Details,
@@ -113,7 +121,7 @@ class _SheetReader:
         longitude = self._keys.get("longitude")
         return Sheet(log, tuple(self._remarks), longitude[0].row.line if longitude else None)
 
-    def _parse(self, entry: Entry, parse: Callable[[str], Any]) -> Any:
+    def _parse(self, entry: KeyLine, parse: Callable[[str], Any]) -> Any:
         with at_line(self._path, entry.row):
             return parse(entry.text)
 
@@ -161,7 +169,7 @@ class _SheetReader:
             raise RpmiError(f"kind is {shown(self._cell(row, 'kind'))}. Use {', '.join(Kind)}.")
         elevation, zenith, azimuth = (
             parse_quantity(name, "" if cell.lower() in _NOT_MEASURED else cell, self._decimal)
-            for name in ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
+            for name in ANGLE_COLUMNS
             for cell in [self._cell(row, name)]
         )
         aim = Aim(kind, self._cell(row, "target"), zenith, azimuth)
@@ -236,16 +244,3 @@ class _SheetReader:
             *(replace(one, uid=f"row-{n:06}") for n, one in enumerate(taken)),
         )
         return SessionLog(session, entries)
-
-
-def blank_sheet(profile: Profile) -> str:
-    """A sheet with every key and column, and nothing filled in but the instrument."""
-    keys = ("site", "operator", *NUMBER_KEYS[:3], "timezone", "date", "overpass", *NUMBER_KEYS[3:])
-    angles = ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
-    lines = [
-        f"instrument,{profile.id}",
-        *(f"{key}," for key in (*keys, *TEXT_KEYS[2:])),
-        "",
-        ",".join(("time", "kind", "target", *profile.band_names, *angles, "note")),
-    ]
-    return "\n".join(lines) + "\n"

@@ -1,4 +1,4 @@
-"""Finding the keys and columns of a field sheet among its rows."""
+"""A field sheet's keys and columns: found among its rows, or written out blank."""
 
 import re
 from collections.abc import Sequence
@@ -7,9 +7,11 @@ from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.formats.details import NUMBER_KEYS, TEXT_KEYS
-from rpmi.formats.numbers import shown
-from rpmi.formats.tables import Row, at_line, key_of
-from rpmi.records import Profile
+from rpmi.formats.tables import Row, at_line
+from rpmi.formats.text import key_of, shown
+from rpmi.records import (
+    Profile,
+)
 
 
 def _spellings(names: Sequence[str], **others: str) -> dict[str, str]:
@@ -28,9 +30,9 @@ _KEYS = _spellings(
     longitudedeg="longitude",
     note="notes",
 )
-_ANGLES = ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
+ANGLE_COLUMNS = ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
 _COLUMNS = _spellings(
-    ("time", "date", "kind", "target", "note", *_ANGLES),
+    ("time", "date", "kind", "target", "note", *ANGLE_COLUMNS),
     notes="note",
     timeutc="time",
     timelocal="time",
@@ -48,7 +50,7 @@ _WITH_UNITS = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class KeyLine:
     row: Row
     text: str
 
@@ -61,9 +63,9 @@ def find_header(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def read_keys(path: Path, rows: Sequence[Row], remarks: list[str]) -> dict[str, list[Entry]]:
+def read_keys(path: Path, rows: Sequence[Row], remarks: list[str]) -> dict[str, list[KeyLine]]:
     """The key and value lines. Only `overpass` and `notes` may stand more than once."""
-    entries: dict[str, list[Entry]] = {}
+    entries: dict[str, list[KeyLine]] = {}
     for row in rows:
         with at_line(path, row):
             label, *values = [cell for cell in row.cells if cell]
@@ -80,13 +82,13 @@ def read_keys(path: Path, rows: Sequence[Row], remarks: list[str]) -> dict[str, 
             earlier = entries.setdefault(key, [])
             if earlier and key not in ("overpass", "notes") and earlier[0].text != text:
                 raise RpmiError(f"{key} was already given on line {earlier[0].row.line}.")
-            earlier.append(Entry(row, text))
+            earlier.append(KeyLine(row, text))
     return entries
 
 
 def _refuse_other_unit(label: str) -> None:
     if key_of(label).startswith(_WITH_UNITS) and len(key_of(label)) < 24:
-        known = ", ".join((*NUMBER_KEYS[2:], *_ANGLES))
+        known = ", ".join((*NUMBER_KEYS[2:], *ANGLE_COLUMNS))
         raise RpmiError(
             f"{shown(label)} is in an unknown unit. Convert it, and use one of {known}."
         )
@@ -131,3 +133,15 @@ def read_columns(header: Row, profile: Profile, remarks: list[str]) -> Columns:
     in_order = {name: bands[name] for name in profile.band_names if name in bands}
     headed = frozenset({*named.values(), *others})
     return Columns(named, in_order, headed, key_of(header.cells[named["time"]]) == "timeutc")
+
+
+def blank_sheet(profile: Profile) -> str:
+    """A sheet with every key and column, and nothing filled in but the instrument."""
+    keys = ("site", "operator", *NUMBER_KEYS[:3], "timezone", "date", "overpass", *NUMBER_KEYS[3:])
+    lines = [
+        f"instrument,{profile.id}",
+        *(f"{key}," for key in (*keys, *TEXT_KEYS[2:])),
+        "",
+        ",".join(("time", "kind", "target", *profile.band_names, *ANGLE_COLUMNS, "note")),
+    ]
+    return "\n".join(lines) + "\n"

@@ -41,11 +41,6 @@ def at_line(path: Path, row: Row) -> Iterator[None]:
         raise RpmiError(f"{path}, line {row.line}: {error}") from error
 
 
-def key_of(label: str) -> str:
-    """A heading without its case, spacing and punctuation: `Elevation (m):` is `elevationm`."""
-    return re.sub(r"[\W_]", "", label.casefold())
-
-
 def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
     """Each way to read the file: by each delimiter in it, or each worksheet.
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import shown
+from rpmi.formats.text import shown
 
 FIRST_YEAR, LAST_YEAR = 1950, 2099
 

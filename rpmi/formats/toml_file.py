@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE, read_text
-from rpmi.formats.numbers import shown
-from rpmi.formats.tables import key_of
+from rpmi.formats.text import key_of, shown
 
 SIZE_LIMIT = 1 * MEGABYTE
 MOST_BANDS = 500

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
-
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.files import MEGABYTE
-from rpmi.formats.numbers import decimal_mark, parse_number, shown
-from rpmi.formats.tables import Row, at_line, key_of, possible_tables
+from rpmi.formats.numbers import decimal_mark, parse_number
+from rpmi.formats.tables import Row, at_line, possible_tables
+from rpmi.formats.text import key_of, shown
 from rpmi.records.profile import band_key
+from rpmi.records.spectrum import spectrum_of
 
 SIZE_LIMIT = 10 * MEGABYTE
 
@@ -73,7 +73,7 @@ class TwoColumns:
 
 def read_spectrum(path: Path) -> Spectrum:
     columns = read_two_columns(path)
-    return Spectrum(*np.transpose(columns.in_nanometres(columns.values("the value"))))
+    return spectrum_of(columns.in_nanometres(columns.values("the value")))
 
 
 def read_two_columns(path: Path) -> TwoColumns:

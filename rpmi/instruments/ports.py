@@ -1,5 +1,6 @@
 """Finding and opening serial ports."""
 
+import fnmatch
 import glob
 import os
 from collections.abc import Iterator
@@ -32,7 +33,8 @@ def matching_ports(pattern: str | None) -> list[str]:
     if pattern is None:
         return system_ports()
     if "://" not in pattern and "*" in pattern:
-        return sorted(glob.glob(pattern))  # noqa: PTH207 - the pattern is absolute
+        files = glob.glob(pattern)  # noqa: PTH207 - the pattern is absolute
+        return sorted({*files, *fnmatch.filter(system_ports(), pattern)})  # COM3 is no file
     return [pattern]
 
 

@@ -35,18 +35,7 @@ FlatRecord = (
     | SensorCheck
     | FieldSpectrum
 )
-Flat = TypeVar(
-    "Flat",
-    Session,
-    Details,
-    Event,
-    Overpass,
-    Calibration,
-    Site,
-    Position,
-    SensorCheck,
-    FieldSpectrum,
-)
+Flat = TypeVar("Flat", bound=FlatRecord)
 
 TABLES: Mapping[type, str] = {
     Session: "sessions",

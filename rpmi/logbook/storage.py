@@ -1,10 +1,11 @@
 """Opening the file safely, and saying what SQLite's errors mean for the user."""
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from platformdirs import user_data_path
 from sqlite_utils import Database
@@ -112,7 +113,8 @@ def write_copy(db: Database, destination: Path) -> None:
     except OSError as error:
         raise RpmiError(f"{destination}: cannot write it: {error.strerror}.") from error
     with replacing(destination) as draft, explained(destination):
-        db.execute("VACUUM INTO ?", [str(draft)])
+        # As bytes, since a name that the locale cannot decode is no text to SQLite.
+        db.execute("VACUUM INTO CAST(? AS TEXT)", [os.fsencode(draft)])
 
 
 def _migrate(db: Database) -> None:
@@ -127,8 +129,13 @@ def _has_content(path: Path) -> bool:
     return path.exists() and path.stat().st_size > 0
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host, so a Windows share goes in the path: `file:////host/share`."""
+    return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
+
+
 def _connect(path: Path, options: str) -> Database:
-    address = f"{path.absolute().as_uri()}?{options}"
+    address = f"{sqlite_uri(path.absolute())}?{options}"
     connection = sqlite3.connect(address, uri=True, timeout=_BUSY_S, isolation_level=None)
     return Database(connection, execute_plugins=False)
 

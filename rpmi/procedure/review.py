@@ -67,9 +67,7 @@ class Review:
         day = self.day
         if isinstance(step.logs, EventKind):
             return day.log.events(step.logs)
-        standing = (
-            one for one, stands in zip(day.observations, day.standing, strict=True) if stands
-        )
+        standing = day.standing_observations
         if step.logs is Kind.SUN_ANGLE:
             return [one for one in standing if one.sun_elevation_deg is not None]
         return [one for one in standing if one.aim.kind is step.logs]

@@ -2,22 +2,20 @@
 
 from rpmi.records.calibration import Calibrated, Calibration
 from rpmi.records.observation import Aim, Kind, Observation, Origin, Reading
+from rpmi.records.place import Place, Position, Site
 from rpmi.records.profile import Band, Profile
+from rpmi.records.sensor_check import SensorCheck
 from rpmi.records.session import (
     Details,
     Entry,
     Event,
     EventKind,
-    FieldSpectrum,
     Overpass,
-    Place,
     Platform,
-    Position,
-    SensorCheck,
     Session,
     SessionLog,
-    Site,
 )
+from rpmi.records.spectrum import FieldSpectrum
 
 __all__ = [
     "Aim",

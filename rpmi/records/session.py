@@ -6,35 +6,10 @@ from enum import StrEnum
 from typing import Self, TypeAlias
 
 from rpmi.records.observation import Observation, Origin
-from rpmi.records.stamps import new_uid, utc_now
-
-
-@dataclass(frozen=True)
-class Place:
-    """Degrees north and east, and metres above the sea."""
-
-    latitude: float
-    longitude: float
-    elevation_m: float | None = None
-
-    def __str__(self) -> str:
-        north_south, east_west = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
-        return f"{abs(self.latitude):.4f}°{north_south} {abs(self.longitude):.4f}°{east_west}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Site:
-    """A place to come back to. The newest record of a name stands."""
-
-    name: str
-    latitude: float
-    longitude: float
-    elevation_m: float | None = None
-    surface: str = ""
-    moisture: str = ""
-    cloud: str = ""
-    added: datetime = field(default_factory=utc_now, compare=False)
-    uid: str = field(default_factory=new_uid, compare=False)
+from rpmi.records.place import Place, Position
+from rpmi.records.sensor_check import SensorCheck
+from rpmi.records.spectrum import FieldSpectrum
+from rpmi.records.stamps import new_uid
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,59 +97,6 @@ class Overpass:
 
     def cancellation(self) -> Self:
         return replace(self, cancelled=True, replaces=self.uid, uid=new_uid())
-
-
-@dataclass(frozen=True)
-class Position:
-    """Where a target lies. The newest of a name stands."""
-
-    name: str
-    latitude: float
-    longitude: float
-    size_m: float | None = None
-    uid: str = field(default_factory=new_uid)
-
-
-@dataclass(frozen=True, kw_only=True)
-class SensorCheck:
-    """What a sensor saw of a session's site in one band, and what it should have, in W/m²/sr."""
-
-    time: datetime
-    scene: str
-    sensor: str
-    band: str
-    site: str
-    source: str
-    predicted: float
-    observed: float
-    uncertainty: float
-    """Relative, of the prediction."""
-    emulated: bool = False
-    uid: str = field(default_factory=new_uid)
-
-    @property
-    def gain(self) -> float:
-        return self.observed / self.predicted
-
-
-@dataclass(frozen=True, kw_only=True)
-class FieldSpectrum:
-    """A target by wavelength in nm. The newest record of a `key` stands."""
-
-    key: str
-    target: str
-    spectrum: tuple[tuple[float, float], ...]
-    is_ratio: bool
-    """To a reference panel; otherwise it is reflectance."""
-    panel: str = ""
-    clock: str = ""
-    """What the spectrometer's clock showed, in ISO 8601 with no zone."""
-    time: datetime | None = None
-    latitude: float | None = None
-    longitude: float | None = None
-    serial_number: str = ""
-    source: str = ""
-    uid: str = field(default_factory=new_uid)
 
 
 Entry: TypeAlias = Observation | Event | Overpass | Details | Position | SensorCheck | FieldSpectrum

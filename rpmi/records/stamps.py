@@ -2,7 +2,9 @@
 
 import hashlib
 import os
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def new_uid() -> str:
@@ -26,7 +28,8 @@ def iso(time: datetime) -> str:
 
 
 def from_seconds(seconds: float) -> datetime:
-    return datetime.fromtimestamp(round(seconds, 3), UTC)
+    """Not by `fromtimestamp`, which Windows refuses before 1970."""
+    return _EPOCH + timedelta(milliseconds=round(seconds * 1000))
 
 
 def solar_date(seconds: float, longitude: float) -> date:

@@ -8,6 +8,7 @@ import numpy as np
 
 from rpmi.core import BandParameters, Coefficients, Estimate, air_mass, rogers_coefficients
 from rpmi.core.arrays import FloatArray
+from rpmi.core.correction import white_radiance
 from rpmi.core.parameters import QUANTITIES
 from rpmi.core.retrieval import SKY_FACTOR_ERROR, ModelledBand
 from rpmi.reduction import uncertainty
@@ -18,9 +19,8 @@ from rpmi.reduction.solar_constant import Basis
 from rpmi.sun import sun_distance_au
 
 _SOLAR_TABLE_ERROR = 0.02
-_PATH_AGREES_WITHIN = (
-    4.0  # a factor; eq. 11 counts ground light, and is itself high in the infrared
-)
+# A factor; eq. 11 counts ground light, and is itself high in the infrared.
+_PATH_AGREES_WITHIN = 4.0
 _MODEL = "the coupled model"
 
 
@@ -95,7 +95,7 @@ def _modelled_values(coupled: Coupled, name: str, own: Irradiance | None) -> Exp
     path_errors = {
         cause: float(np.sqrt(one[0, 0])) / path for cause, one in modelled.covariances.items()
     }
-    to_radiance = h0.value * float(np.cos(np.radians(coupled.moment.zenith_deg))) / np.pi
+    to_radiance = white_radiance(h0.value, coupled.moment.zenith_deg)
     estimates = {
         "beam_transmittance": modelled.beam_transmittance,
         "h_sky": _scaled(

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpmi.core import RpmiError
+from rpmi.formats.text import same_name
 from rpmi.records import Calibrated, Calibration, Kind
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import disagreements, langley_fits
-from rpmi.reduction.library import same_name
 from rpmi.reduction.reflectance import Method, reflectances
 from rpmi.reduction.solar_constant import combine_fits
 

@@ -20,16 +20,16 @@ from rpmi.core import (
     retrieve,
     sensor_bands,
 )
-from rpmi.records import Details, Kind, Profile
+from rpmi.formats.text import same_name
+from rpmi.records import Kind, Profile
 from rpmi.reduction import uncertainty
+from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.irradiance import Irradiance, irradiance_at
-from rpmi.reduction.library import same_name
 from rpmi.reduction.moment import Moment
 from rpmi.reduction.reflectance import band_reflectances
 from rpmi.reduction.sky import NEAREST_THE_SUN_DEG, SkyScan, sky_scan
-from rpmi.sun import standard_pressure_hpa
 
 SURROUND = "surround"
 _MOST_SKY_VIEWS = 5
@@ -89,30 +89,6 @@ def couple(
     )
     modelled = dict(zip(wanted, retrieval.bands, strict=True))
     return Coupled(light, moment, irradiances, scans, measured, known, retrieval, wanted, modelled)
-
-
-def conditions(
-    details: Details, h0_error: float = 0.0, sun_zenith_error_deg: float = 0.0
-) -> Conditions:
-    """What the session says of the gases; for the rest, a rough climatology with wide errors."""
-    latitude = np.radians(40.0 if details.latitude is None else details.latitude)
-    thinner = np.exp(-max(details.elevation_m or 0.0, 0.0) / 2000)
-    return Conditions(
-        pressure_hpa=details.pressure_hpa or standard_pressure_hpa(details.elevation_m),
-        pressure_error_hpa=2.0
-        if details.pressure_hpa
-        else 50.0
-        if details.elevation_m is None
-        else 10.0,
-        ozone_du=details.ozone_du or float(260 + 120 * np.sin(latitude) ** 2),
-        ozone_error_du=15.0 if details.ozone_du else 45.0,
-        water_cm=max(
-            details.water_cm or float((0.4 + 3.4 * np.cos(latitude) ** 4) * thinner), 0.02
-        ),
-        water_error=0.3 if details.water_cm else 0.7,
-        h0_error=h0_error,
-        sun_zenith_error_deg=sun_zenith_error_deg,
-    )
 
 
 def _sky_views(scan: SkyScan, moment: Moment) -> set[int]:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from rpmi.core import air_mass
 from rpmi.core.arrays import FloatArray
 from rpmi.logbook import Logbook
-from rpmi.records import Calibration, EventKind, Kind, Origin, Profile, SessionLog
+from rpmi.records import Calibration, EventKind, Kind, Observation, Origin, Profile, SessionLog
 from rpmi.records.stamps import from_seconds, solar_date
 from rpmi.reduction import uncertainty
+from rpmi.reduction.calibrations import Calibrations
 from rpmi.reduction.clock import clock_offsets, true_overpasses
-from rpmi.reduction.library import Calibrations, find_profile
+from rpmi.reduction.library import find_profile
 from rpmi.reduction.series import Series, nearest_in_time
 from rpmi.sun import sun_distance_au, sun_position
 
@@ -99,6 +101,11 @@ class Day:
     def times(self) -> list[datetime.datetime]:
         """Each observation's true time."""
         return [from_seconds(seconds) for seconds in self.seconds.tolist()]
+
+    @cached_property
+    def standing_observations(self) -> list[Observation]:
+        """Those that were neither replaced nor left out."""
+        return list(compress(self.observations, self.standing))
 
     @cached_property
     def protractor(self) -> tuple[FloatArray, FloatArray]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Set
 
 from rpmi.records import EventKind
 from rpmi.records.stamps import span_text
+from rpmi.reduction.calibrations import age_warning
 from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.irradiance import STEADY_WITHIN
 from rpmi.reduction.langley import disagreements, surprises
-from rpmi.reduction.library import age_warning
 from rpmi.reduction.quality import objections
 from rpmi.reduction.series import STALE_AFTER_S
 from rpmi.reduction.solar_constant import Basis

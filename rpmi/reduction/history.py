@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpmi.records import Calibration, Profile
-from rpmi.reduction.library import value_in_band
+from rpmi.reduction.calibrations import value_in_band
 
 
 @dataclass(frozen=True)

@@ -156,7 +156,7 @@ def reflectance_warnings(day: Day, found: Sequence[Reflectance]) -> list[str]:
             "One may have faded, or the light changed between them."
         )
     reduced = {one.observation.uid for one in found}
-    targets = [o for o, stands in zip(day.observations, day.standing, strict=True) if stands]
+    targets = day.standing_observations
     if left := [o for o in targets if o.aim.kind is Kind.L_TARGET and o.uid not in reduced]:
         warnings.append(
             f"{len(left)} target observations have no reflectance. Each needs usable readings of "

@@ -11,9 +11,9 @@ from rpmi.core import fit_transfer_line
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Calibrated, Calibration, Kind
 from rpmi.reduction import uncertainty
+from rpmi.reduction.calibrations import age_warning, value_in_band
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
-from rpmi.reduction.library import age_warning, value_in_band
 from rpmi.reduction.series import STALE_AFTER_S, Series
 
 
@@ -39,8 +39,8 @@ class _Panel:
 
 
 def panel_names(day: Day) -> list[str]:
-    standing = (one for one, stands in zip(day.observations, day.standing, strict=True) if stands)
-    return list(dict.fromkeys(one.aim.target for one in standing if one.aim.kind is Kind.L_PANEL))
+    aims = (one.aim for one in day.standing_observations)
+    return list(dict.fromkeys(aim.target for aim in aims if aim.kind is Kind.L_PANEL))
 
 
 def panel_calibration(day: Day, name: str) -> Calibration | None:

@@ -13,11 +13,13 @@ from matplotlib.figure import Figure
 from rpmi.core import RpmiError
 from rpmi.core.files import replacing
 
+MARKERS = "os^Dv<>p"
+DASHES = ("-", "--", "-.", ":")
 _STYLE: Any = {
-    "text.parse_math": False,
+    "text.parse_math": False,  # a $ in a name stays a $
     "font.size": 9,
     "axes.titlesize": 10,
-}  # a $ in a name stays a $
+}
 
 
 @contextmanager

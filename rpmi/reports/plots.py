@@ -8,9 +8,7 @@ import numpy as np
 
 from rpmi.core import Coefficients, Spectrum, toa_reflectance
 from rpmi.reduction.sensor_trend import JudgedCheck
-from rpmi.reports.figures import figure
-
-_DASHES = ("-", "--", "-.", ":")
+from rpmi.reports.figures import DASHES, MARKERS, figure
 
 
 def gain_plot(path: Path, judged: Sequence[JudgedCheck]) -> None:
@@ -22,7 +20,7 @@ def gain_plot(path: Path, judged: Sequence[JudgedCheck]) -> None:
             f"{'EMULATED ' * check.emulated}{check.sensor}, band {check.band}", []
         ).append(one)
     markers = dict(
-        zip(dict.fromkeys(one.check.site for one in judged), cycle("os^Dv<>p"), strict=False)
+        zip(dict.fromkeys(one.check.site for one in judged), cycle(MARKERS), strict=False)
     )
     with figure(path, "Gain: radiance observed over predicted", 9, 1 + 1.7 * len(panels)) as drawn:
         for axes, (title, own) in zip(
@@ -60,7 +58,7 @@ def correction_curves(path: Path, title: str, bands: Mapping[str, Coefficients])
         for axes, top in zip(drawn.subplots(1, 2), (1.0, 0.1), strict=True):
             ground = np.linspace(0, top, 51)
             axes.plot(ground, ground, color="0.7", linewidth=4, label="no atmosphere")
-            for (name, coefficients), dashes in zip(bands.items(), cycle(_DASHES), strict=False):
+            for (name, coefficients), dashes in zip(bands.items(), cycle(DASHES), strict=False):
                 axes.plot(
                     ground, toa_reflectance(ground, coefficients), dashes, label=f"band {name}"
                 )
@@ -77,7 +75,7 @@ def correction_curves(path: Path, title: str, bands: Mapping[str, Coefficients])
 def spectra_plot(path: Path, title: str, quantity: str, spectra: Mapping[str, Spectrum]) -> None:
     with figure(path, title, 9, 5) as drawn:
         axes = drawn.subplots()
-        for (label, spectrum), dashes in zip(spectra.items(), cycle(_DASHES), strict=False):
+        for (label, spectrum), dashes in zip(spectra.items(), cycle(DASHES), strict=False):
             style = "o" if len(spectrum.values) < 20 else dashes
             axes.plot(spectrum.wavelength_nm, spectrum.values, style, label=label)
         axes.set(xlabel="Wavelength, nm", ylabel=quantity)

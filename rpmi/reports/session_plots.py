@@ -8,9 +8,8 @@ import numpy as np
 
 from rpmi.reduction import HalfDayFit, Reflectance
 from rpmi.reduction.sky_comparison import SkyComparison
-from rpmi.reports.figures import blank_figure, inline
+from rpmi.reports.figures import MARKERS, blank_figure, inline
 
-_MARKERS = "os^Dv<>p"
 _MOST_TARGETS = 24
 
 
@@ -22,7 +21,7 @@ def langley_plot(fits: Sequence[HalfDayFit]) -> str:
         panels = drawn.subplots(1, len(halves), sharey=True, squeeze=False)[0]
         for axes, half in zip(panels, halves, strict=True):
             own = [one for one in fits if (one.date, one.half) == half]
-            for number, (one, marker) in enumerate(zip(own, cycle(_MARKERS), strict=False)):
+            for number, (one, marker) in enumerate(zip(own, cycle(MARKERS), strict=False)):
                 if fit := one.fit:
                     mass, logs, colour = one.air_mass, np.log(one.h_sun_1au), f"C{number}"
                     ends = np.array([0, mass.max()])
@@ -42,7 +41,7 @@ def sky_plot(compared: Sequence[SkyComparison]) -> str:
         return ""
     with blank_figure(7.5, 3) as drawn:
         axes, bands = drawn.subplots(), dict.fromkeys(one.band for one in compared)
-        for number, (band, marker) in enumerate(zip(bands, cycle(_MARKERS), strict=False)):
+        for number, (band, marker) in enumerate(zip(bands, cycle(MARKERS), strict=False)):
             angle, measured, modelled = np.transpose(
                 sorted(
                     (c.scattering_deg, c.measured, c.modelled) for c in compared if c.band == band
@@ -65,7 +64,7 @@ def reflectance_plot(found: Sequence[Reflectance], bands: Sequence[str]) -> str:
     with blank_figure(7.5, 3) as drawn:
         axes = drawn.subplots()
         lines: list[Any] = []
-        for own, marker in zip(best.values(), cycle(_MARKERS), strict=False):
+        for own, marker in zip(best.values(), cycle(MARKERS), strict=False):
             points = sorted(
                 (bands.index(b), r.reflectance, 2 * r.uncertainty) for b, r in own.items()
             )

@@ -13,7 +13,7 @@ from rpmi.core import Coefficients, RpmiError, surface_reflectance
 from rpmi.records.scene import Scene
 from rpmi.scenes.rasters import TILE, Dataset, band_file, toa_of
 
-_DEGREES = "EPSG:4326"
+_GEOGRAPHIC = "EPSG:4326"
 _METRES_PER_DEGREE = 111_320.0
 
 
@@ -68,7 +68,7 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, Mapping[
             raise RpmiError(f"{scene.name} has no map coordinates. Give a box of pixels.")
         try:
             shape = (
-                warp.transform_geom(_DEGREES, dataset.crs, area.geometry)
+                warp.transform_geom(_GEOGRAPHIC, dataset.crs, area.geometry)
                 if area.in_degrees
                 else area.geometry
             )
@@ -139,7 +139,7 @@ def distance_km(scene: Scene, latitude: float, longitude: float) -> float | None
     with band_file(*next(iter(scene.bands.items()))) as dataset:
         if dataset.crs is None:
             return None
-        west, south, east, north = warp.transform_bounds(dataset.crs, _DEGREES, *dataset.bounds)
+        west, south, east, north = warp.transform_bounds(dataset.crs, _GEOGRAPHIC, *dataset.bounds)
     half = (east - west) % 360 / 2
     across = max(0.0, abs((longitude - west - half + 180) % 360 - 180) - half)
     along = max(0.0, south - latitude, latitude - north)

@@ -20,7 +20,7 @@ from rpmi.core.files import replacing
 from rpmi.records.scene import Scene, SceneBand
 from rpmi.records.stamps import iso
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.rasters import THREADS, Dataset, band_file, blocks, toa_of, writing
+from rpmi.scenes.rasters import THREADS, Dataset, band_file, blocks, created, toa_of
 
 _ROWS_AT_ONCE = 16  # so that the table's lookups stay in the processor's cache
 
@@ -33,7 +33,7 @@ class VaryingCorrection(Protocol):
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenBand:
     band: str
     file: str
     pixels: int
@@ -47,7 +47,7 @@ def correct_scene(
     folder: Path,
     progress: Callable[[float], None] = lambda _: None,
     varying: VaryingCorrection | None = None,
-) -> list[Written]:
+) -> list[WrittenBand]:
     """`progress` is told the share done, on the calling thread."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -112,14 +112,14 @@ class _BandJob:
     stopping: threading.Event
     done: float = 0.0
 
-    def run(self, surface_path: Path, quality_path: Path, final_name: str) -> Written:
+    def run(self, surface_path: Path, quality_path: Path, final_name: str) -> WrittenBand:
         band, pixels, negative, saturated = self.scene.bands[self.name], 0, 0, 0
         with (
             band_file(self.name, band) as source,
-            writing(
+            created(
                 surface_path, source, dtype="float32", nodata=np.nan, num_threads=THREADS
             ) as surface,
-            writing(quality_path, source, dtype="uint8", sparse_ok=True) as quality,
+            created(quality_path, source, dtype="uint8", sparse_ok=True) as quality,
         ):
             convert = _by_table(band, self.correction.coefficients[self.name], source)
             for window in blocks(source):
@@ -140,13 +140,13 @@ class _BandJob:
                     quality.write(burnt.view(np.uint8)[None], window=window)
                     saturated += int(np.count_nonzero(burnt))
                 self.done += window.width * window.height / (source.width * source.height)
-            written = Written(self.name, final_name, pixels, negative, saturated)
+            written = WrittenBand(self.name, final_name, pixels, negative, saturated)
             surface.update_tags(**self._provenance(written))
             surface.set_band_description(1, f"reflectance, band {self.name}")
             quality.set_band_description(1, "1 where saturated")
         return written
 
-    def _provenance(self, written: Written) -> dict[str, object]:
+    def _provenance(self, written: WrittenBand) -> dict[str, object]:
         scene, correction, band = self.scene, self.correction, self.scene.bands[self.name]
         facts = {
             "software": f"rpmi {__version__}",

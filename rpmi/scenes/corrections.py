@@ -15,6 +15,7 @@ from rpmi.core import (
     sensor_bands,
 )
 from rpmi.core.bands import sensor_names
+from rpmi.core.parameters import PREFERRED_METHODS
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
 from rpmi.reduction import Day
@@ -100,13 +101,12 @@ def from_parameters(
             f"The parameters' sun stood at Z = {parameters.sun_zenith_deg:.0f}°, "
             f"and the scene's at {zenith:.0f}°."
         )
-    parameters = replace(
-        parameters, sun_zenith_deg=zenith
-    )  # for bands with the four quantities alone
+    # For bands with the four quantities alone.
+    parameters = replace(parameters, sun_zenith_deg=zenith)
     method = method or next(
         (
             m
-            for m in ("coupled", "rogers")
+            for m in PREFERRED_METHODS
             if any(m in band.methods for band in parameters.bands.values())
         ),
         next((m for band in parameters.bands.values() for m in band.methods), "rogers"),

@@ -17,7 +17,7 @@ from rpmi.core.files import MEGABYTE, decode_text, read_bytes
 from rpmi.formats.landsat import read_landsat_metadata
 from rpmi.formats.scene_file import read_scene_file
 from rpmi.records.scene import Scene, SceneBand
-from rpmi.scenes.rasters import reading
+from rpmi.scenes.rasters import opened
 from rpmi.sun import sun_distance_au
 
 _METADATA_LIMIT = 5 * MEGABYTE
@@ -71,7 +71,7 @@ def open_image(path: Path) -> Iterator[Scene]:
             require_correctable(scene)
             yield scene
         return
-    with reading(str(path.absolute()), str(path)) as dataset:
+    with opened(str(path.absolute()), str(path)) as dataset:
         layers = dataset.indexes
     bands = {
         str(n): SceneBand(file=str(path.absolute()), gain=1, offset=0, index=n, fill=None)
@@ -154,9 +154,8 @@ def _unpacked(path: Path, stack: ExitStack) -> dict[str, _Member]:
                         f"/vsisubfile/{entry.offset_data}_{entry.size},{path.absolute()}", bytes
                     )
                 elif source:
-                    copy = (
-                        folder / f"{number}{'.tar' * bool(_ARCHIVE.fullmatch(name))}"
-                    )  # never by its own name
+                    # Never by its own name, which could lead out of the folder.
+                    copy = folder / f"{number}{'.tar' * bool(_ARCHIVE.fullmatch(name))}"
                     with copy.open("wb") as target:
                         shutil.copyfileobj(source, target, MEGABYTE)
                     members[name] = _on_disk(copy)

@@ -1,36 +1,26 @@
-"""A haze map of a scene, and a correction that follows one."""
+"""A haze map of a scene."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from rasterio import windows
-from rasterio.enums import Resampling
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from rpmi.core import (
-    Atmosphere,
     ChannelCorrelation,
-    Coefficients,
     RpmiError,
-    surface_reflectance,
 )
 from rpmi.core.arrays import FloatArray
 from rpmi.core.files import replacing
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
-from rpmi.scenes.corrections import Correction, spectral_bands_of
-from rpmi.scenes.rasters import Dataset, band_file, reading, toa_of, writing
+from rpmi.scenes.rasters import Dataset, band_file, created, toa_of
 
 _MOST_TRAINING_PIXELS = 400_000
 _PIXELS_AT_ONCE = 1_000_000
-_DEEPEST_HAZE = 2.0
-_IMPOSSIBLE_HAZE = -0.1  # comes of ground unlike the segments'
 
 
 def haze_bands(scene: Scene) -> list[str]:
@@ -114,7 +104,7 @@ def write_haze_map(
             "transform": source.transform * Affine.scale(cell),
         }
         rows = cell * max(1, _PIXELS_AT_ONCE // (cell * source.width))
-        with writing(draft, source, dtype="float32", nodata=np.nan, **grid) as target:
+        with created(draft, source, dtype="float32", nodata=np.nan, **grid) as target:
             for top in range(0, source.height, rows):
                 pixels = stack.read(Window(0, top, source.width, min(rows, source.height - top)))
                 level = levels[0] + (levels[1] - levels[0]) * compact.cell_shares(pixels, cell)
@@ -128,71 +118,3 @@ def write_haze_map(
                 LEVELS=f"{levels[0]:g},{levels[1]:g}",
                 CELL=cell,
             )
-
-
-class FollowingHaze:
-    """The station's coefficients, moved as the model moves them to each pixel's aerosol depth."""
-
-    def __init__(
-        self, scene: Scene, correction: Correction, station: Atmosphere, haze_map: Path
-    ) -> None:
-        self._file, self._station_depth = str(haze_map), station.aerosol_depth_550
-        with (
-            reading(self._file, self._file) as levels,
-            band_file(*next(iter(scene.bands.items()))) as first,
-        ):
-            margin = 2 * max(*levels.res, *first.res)
-            if (
-                levels.crs != first.crs
-                or np.abs(np.subtract(levels.bounds, first.bounds)).max() > margin
-            ):
-                raise RpmiError(
-                    f"{haze_map} is not a haze map of {scene.name}: it covers other ground."
-                )
-        bands = spectral_bands_of(scene)
-        if unknown := [name for name in correction.coefficients if name not in bands]:
-            raise RpmiError(f"Band {', '.join(unknown)} needs its wavelength to follow the haze.")
-        depths = np.append(station.aerosol_depth_550, _DEEPEST_HAZE * np.linspace(0, 1, 12) ** 1.5)
-        modelled = np.array(
-            [
-                list(
-                    map(
-                        astuple,
-                        replace(station, aerosol_depth_550=d).coefficients(
-                            list(bands.values()), scene.geometry
-                        ),
-                    )
-                )
-                for d in depths
-            ]
-        )
-        self._curves = {}
-        for index, name in enumerate(bands):
-            if own := correction.coefficients.get(name):
-                there, others = modelled[0, index], modelled[1:, index]
-                moved = astuple(own) + (others - there) * [1, own.transmittance / there[1], 1]
-                self._curves[name] = np.polyfit(depths[1:], moved, 4).T.astype("float32")
-
-    def __call__(
-        self, band: str, toa: NDArray[np.float32], window: Window, dataset: Dataset
-    ) -> NDArray[np.float32]:
-        with reading(self._file, self._file) as levels:
-            scale = ~levels.transform * dataset.transform
-            left, top = scale * (window.col_off, window.row_off)
-            part = Window(left, top, window.width * scale.a, window.height * scale.e)
-            part = windows.intersection(part, Window(0, 0, levels.width, levels.height))
-            depth = levels.read(
-                1,
-                window=part,
-                out_shape=toa.shape,
-                resampling=Resampling.bilinear,
-                out_dtype="float32",
-            )
-        for row in range(0, len(toa), 16):  # a few rows at a time keep the temporaries small
-            here = depth[row : row + 16]
-            here = np.where(here > _IMPOSSIBLE_HAZE, here, self._station_depth)
-            here = np.clip(here, 0, _DEEPEST_HAZE)
-            per_pixel: list[Any] = [np.polyval(curve, here) for curve in self._curves[band]]
-            varying = Coefficients(*per_pixel)
-            toa[row : row + 16] = surface_reflectance(toa[row : row + 16], varying)
-        return toa

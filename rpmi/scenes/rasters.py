@@ -27,7 +27,7 @@ warnings.simplefilter("ignore", NotGeoreferencedWarning)  # a scanner's raw line
 
 
 @contextmanager
-def reading(file: str, label: str) -> Iterator[Dataset]:
+def opened(file: str, label: str) -> Iterator[Dataset]:
     try:
         with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(file) as dataset:
             yield dataset
@@ -38,7 +38,7 @@ def reading(file: str, label: str) -> Iterator[Dataset]:
 
 @contextmanager
 def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
-    with reading(band.file, f"Band {name}'s file") as dataset:
+    with opened(band.file, f"Band {name}'s file") as dataset:
         if band.index > dataset.count:
             raise RpmiError(f"Band {name} is layer {band.index}, but its file has {dataset.count}.")
         yield dataset
@@ -71,7 +71,7 @@ def overview(
 
 
 @contextmanager
-def writing(path: Path, like: Dataset, **options: Any) -> Iterator[Dataset]:
+def created(path: Path, like: Dataset, **options: Any) -> Iterator[Dataset]:
     """Tiled and compressed, on the grid of `like` unless `options` say otherwise."""
     points, points_crs = like.gcps
     placed = (

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from rpmi.core import RpmiError, carry_to_orbit, toa_reflectance
-from rpmi.core.correction import surface_uncertainty
+from rpmi.core.correction import surface_uncertainty, white_radiance
 from rpmi.core.retrieval import ModelledBand
 from rpmi.records import SensorCheck
 from rpmi.records.scene import Scene
@@ -43,11 +43,7 @@ def check_sensor(
     for band, targets in sightings.items():
         predicted, error, observed = np.transpose(targets)
         weights = (predicted / error) ** 2
-        to_radiance = (
-            (scene.bands[band].h0 or 0)
-            * math.cos(math.radians(scene.geometry.sun_zenith_deg))
-            / math.pi
-        )
+        to_radiance = white_radiance(scene.bands[band].h0 or 0, scene.geometry.sun_zenith_deg)
         expected, seen, doubt = (
             float(np.average(one, weights=weights)) for one in (predicted, observed, error)
         )

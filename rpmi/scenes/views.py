@@ -10,7 +10,7 @@ from rpmi.core import RpmiError, surface_reflectance
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.rasters import band_file, overview, reading
+from rpmi.scenes.rasters import band_file, opened, overview
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ def view(
 
 def map_view(path: Path, cell: int, columns: int = 1400) -> View:
     """A haze map, placed by its scene's pixels."""
-    with reading(str(path), str(path)) as dataset:
+    with opened(str(path), str(path)) as dataset:
         thinning = -(-max(dataset.shape) // columns)
         levels = dataset.read(1, out_shape=tuple(-(-size // thinning) for size in dataset.shape))
         return View(levels, levels, (0, dataset.width * cell, dataset.height * cell, 0))

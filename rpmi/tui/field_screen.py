@@ -13,7 +13,7 @@ from textual.widget import Widget
 from textual.widgets import OptionList
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_duration
+from rpmi.formats.durations import parse_duration
 from rpmi.instruments.meter import NotTakenError
 from rpmi.procedure import sky_scan
 from rpmi.procedure.clock_watch import ClockWatch
@@ -24,7 +24,16 @@ from rpmi.procedure.steps import STEPS, Step, step_for
 from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
 from rpmi.reduction.transfer import panel_calibration
 from rpmi.tui.dialogs import Choice, Field, choose, fill
-from rpmi.tui.flows import aiming, amending, browsing, calibrating, passes, place_and_clock, results
+from rpmi.tui.flows import (
+    aiming,
+    amending,
+    browsing,
+    calibrating,
+    clock,
+    gps,
+    passes,
+    results,
+)
 from rpmi.tui.flows.starting import connect
 from rpmi.tui.instrument import Instrument
 from rpmi.tui.session_screen import SessionScreen
@@ -126,8 +135,8 @@ class FieldScreen(SessionScreen):
         session, meter = self.session, self.instrument.meter
         day, now = session.review.day, session.true_now()
         countdown = status.countdown_text(day, now)
-        clock = " · ".join(filter(None, (countdown, f"{now:%H:%M:%S} UTC")))
-        self.put("title", status.title_line(session, clock, self.size.width - 2))
+        times = " · ".join(filter(None, (countdown, f"{now:%H:%M:%S} UTC")))
+        self.put("title", status.title_line(session, times, self.size.width - 2))
         link = "Link ok" if meter and meter.connection.is_open else "Link LOST"
         tests = [event.value for event in session.log.events(EventKind.BATTERY)[-1:]]
         polled = None if self.instrument.by_eye else self._battery
@@ -172,7 +181,7 @@ class FieldScreen(SessionScreen):
 
     async def _recheck_clock(self, why: str) -> str | None:
         await self.until_in_front()
-        return await place_and_clock.check_clock(self.app, self.session, f"{why}\n") or why
+        return await clock.check_clock(self.app, self.session, f"{why}\n") or why
 
     def _live_aim(self) -> Aim:
         kind = self.checklist.step.logs
@@ -352,10 +361,10 @@ class FieldScreen(SessionScreen):
 
     async def flow_gps(self) -> str | None:
         self.put("message", "Listening to the GPS…")
-        return await place_and_clock.read_gps(self.app, self.session, self.instrument.gps) or ""
+        return await gps.read_gps(self.app, self.session, self.instrument.gps) or ""
 
     async def flow_clock(self) -> str | None:
-        return await place_and_clock.check_clock(self.app, self.session)
+        return await clock.check_clock(self.app, self.session)
 
     async def flow_browse(self) -> str | None:
         logbook = self.session.logbook

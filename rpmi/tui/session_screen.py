@@ -16,7 +16,7 @@ from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import Observation
 from rpmi.tui.dialogs import Choice, choose, tell
-from rpmi.tui.flows import amending, calibrating, passes, place_and_clock, results, saving
+from rpmi.tui.flows import amending, calibrating, clock, passes, results, saving, site
 from rpmi.tui.langley_screen import LangleyScreen
 from rpmi.tui.text import key_line, plain
 from rpmi.tui.widgets.checklist import Checklist
@@ -242,10 +242,10 @@ class SessionScreen(Screen[bool]):
         return await passes.manage(self.app, self.session, self.LIVE)
 
     async def flow_details(self) -> str | None:
-        return await place_and_clock.edit_details(self.app, self.session, self.LIVE)
+        return await site.edit_details(self.app, self.session, self.LIVE)
 
     async def flow_clock(self) -> str | None:
-        return await place_and_clock.offset_clock(self.app, self.session)
+        return await clock.offset_clock(self.app, self.session)
 
     async def flow_calibrate(self) -> str | None:
         return await calibrating.calibrate(self.app, self.session)

@@ -33,11 +33,11 @@ for band in sys.argv[2:]:
 COPY = """
 import sys, numpy
 from concurrent.futures import ThreadPoolExecutor
-from rpmi.scenes.rasters import blocks, reading, writing
+from rpmi.scenes.rasters import blocks, created, opened
 from pathlib import Path
 def copy(band):
-    with reading(band, "") as source:
-        with writing(Path("out", band[-6:]), source, dtype="float32", num_threads=2) as target:
+    with opened(band, "") as source:
+        with created(Path("out", band[-6:]), source, dtype="float32", num_threads=2) as target:
             for window in blocks(source):
                 values = source.read(window=window) * numpy.float32(0.00143)
                 target.write(values, window=window)

@@ -7,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_duration, parse_latitude, parse_longitude, parse_number
+from rpmi.formats.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.durations import parse_duration
+from rpmi.formats.numbers import parse_number
 from rpmi.formats.panel_file import parse_band_reflectances
 from rpmi.formats.times import parse_time
 

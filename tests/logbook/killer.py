@@ -10,7 +10,7 @@ import signal
 import sys
 import time
 
-import rpmi.cli.field  # noqa: F401
+import rpmi.cli.record  # noqa: F401
 from rpmi.cli import cli
 
 port, kills = sys.argv[1], int(sys.argv[2])

@@ -6,8 +6,8 @@ from typing import Any
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.procedure.corrections import corrected
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation
 from rpmi.tui.dialogs import Field, ask_text, fill
 
@@ -57,7 +57,7 @@ async def correct(app: App[Any], session: FieldSession, selected: Selected) -> s
     def parse(texts: dict[str, str]) -> Observation:
         typed = {reading.band: texts[f"band {reading.band}"] for reading in old.readings}
         aim = replace(old.aim, target=texts.get("target", old.aim.target))
-        return corrected(session.log, old, session.profile, typed, aim, texts["reason"])
+        return retyped(session.review.day, old, typed, aim, texts["reason"])
 
     hint = "The first version stays in the logbook."
     new = await fill(

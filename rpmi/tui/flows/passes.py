@@ -7,7 +7,7 @@ from typing import Any
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_duration
+from rpmi.formats.durations import parse_duration
 from rpmi.formats.overpasses import parse_overpass
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overflight import pass_label

@@ -14,7 +14,7 @@ from rpmi.procedure.starting import identity_of, interrupted_session, session_on
 from rpmi.records import Event, EventKind, Origin, Session, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
-from rpmi.tui.flows import place_and_clock
+from rpmi.tui.flows import clock, gps, site
 from rpmi.tui.instrument import Instrument
 from rpmi.tui.launch import Launch, Source
 
@@ -104,15 +104,15 @@ async def _ask_unit(app: App[Any], logbook: Logbook) -> str | None:
 async def _set_up(app: App[Any], session: FieldSession, launch: Launch) -> bool:
     if await _gps_worked(app, session, launch):
         return True
-    details = await place_and_clock.pick_site(app, session.logbook, launch.details)
+    details = await site.pick_site(app, session.logbook, launch.details)
     offset = None
     while details and offset is None:  # Esc on the clock goes back to the details, as typed
-        details = await place_and_clock.ask_details(app, details, here_and_now=True)
-        offset = None if details is None else await place_and_clock.confirm_clock(app, 0.0)
+        details = await site.ask_details(app, details, here_and_now=True)
+        offset = None if details is None else await clock.confirm_clock(app, 0.0)
     if details is None or offset is None:
         return False
     session.change_details(details)
-    session.record(*place_and_clock.clock_events(session, offset, "checked by hand"))
+    session.record(*clock.clock_events(session, offset, "checked by hand"))
     return True
 
 
@@ -120,7 +120,7 @@ async def _gps_worked(app: App[Any], session: FieldSession, launch: Launch) -> b
     if launch.gps is None:
         return False
     try:
-        message = await place_and_clock.read_gps(app, session, launch.gps)
+        message = await gps.read_gps(app, session, launch.gps)
     except RpmiError as error:
         await tell(app, "No GPS fix", f"{error} You can try it again later with g.", alert=True)
         return False
@@ -150,5 +150,5 @@ async def _resume(
     last = log.observations[-1].uid if log.observations else None
     session.record(Event(session.now(), EventKind.RESUMED, subject=last))
     if not await _gps_worked(app, session, launch):
-        await place_and_clock.check_clock(app, session)
+        await clock.check_clock(app, session)
     return session

@@ -8,13 +8,22 @@ from typing import Any
 
 import click
 import numpy as np
-from rasterio.windows import Window
 
 from rpmi.cli.options import FILE, Decorated, output_option, style_options
 from rpmi.cli.output import print_listing, say
-from rpmi.cli.scene_methods import areas_in, corrected, input_options, method_option, scene_argument
+from rpmi.cli.scene.methods import (
+    BOX,
+    areas_in,
+    box_area,
+    corrected,
+    input_options,
+    method_option,
+    scene_argument,
+)
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_latitude, parse_longitude, parse_numbers
+from rpmi.core.correction import white_radiance
+from rpmi.formats.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.numbers import parse_numbers
 from rpmi.records.scene import Scene
 from rpmi.reports.printout import symbol_printout, two_level_slice
 from rpmi.scenes.areas import Area, statistics
@@ -22,7 +31,6 @@ from rpmi.scenes.corrections import Correction
 from rpmi.scenes.views import View, colour_bands, view
 
 _PICTURE_PIXELS = 1400
-_BOX = "COLUMN,ROW,WIDTH,HEIGHT"
 _band_option = click.option("--band", required=True, metavar="NAME")
 _range_option = click.option(
     "--range", "limits", metavar="LOW,HIGH", help="[default: 1 to 99% of the pixels]"
@@ -30,17 +38,8 @@ _range_option = click.option(
 
 
 def _view_options(command: Decorated) -> Decorated:
-    box = click.option("--box", metavar=_BOX, help="In pixels from the top left, counted from 0.")
+    box = click.option("--box", metavar=BOX, help="In pixels from the top left, counted from 0.")
     return scene_argument(box(method_option(input_options(command))))
-
-
-def box_area(box: str | None) -> Area:
-    if box is None:
-        return Area("The scene")
-    numbers = parse_numbers(box, "The box", _BOX)
-    if not all(one.is_integer() and one >= 0 for one in numbers) or 0 in numbers[2:]:
-        raise RpmiError(f"The box is {_BOX}, in whole pixels.")
-    return Area(f"Box {box}", Window(*map(int, numbers)))
 
 
 def _limits(text: str | None, shown: View) -> tuple[float, float]:
@@ -95,7 +94,7 @@ def stats_command(
         areas = [Area.around(xy, x, y, size_m, in_degrees=False)]
     entries = []
     with corrected(path, method, options, default="none") as (scene, correction):
-        to_radiance = math.cos(math.radians(scene.geometry.sun_zenith_deg)) / math.pi
+        zenith = scene.geometry.sun_zenith_deg
         for area in areas:
             found = {
                 name: statistics(scene, name, area, one)
@@ -109,7 +108,7 @@ def stats_command(
                 }
                 h0 = scene.bands[name].h0
                 more = {
-                    "radiance": h0 and h0 * to_radiance * one.toa_reflectance,
+                    "radiance": h0 and white_radiance(h0, zenith) * one.toa_reflectance,
                     "ratio_to_next": ratios.get(f"{name}/{following}"),
                 }
                 entries.append(

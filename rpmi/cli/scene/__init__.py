@@ -8,9 +8,9 @@ from rpmi.cli.options import db_option
 from rpmi.core import RpmiError
 
 _MODULES = {
-    **dict.fromkeys(("info", "correct", "compare", "practice"), "scene_correcting"),
-    **dict.fromkeys(("stats", "map", "picture", "print", "slice"), "scene_viewing"),
-    **dict.fromkeys(("haze", "check"), "scene_checking"),
+    **{name: name for name in ("info", "correct", "compare", "practice")},
+    **dict.fromkeys(("stats", "map", "picture", "print", "slice"), "viewing"),
+    **{name: name for name in ("haze", "check")},
 }
 
 
@@ -29,7 +29,7 @@ class _SceneCommands(click.Group):
                 'installed rpmi from, run: pip install ".[scenes]"'
             ) from error
         command: click.Command = getattr(
-            importlib.import_module(f"rpmi.cli.{_MODULES[cmd_name]}"), f"{cmd_name}_command"
+            importlib.import_module(f"rpmi.cli.scene.{_MODULES[cmd_name]}"), f"{cmd_name}_command"
         )
         return command
 

@@ -5,38 +5,31 @@ from dataclasses import replace
 
 from rpmi.core import RpmiError
 from rpmi.instruments.manual_meter import Typed, parse_reading
-from rpmi.records import Aim, EventKind, Observation, Origin, Profile, SessionLog
+from rpmi.records import Aim, Observation, Origin
 from rpmi.records.stamps import new_uid
+from rpmi.reduction.day import Day
 
 
-def corrected(
-    log: SessionLog,
-    old: Observation,
-    profile: Profile,
-    indications: Mapping[str, str],
-    aim: Aim,
-    reason: str,
+def retyped(
+    day: Day, old: Observation, indications: Mapping[str, str], aim: Aim, reason: str
 ) -> Observation:
     """A new observation of the same moment, with the indications of some bands typed anew."""
-    if any(other.replaces == old.uid for other in log.observations):
+    if old.uid in day.replaced:
         raise RpmiError("That observation was already replaced. Correct the one that replaced it.")
-    verdicts = [
-        e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED) if e.subject == old.uid
-    ]
-    if verdicts[-1:] == [EventKind.EXCLUDED]:
+    if old.uid in day.excluded:
         raise RpmiError("That observation is left out. Take it back into use first.")
     readings = []
     for reading in old.readings:
         if reading.band in indications:
             typed = parse_reading(
-                profile, reading.band, Typed(indications[reading.band], reading.time)
+                day.profile, reading.band, Typed(indications[reading.band], reading.time)
             )
             still_over = typed.over_range and reading.over_range
             if typed.indication != reading.indication and not still_over:
                 reading = replace(typed, zero=reading.zero, range=typed.range or reading.range)
         readings.append(reading)
-    retyped = tuple(readings) != old.readings
-    if not retyped and aim == old.aim:
+    changed = tuple(readings) != old.readings
+    if not changed and aim == old.aim:
         raise RpmiError("Nothing is changed. Give another indication or target.")
     if not reason.strip():
         raise RpmiError("Give a reason for the correction.")
@@ -44,7 +37,7 @@ def corrected(
         old,
         aim=aim,
         readings=tuple(readings),
-        origin=Origin.MANUAL if retyped else old.origin,
+        origin=Origin.MANUAL if changed else old.origin,
         note=f"corrected: {reason}",
         replaces=old.uid,
         uid=new_uid(),

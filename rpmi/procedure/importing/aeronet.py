@@ -8,8 +8,8 @@ from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.formats.aeronet import CHANNELS_NM, Point
 from rpmi.formats.microtops import Scan
 from rpmi.logbook import Logbook
-from rpmi.procedure.microtops_calibration import WIDTH_NM
-from rpmi.procedure.photometer_scans import new_scans, store_days
+from rpmi.procedure.importing.microtops_calibration import WIDTH_NM
+from rpmi.procedure.importing.scans import new_scans, store_days
 from rpmi.records import Band, Details, Origin, Profile
 from rpmi.reduction.library import add_profile
 from rpmi.sun import standard_pressure_hpa, sun_distance_au, sun_position

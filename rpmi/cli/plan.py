@@ -1,23 +1,17 @@
-"""Before and after the day: its plan, and its report."""
+"""Planning a day before it comes."""
 
 from datetime import UTC
-from pathlib import Path
 
 import click
 
-from rpmi.cli.access import day_of, details_from, reading
+from rpmi.cli.access import details_from, reading
 from rpmi.cli.options import (
-    db_option,
     details_options,
     given,
     listing_options,
-    newest_option,
-    output_option,
-    session_option,
 )
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError, air_mass
-from rpmi.core.files import write_text
 from rpmi.core.langley import AIR_MASS_WINDOW
 from rpmi.formats.times import instant, parse_date, parse_zone, read_written
 from rpmi.instruments.profiles import BUILT_IN
@@ -85,23 +79,3 @@ def plan_command(
         day = Day(SessionLog(session, (details, seen)), BUILT_IN["production"])
         aim, match = matching_aim(day, time)
         say(f"Path radiance: {directions(day, time, aim)}", match)
-
-
-@click.command("report")
-@output_option("FILE.html")
-@session_option
-@newest_option
-@db_option
-def report_command(output: Path, session_id: int | None, newest_calibration: bool) -> None:
-    """Write a session's report as one page, to print or to send with the parameter file.
-
-    \b
-    Example:
-      rpmi report -o report.html
-    """
-    from rpmi.reports.session_page import session_page
-
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise RpmiError(f"{output}: name a .html file.")
-    write_text(output, session_page(day_of(session_id, newest_calibration)))
-    say(f"Wrote {output}.")

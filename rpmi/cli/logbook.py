@@ -1,4 +1,4 @@
-"""Files into the logbook, and the logbook as a file."""
+"""Looking after the logbook: backing it up, merging and checking it."""
 
 from pathlib import Path
 
@@ -8,49 +8,8 @@ from rpmi.cli.access import logbook_path, reading, writing
 from rpmi.cli.options import FILE, db_option
 from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
-from rpmi.formats.sheet import blank_sheet
 from rpmi.logbook import Logbook
-from rpmi.procedure.importing import Imported, import_files, merge_file
-from rpmi.reduction.library import find_profile
-from rpmi.reports.blank_sheets import blank_pages
-
-
-@click.command("import")
-@click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
-@db_option
-def import_command(files: tuple[Path, ...]) -> None:
-    """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
-
-    Those are Microtops dumps, AERONET downloads, and .sig and .sed spectra.
-
-    Importing a file twice adds nothing. If one file is refused, none is imported.
-
-    \b
-    Example:
-      rpmi import field_sheets/example.csv
-    """
-    result = import_files(logbook_path(), files)
-    say(*result.messages)
-    warn(result.warnings)
-
-
-@click.command("sheet")
-@click.option("--instrument", default="101", show_default=True, metavar="ID")
-@click.option("--html", is_flag=True, help="As pages to print and fill in by hand.")
-@db_option
-def sheet_command(instrument: str, html: bool) -> None:
-    """Print a blank field sheet, with the instrument's bands as columns.
-
-    \b
-    Example:
-      rpmi sheet --instrument production
-    """
-    with reading() as logbook:
-        profile = find_profile(logbook.profiles(), instrument)
-    text = (
-        blank_pages(profile).encode("ascii", "xmlcharrefreplace") if html else blank_sheet(profile)
-    )
-    click.echo(text, nl=False)
+from rpmi.procedure.importing.files import Imported, merge_file
 
 
 def _existing() -> Logbook:

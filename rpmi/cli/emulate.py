@@ -1,4 +1,4 @@
-"""For the workbench: emulated devices, and a check of real firmware."""
+"""Serving emulated devices."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,10 +6,9 @@ from contextlib import suppress
 import click
 
 from rpmi.cli.options import db_option
-from rpmi.cli.output import printable, say
+from rpmi.cli.output import say
 from rpmi.core import RpmiError
 from rpmi.formats.numbers import parse_number
-from rpmi.instruments.conformance import check_port
 from rpmi.instruments.emulator.cable import Cable, Fault
 from rpmi.instruments.emulator.receiver import EmulatedReceiver
 from rpmi.instruments.emulator.server import Device, Server
@@ -77,24 +76,3 @@ def emulate_command(
         click.echo(server.port)
         say(f"Serving {'a GPS' if gps else f'unit {instrument}'}. Ctrl+C stops it.")
         server.serve()
-
-
-@click.command("conform")
-@click.option("--port", required=True, metavar="PORT", help="A device name or a pyserial URL.")
-@db_option
-def conform_command(port: str) -> None:
-    """Play the protocol's transcripts against a unit. Exits 1 if it fails any.
-
-    \b
-    Example:
-      rpmi conform --port /dev/ttyUSB0
-    """
-    failed = 0
-    for outcome in check_port(port):
-        result = outcome.failure or f"{outcome.exchanges} exchanges"
-        click.echo(
-            printable(f"{'FAIL' if outcome.failure else 'pass'}  {outcome.transcript}: {result}")
-        )
-        failed += bool(outcome.failure)
-    if failed:
-        raise RpmiError(f"{port} fails {failed} transcript(s).")

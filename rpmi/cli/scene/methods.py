@@ -1,4 +1,4 @@
-"""The options that choose how a scene is corrected."""
+"""The options that scene commands share: which part, and corrected how."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import click
+from rasterio.windows import Window
 
 from rpmi.cli.access import day_of, reading
 from rpmi.cli.options import FILE, Decorated, atmosphere_options, db_option, session_option
 from rpmi.cli.output import warn
 from rpmi.core import Gases, RpmiError, read_parameters
 from rpmi.formats.geojson import read_geojson
+from rpmi.formats.numbers import parse_numbers
 from rpmi.records.scene import Scene
 from rpmi.reduction import load_day
-from rpmi.scenes import corrections, ground_truth
+from rpmi.scenes import corrections, empirical_line, ground_truth
 from rpmi.scenes.areas import Area
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.delivery import open_scene, require_correctable
@@ -84,7 +86,7 @@ class Inputs:
             case "transfer":
                 day = day_of(self.session_id)
                 truths, remarks = ground_truth.ground_truth(scene, day, force=self.force)
-                return ground_truth.transfer(truths, day, remarks)
+                return empirical_line.transfer(truths, day, remarks)
             case "match":
                 return self._matched(scene)
         if self.params is None:
@@ -121,7 +123,7 @@ class Inputs:
                 theirs = corrections.from_parameters(
                     reference, read_parameters(path), None, path.name, self.force
                 )
-            return ground_truth.matched(scene, reference, theirs, areas)
+            return empirical_line.matched(scene, reference, theirs, areas)
 
 
 def areas_in(path: Path) -> list[Area]:
@@ -149,3 +151,15 @@ def corrected(
         )
         warn(correction.warnings)
         yield scene, correction
+
+
+BOX = "COLUMN,ROW,WIDTH,HEIGHT"
+
+
+def box_area(box: str | None) -> Area:
+    if box is None:
+        return Area("The scene")
+    numbers = parse_numbers(box, "The box", BOX)
+    if not all(one.is_integer() and one >= 0 for one in numbers) or 0 in numbers[2:]:
+        raise RpmiError(f"The box is {BOX}, in whole pixels.")
+    return Area(f"Box {box}", Window(*map(int, numbers)))

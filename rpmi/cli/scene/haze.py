@@ -1,25 +1,19 @@
-"""What a scene tells of the haze, and of its sensor."""
+"""Mapping a scene's haze."""
 
-from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from rpmi.cli.access import day_of, writing
-from rpmi.cli.monitor import print_checks
-from rpmi.cli.options import FILE, listing_options, output_option, plot_option, session_option
-from rpmi.cli.output import print_listing, say, warn
-from rpmi.cli.scene_methods import scene_argument
-from rpmi.cli.scene_viewing import box_area
+from rpmi.cli.options import FILE, listing_options, output_option, plot_option
+from rpmi.cli.output import print_listing, say
+from rpmi.cli.scene.methods import box_area
 from rpmi.core import Atmosphere, RpmiError, rank_channels, read_parameters
 from rpmi.core.arrays import FloatArray
 from rpmi.formats.numbers import parse_number
 from rpmi.records.scene import Scene
-from rpmi.reduction.sensor_trend import judge_checks
-from rpmi.scenes.delivery import open_image, open_scene, require_correctable
+from rpmi.scenes.delivery import open_image
 from rpmi.scenes.haze import haze_bands, one_count, segment, write_haze_map
-from rpmi.scenes.sensor_check import check_sensor
 from rpmi.scenes.views import map_view
 
 _SEGMENT = "A file with the same bands, or a box of the image: COLUMN,ROW,WIDTH,HEIGHT."
@@ -134,34 +128,3 @@ def haze_command(
             (max(0, low - margin), high + margin),
             "Aerosol level",
         )
-
-
-@click.command("check")
-@scene_argument
-@click.option(
-    "--aircraft", type=FILE, metavar="SCENE", help="Predict from this, not from the ground."
-)
-@session_option
-@listing_options
-def check_command(
-    path: Path, aircraft: Path | None, session_id: int | None, style: str | None
-) -> None:
-    """Set the radiance that a sensor saw over the session's targets beside what it should have.
-
-    The check is kept in the logbook; see `rpmi monitor`. Radiances are in W/m2/sr.
-
-    \b
-    Example:
-      rpmi scene check practice.toml
-    """
-    day = day_of(session_id)
-    with ExitStack() as stack:
-        scenes = [stack.enter_context(open_scene(one)) for one in (path, aircraft) if one]
-        for scene in scenes:
-            require_correctable(scene)
-        checks, remarks = check_sensor(scenes[0], day, scenes[1] if aircraft else None)
-    with writing() as logbook:
-        logbook.add(day.log.session.id, checks)
-        judged = judge_checks(logbook.sensor_checks())
-    warn(remarks)
-    print_checks([one for one in judged if one.check.uid in {check.uid for check in checks}], style)

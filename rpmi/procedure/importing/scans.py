@@ -9,7 +9,7 @@ from statistics import median
 
 from rpmi.formats.microtops import Dump, Scan
 from rpmi.logbook import Logbook
-from rpmi.procedure.microtops_calibration import DARK_BELOW_MV, take_calibration
+from rpmi.procedure.importing.microtops_calibration import DARK_BELOW_MV, take_calibration
 from rpmi.records import (
     Aim,
     Details,

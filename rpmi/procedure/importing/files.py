@@ -16,9 +16,9 @@ from rpmi.formats.sheet import Sheet, read_sheet
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_field_spectrum
 from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
-from rpmi.procedure.aeronet_days import store_points
-from rpmi.procedure.field_spectra import Supplied, store_spectrum
-from rpmi.procedure.photometer_scans import store_scans
+from rpmi.procedure.importing.aeronet import store_points
+from rpmi.procedure.importing.scans import store_scans
+from rpmi.procedure.importing.spectra import Supplied, store_spectrum
 from rpmi.procedure.places import remember_site
 from rpmi.procedure.review import Review
 from rpmi.records import Profile

@@ -1,0 +1,69 @@
+"""The parameter file, and whether a session is enough for one."""
+
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of, logbook_path
+from rpmi.cli.options import (
+    db_option,
+    newest_option,
+    output_option,
+    session_option,
+)
+from rpmi.cli.output import printable, say, warn
+from rpmi.cli.overpasses import find_overpass
+from rpmi.core import RpmiError
+from rpmi.formats.times import parse_time
+from rpmi.procedure.exporting import save_parameters
+from rpmi.procedure.review import Review
+from rpmi.procedure.verdict import verdict
+from rpmi.reduction import parameter_set
+
+
+@click.command("export")
+@output_option("FILE")
+@click.option("--at", metavar="TIME", help="[default: the first pass, else the last sun reading]")
+@click.option("--sensor", metavar="NAME", help="Carry it into these bands, such as landsat8-oli.")
+@click.option("--overpass", metavar="PASS", help="A pass of the session, by number or name.")
+@session_option
+@newest_option
+@db_option
+def export_command(
+    output: Path,
+    at: str | None,
+    sensor: str | None,
+    overpass: str | None,
+    session_id: int | None,
+    newest_calibration: bool,
+) -> None:
+    """Write the atmospheric parameter file for one moment of a session.
+
+    \b
+    Example:
+      rpmi export -o parameters.json
+    """
+    if at and overpass:
+        raise RpmiError("Give --at or --overpass, not both.")
+    day = day_of(session_id, newest_calibration)
+    time = parse_time(at, near=day.log.session.started) if at else None
+    chosen = find_overpass(day.overpasses, overpass) if overpass else time
+    parameters = parameter_set(day, chosen, sensor and sensor.strip().lower())
+    say(save_parameters(parameters, output, logbook_path()))
+    warn(parameters.warnings)
+    say(*(line for line in parameters.extra["assumptions"] if line not in parameters.warnings))
+
+
+@click.command("verdict")
+@session_option
+@db_option
+def verdict_command(session_id: int | None) -> None:
+    """Say whether a session is enough for an export, and what is missing. Exits 1 if it is not.
+
+    \b
+    Example:
+      rpmi verdict
+    """
+    found = verdict(Review(day_of(session_id)))
+    click.echo(printable(str(found), keep="\n"))
+    click.get_current_context().exit(0 if found.enough else 1)

@@ -1,0 +1,29 @@
+"""Files into the logbook."""
+
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import logbook_path
+from rpmi.cli.options import FILE, db_option
+from rpmi.cli.output import say, warn
+from rpmi.procedure.importing.files import import_files
+
+
+@click.command("import")
+@click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
+@db_option
+def import_command(files: tuple[Path, ...]) -> None:
+    """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
+
+    Those are Microtops dumps, AERONET downloads, and .sig and .sed spectra.
+
+    Importing a file twice adds nothing. If one file is refused, none is imported.
+
+    \b
+    Example:
+      rpmi import field_sheets/example.csv
+    """
+    result = import_files(logbook_path(), files)
+    say(*result.messages)
+    warn(result.warnings)

@@ -1,0 +1,87 @@
+"""The targets' reflectances."""
+
+import click
+
+from rpmi.cli.access import day_of
+from rpmi.cli.options import (
+    listing_options,
+    newest_option,
+    session_option,
+)
+from rpmi.cli.output import Listed, print_listing, warn
+from rpmi.core import RpmiError, sensor_bands
+from rpmi.records.stamps import iso
+from rpmi.reduction import reflectances
+from rpmi.reduction.coupling import spectral_bands
+from rpmi.reduction.reflectance import reflectance_warnings
+from rpmi.reduction.spectrum_reflectance import spectrum_reflectances
+
+
+@click.command("reflectance")
+@session_option
+@click.option("--panels", is_flag=True, help="List the panels as well, as measured.")
+@click.option("--sensor", metavar="NAME", help="The bands to weight field spectra into.")
+@newest_option
+@listing_options
+def reflectance_command(
+    session_id: int | None,
+    panels: bool,
+    sensor: str | None,
+    newest_calibration: bool,
+    style: str | None,
+) -> None:
+    """List each target's reflectance, by band and method.
+
+    The methods are sun_sky (step 31), global (step 31A), panel (transfer) and spectrum.
+
+    \b
+    Example:
+      rpmi reflectance --json
+    """
+    day = day_of(session_id, newest_calibration)
+    found = reflectances(day, panels=panels)
+    entries: list[Listed] = [
+        {
+            "time": iso(one.time),
+            "target": one.observation.aim.target,
+            "band": one.band,
+            "method": one.method.value,
+            "reflectance": one.reflectance,
+            "uncertainty": one.uncertainty,
+            "flags": ["emulated"] * day.emulated + one.flags,
+            "age_s": one.age_s,
+            "residuals": one.residuals if len(one.residuals) > 1 else {},
+            "budget": one.budget,
+        }
+        for one in found
+    ]
+    if sensor and not day.log.spectra:
+        raise RpmiError("--sensor is for field spectra, and this session has none.")
+    bands = sensor_bands(sensor) if sensor else spectral_bands(day.profile)
+    entries += [
+        {
+            "time": iso(one.spectrum.time) if one.spectrum.time else one.spectrum.clock or None,
+            "target": one.spectrum.target,
+            "band": one.band,
+            "method": "spectrum",
+            "reflectance": one.reflectance,
+            "uncertainty": one.uncertainty,
+            "flags": one.flags,
+            "age_s": None,
+            "residuals": {},
+            "budget": {"assumed": one.uncertainty},
+        }
+        for one in spectrum_reflectances(day, bands)
+    ]
+    columns = (
+        "time",
+        "target",
+        "band",
+        "method",
+        "reflectance",
+        "uncertainty",
+        "flags",
+        "residuals",
+    )
+    print_listing(entries, style, columns, "The session has no reflectances.")
+    warn(reflectance_warnings(day, found))

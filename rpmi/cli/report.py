@@ -1,0 +1,36 @@
+"""A session's report."""
+
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of
+from rpmi.cli.options import (
+    db_option,
+    newest_option,
+    output_option,
+    session_option,
+)
+from rpmi.cli.output import say
+from rpmi.core import RpmiError
+from rpmi.core.files import write_text
+
+
+@click.command("report")
+@output_option("FILE.html")
+@session_option
+@newest_option
+@db_option
+def report_command(output: Path, session_id: int | None, newest_calibration: bool) -> None:
+    """Write a session's report as one page, to print or to send with the parameter file.
+
+    \b
+    Example:
+      rpmi report -o report.html
+    """
+    from rpmi.reports.session_page import session_page
+
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise RpmiError(f"{output}: name a .html file.")
+    write_text(output, session_page(day_of(session_id, newest_calibration)))
+    say(f"Wrote {output}.")

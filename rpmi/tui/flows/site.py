@@ -1,0 +1,70 @@
+"""The site and its weather."""
+
+from typing import Any
+
+from textual.app import App
+
+from rpmi.formats.details import parse_details
+from rpmi.logbook import Logbook
+from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.places import longitude_doubt, moved_to
+from rpmi.records import Details, Origin
+from rpmi.records.stamps import utc_now
+from rpmi.tui.dialogs import Choice, Field, choose, fill
+
+_DETAILS = (
+    ("site", "Site", ""),
+    ("latitude", "Latitude", "like 42.585 or 42 35 06 N"),
+    ("longitude", "Longitude", "like -83.37 or 83 22 12 W"),
+    ("elevation_m", "Elevation, m", ""),
+    ("operator", "Operator", ""),
+    ("surface", "Surface", ""),
+    ("moisture", "Moisture", ""),
+    ("cloud", "Cloud", ""),
+    ("pressure_hpa", "Pressure at site, hPa", ""),
+    ("ozone_du", "Ozone, DU", ""),
+    ("water_cm", "Water vapour, cm", ""),
+    ("notes", "Notes", ""),
+)
+
+
+async def pick_site(app: App[Any], logbook: Logbook, details: Details) -> Details | None:
+    sites = list(reversed(logbook.sites().values()))
+    if details.place or not sites:
+        return details
+    choices = [
+        Choice(f"{s.name}, {moved_to(details, s).place}", moved_to(details, s)) for s in sites
+    ]
+    return await choose(app, "Where are you?", "", [Choice("A new site", details, "n"), *choices])
+
+
+async def ask_details(app: App[Any], details: Details, here_and_now: bool) -> Details | None:
+    hint = "All may be left empty. Without a place, the sun's angle comes from the protractor."
+    while True:
+        fields = [
+            Field(key, label, _shown(getattr(details, key)), like) for key, label, like in _DETAILS
+        ]
+        typed = await fill(
+            app, "Site and weather", hint, fields, lambda t: parse_details(t, Details())
+        )
+        place = typed.place if typed and here_and_now else None
+        doubt = place and longitude_doubt(place, utc_now().astimezone())
+        if typed is None or not doubt:
+            return typed
+        choices = [Choice("Change it", False, "c"), Choice("It is right", True, "y")]
+        if await choose(app, "Check the longitude", doubt, choices, alert=True):
+            return typed
+        details = typed
+
+
+def _shown(value: str | float | None) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value or "")
+
+
+async def edit_details(app: App[Any], session: FieldSession, live: bool) -> str | None:
+    real = session.log.session.origin is not Origin.EMULATED
+    details = await ask_details(app, session.log.details, live and real)
+    if details is None or details == session.log.details:
+        return None
+    session.change_details(details)
+    return "The details are changed."
