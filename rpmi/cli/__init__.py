@@ -4,6 +4,7 @@ import gc
 import importlib
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -45,13 +46,13 @@ COMMANDS = {
         "scene": ("scene", "Read, correct and look at scenes; map their haze."),
         "monitor": ("monitor", "Follow a sensor's calibration over time."),
         "effects": ("effects", "List what an atmosphere does in a sensor's bands."),
-        "spectrum": ("spectrum", "Integrate, compare and invert spectra."),
+        "spectrum": ("spectrum", "Keep field spectra; integrate, compare and invert spectra."),
         "model": ("model", "Run radiative transfer for each row of a table."),
     },
     "Equipment": {
         "instrument": ("instruments", "Add, show and calibrate instruments."),
         "panel": ("panels", "Add, list and calibrate reference panels."),
-        "emulate": ("emulate", "Serve an emulated RPMI or GPS on a port."),
+        "emulate": ("emulate", "Serve an emulated RPMI, Microtops or GPS on a port."),
         "conform": ("conform", "Check a unit's firmware against the protocol."),
     },
     "The logbook": {
@@ -88,6 +89,9 @@ class _Commands(click.Group):
             from rpmi.cli.output import printable
 
             raise click.ClickException(printable(str(error), keep="\n")) from error
+        except UnicodeEncodeError as error:
+            name = ascii(error.object[:200])
+            raise click.ClickException(f"{name} is not valid text here. Rename it.") from error
 
 
 @click.group(
@@ -114,8 +118,16 @@ def cli(context: click.Context) -> None:
         context.invoke(log_command)
 
 
+def _leave_an_ascii_locale() -> None:
+    """In one, Python cannot name a file with an accent, so start again in its UTF-8 mode."""
+    is_the_program = Path(sys.argv[0]).stem in ("rpmi", "__main__")
+    if sys.getfilesystemencoding() == "ascii" and is_the_program:
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main() -> None:
     """The `rpmi` program."""
+    _leave_an_ascii_locale()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small; spare the battery
     gc.set_threshold(20_000)  # imports and long sessions make many objects, and few cycles
     for stream in (sys.stdout, sys.stderr):

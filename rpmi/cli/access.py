@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import click
 
+from rpmi.cli.output import say
 from rpmi.formats.details import parse_details
 from rpmi.formats.text import same_name
 from rpmi.logbook import Logbook, default_path
 from rpmi.procedure.places import moved_to
 from rpmi.records import Details, SessionLog
 from rpmi.reduction import Day, load_day
+
+_ONE_DAYS_WORK = timedelta(hours=12)
 
 
 def logbook_path() -> Path:
@@ -30,6 +34,19 @@ def writing() -> Logbook:
 def day_of(session_id: int | None, newest_calibration: bool = False) -> Day:
     with reading() as logbook:
         return load_day(logbook, session_id, newest_calibration=newest_calibration)
+
+
+def day_at(time: datetime | None, session_id: int | None, newest_calibration: bool = False) -> Day:
+    """The session named; else the last, or its instrument's session of that time, if it has one."""
+    if time and session_id is None:
+        with reading() as logbook:
+            last = logbook.session()
+            own = [s for s in logbook.sessions() if s.instrument == last.instrument]
+        near = [one for one in own if abs(one.started - time) < _ONE_DAYS_WORK]
+        if near and near[-1] != last:
+            session_id = near[-1].id
+            say(f"Session {session_id} is the one of {time:%Y-%m-%d}.")
+    return day_of(session_id, newest_calibration)
 
 
 @contextmanager

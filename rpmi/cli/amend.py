@@ -5,7 +5,7 @@ from dataclasses import replace
 import click
 
 from rpmi.cli.access import amending, details_from
-from rpmi.cli.options import db_option, details_options, given, session_option
+from rpmi.cli.options import db_option, details_options, given, reason_option, session_option
 from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.durations import parse_duration
@@ -16,7 +16,6 @@ from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
 from rpmi.reduction.quality import wrong_sign
 
-_reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")
 _reading_argument = click.argument("reading_id", type=int, metavar="READING")
 
 
@@ -67,7 +66,7 @@ def edit(session_id: int | None, **options: str | None) -> None:
 @click.option("--offset", required=True, metavar="SPAN", help="True less logged time: 90, -2m, 1h.")
 @click.option("--first", type=int, metavar="READING", help="[default: from the start]")
 @click.option("--last", type=int, metavar="READING", help="[default: to the end]")
-@_reason_option
+@reason_option
 @session_option
 @db_option
 def clock(
@@ -109,7 +108,7 @@ def note(text: str, reading_id: int | None, session_id: int | None) -> None:
 
 @session_command.command()
 @_reading_argument
-@_reason_option
+@reason_option
 @click.option("--undo", is_flag=True, help="Use it again.")
 @session_option
 @db_option
@@ -134,7 +133,7 @@ def _add_event(session_id: int | None, kind: EventKind, text: str, reading_id: i
 @_reading_argument
 @click.option("--indication", metavar="NUMBER", help="What the needle really showed.")
 @click.option("--target", metavar="NAME", help="What was really aimed at.")
-@_reason_option
+@reason_option
 @session_option
 @db_option
 def correct(

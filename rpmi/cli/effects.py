@@ -18,7 +18,7 @@ from rpmi.core import (
     sensor_bands,
 )
 from rpmi.core.correction import white_radiance
-from rpmi.formats.panel_file import read_panel_file
+from rpmi.formats.field_spectrum import read_field_spectrum
 from rpmi.records.spectrum import spectrum_of
 
 _REFLECTANCE = click.FloatRange(0, 1)
@@ -51,10 +51,9 @@ def _bands(air: GivenAir, sensor: str | None) -> _Bands:
 
 
 def _grounds(bands: _Bands, path: Path) -> dict[str, float]:
-    points = read_panel_file(path).spectrum
-    if not points:
-        raise RpmiError(f"{path}: it needs wavelengths, not bands.")
-    spectrum = spectrum_of(points)
+    remarks: list[str] = []
+    spectrum = spectrum_of(read_field_spectrum(path, remarks).spectrum)
+    warn(remarks)
     grounds = {
         n: spectrum.band_mean(limits, sunlit=True)
         for n, (_, _, limits) in bands.items()

@@ -10,6 +10,7 @@ from rpmi.cli.output import say
 from rpmi.core import RpmiError
 from rpmi.formats.numbers import parse_number
 from rpmi.instruments.emulator.cable import Cable, Fault
+from rpmi.instruments.emulator.microtops import EmulatedMicrotops
 from rpmi.instruments.emulator.receiver import EmulatedReceiver
 from rpmi.instruments.emulator.server import Device, Server
 from rpmi.instruments.emulator.sky import PLACE
@@ -49,6 +50,7 @@ def parse_faults(texts: Sequence[str]) -> dict[Fault, float]:
 @click.option("--zero-drift", type=click.FloatRange(0, 200), default=1.0, help="Times the usual.")
 @fault_option
 @click.option("--gps", is_flag=True, help="Be a GPS receiver at the practice site instead.")
+@click.option("--microtops", is_flag=True, help="Be a Microtops II with a morning's scans instead.")
 @db_option
 def emulate_command(
     tcp: int | None,
@@ -60,6 +62,7 @@ def emulate_command(
     zero_drift: float,
     faults: tuple[str, ...],
     gps: bool,
+    microtops: bool,
 ) -> None:
     """Serve an emulated RPMI until Ctrl+C. The first line printed is the PORT to open.
 
@@ -70,9 +73,14 @@ def emulate_command(
     if pty == (tcp is not None):
         raise RpmiError("Give either --tcp N or --pty.")
     unit = EmulatedUnit(UnitSettings(instrument, steady, seed, battery, zero_drift))
-    device: Device = EmulatedReceiver(PLACE) if gps else Cable(unit, parse_faults(faults))
+    device: Device = Cable(unit, parse_faults(faults))
+    name = f"unit {instrument}"
+    if gps:
+        device, name = EmulatedReceiver(PLACE), "a GPS"
+    elif microtops:
+        device, name = EmulatedMicrotops(seed), "a Microtops"
     server = Server(device, tcp, replugged=click.echo)
     with suppress(KeyboardInterrupt):
         click.echo(server.port)
-        say(f"Serving {'a GPS' if gps else f'unit {instrument}'}. Ctrl+C stops it.")
+        say(f"Serving {name}. Ctrl+C stops it.")
         server.serve()

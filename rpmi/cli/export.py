@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from rpmi.cli.access import day_of, logbook_path
+from rpmi.cli.access import day_at, day_of, logbook_path, reading
 from rpmi.cli.options import (
     db_option,
     newest_option,
@@ -45,12 +45,15 @@ def export_command(
     """
     if at and overpass:
         raise RpmiError("Give --at or --overpass, not both.")
-    day = day_of(session_id, newest_calibration)
-    time = parse_time(at, near=day.log.session.started) if at else None
+    with reading() as logbook:
+        time = parse_time(at, near=logbook.session(session_id).started) if at else None
+    day = day_at(time, session_id, newest_calibration)
     chosen = find_overpass(day.overpasses, overpass) if overpass else time
     parameters = parameter_set(day, chosen, sensor and sensor.strip().lower())
     say(save_parameters(parameters, output, logbook_path()))
     warn(parameters.warnings)
+    if parameters.sensor != day.profile.sensor:
+        say("In this sensor's bands, H_sky and path radiance are modelled, also for method rogers.")
     say(*(line for line in parameters.extra["assumptions"] if line not in parameters.warnings))
 
 

@@ -97,7 +97,7 @@ def show(name: str, history: bool, style: str | None) -> None:
         everything = Calibrations(tuple(records)).history(Calibrated.INSTRUMENT, profile.id)
         entries = [vars(change) for change in changes(everything, profile)]
         print_listing(
-            entries, style, list(Change.__annotations__), f"{profile.id} has no calibration."
+            entries, style, list(Change.__annotations__), f"{profile.id} has only its profile's H0."
         )
     else:
         entries = [

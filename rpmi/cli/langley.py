@@ -53,6 +53,8 @@ def langley_command(session_id: int | None, style: str | None) -> None:
         "accepted",
     )
     print_listing(entries, style, columns, "The session has no H_sun readings with a sun angle.")
-    refusals = {(one.date, one.half): one for one in reversed(fits) if not one.accepted}
-    warn(f"{o.date} {o.half}, band {o.band}: {o.refusal}." for o in reversed(refusals.values()))
+    refused: dict[tuple[str, str], list[str]] = {}
+    for one in (one for one in fits if one.refusal):
+        refused.setdefault((f"{one.date} {one.half}", one.refusal or ""), []).append(one.band)
+    warn(f"{half}, band {', '.join(bands)}: {why}." for (half, why), bands in refused.items())
     warn([*disagreements(fits), *surprises(day, fits)])

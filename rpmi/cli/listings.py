@@ -35,17 +35,22 @@ def sessions_command(style: str | None) -> None:
         entries.append(
             {
                 "id": session.id,
-                "time": iso(session.started.replace(microsecond=0)),
+                "time": iso((one.began or session.started).replace(microsecond=0)),
                 "instrument": session.instrument,
                 "origin": session.origin.value,
                 "observations": one.observations,
+                "spectra": one.spectra,
+                "serial_number": session.serial_number,
                 "flags": [flag for flag, holds in flags.items() if holds],
                 **{key: value for key, value in details.items() if key != "revision"},
                 "uid": session.uid,
                 "source": session.source,
             }
         )
-    columns = ("id", "time", "site", "instrument", "origin", "observations", "flags")
+        if style is None:
+            site = one.details.site or str(one.details.place or "")
+            entries[-1] |= {"site": site, "spectra": one.spectra or None}
+    columns = ("id", "time", "site", "instrument", "origin", "observations", "spectra", "flags")
     print_listing(entries, style, columns, "No sessions yet. Try: rpmi log --emulate")
 
 
@@ -96,8 +101,9 @@ def readings_command(session_id: int | None, style: str | None) -> None:
     Example:
       rpmi readings --csv
     """
-    entries = reading_entries(day_of(session_id))
-    print_listing(entries, style, READING_COLUMNS, "The session has no readings.")
+    day = day_of(session_id)
+    empty = "The session has no readings." + " See: rpmi spectrum list" * bool(day.log.spectra)
+    print_listing(reading_entries(day), style, READING_COLUMNS, empty)
 
 
 @click.command("events")

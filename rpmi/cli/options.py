@@ -113,3 +113,5 @@ def listing_options(command: Decorated) -> Decorated:
 place_options = details_options("site", "operator", "latitude", "longitude", "elevation_m")
 gps_option = click.option("--gps", metavar="PORT", help="Take place and time from an NMEA GPS.")
 PORT_HELP = "A device, a pattern such as /dev/ttyUSB*, a pyserial URL, or auto."
+
+reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")

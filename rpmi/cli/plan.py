@@ -12,13 +12,20 @@ from rpmi.cli.options import (
 )
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError, air_mass
-from rpmi.core.langley import AIR_MASS_WINDOW
-from rpmi.formats.times import instant, parse_date, parse_zone, read_written
-from rpmi.instruments.profiles import BUILT_IN
-from rpmi.procedure.planning import Milestone, milestones
-from rpmi.procedure.sky_scan import directions, matching_aim
-from rpmi.records import Details, Origin, Overpass, Session, SessionLog
-from rpmi.reduction import Day
+from rpmi.formats.times import (
+    date_of,
+    instant,
+    nearest_instant,
+    parse_date,
+    parse_zone,
+    read_written,
+)
+from rpmi.procedure.places import zone_doubt
+from rpmi.procedure.planning import Milestone, plan_day, solar_noon
+from rpmi.procedure.sky_scan import aim_at_angle, directions
+from rpmi.records import Aim, Details, Overpass, Place
+from rpmi.records.stamps import solar_date
+from rpmi.reduction.moment import moment_at
 from rpmi.sun import sun_position
 
 
@@ -50,13 +57,25 @@ def plan_command(
     if not (place := details.place):
         raise RpmiError("Give --latitude and --longitude, or a --site that is remembered.")
     date, zone = parse_date(day_text), parse_zone(timezone) if timezone else None
-    events = milestones(place, date)
-    time = instant(read_written(overpass), date, zone) if overpass else None
-    if time and sun_position(time, place).zenith_deg >= 90:
-        raise RpmiError("The sun is down at the pass. Check the time, its zone and the place.")
+    noon, seen = solar_noon(place, date, zone), None
+    if overpass:
+        written = read_written(overpass)
+        time = instant(written, date_of(written) or date, zone or UTC)
+        if zone and not written.dates:
+            time = nearest_instant(written, noon, zone)
+        noon = solar_noon(place, solar_date(time.timestamp(), place.longitude), None)
+        seen = Overpass(
+            time=time, view_zenith_deg=view_zenith_deg, view_azimuth_deg=view_azimuth_deg
+        )
+    doubt = zone and zone_doubt(place, noon.astimezone(zone))
+    warn([doubt] if doubt else [])
+    events, warnings = plan_day(place, noon)
+    aim, advice = _pointing(place, seen) if seen else (None, [])
     entries = []
-    for one in sorted(events + ([Milestone("pass", time)] if time else []), key=lambda o: o.time):
-        sun = sun_position(one.time, place)
+    for one in sorted(
+        events + ([Milestone("pass", seen.time)] if seen else []), key=lambda o: o.time
+    ):
+        sun, sky = sun_position(one.time, place), aim if one.event == "pass" else None
         entries.append(
             {
                 "event": one.event,
@@ -64,18 +83,18 @@ def plan_command(
                 "sun_zenith_deg": round(float(sun.zenith_deg), 2),
                 "sun_azimuth_deg": round(float(sun.azimuth_deg), 2),
                 "air_mass": round(float(air_mass(sun.zenith_deg)), 2),
+                "sky_view_zenith_deg": sky and sky.view_zenith_deg,
+                "sky_relative_azimuth_deg": sky and sky.relative_azimuth_deg,
             }
         )
-    print_listing(entries, style, list(entries[0]), "")
-    if not any(
-        air_mass(sun_position(one.time, place).zenith_deg) <= AIR_MASS_WINDOW[0] for one in events
-    ):
-        warn(["The sun stays below air mass 2, so a Langley plot will be short, or impossible."])
-    if time:
-        seen = Overpass(
-            time=time, view_zenith_deg=view_zenith_deg, view_azimuth_deg=view_azimuth_deg
-        )
-        session = Session(instrument="production", origin=Origin.MANUAL, started=time)
-        day = Day(SessionLog(session, (details, seen)), BUILT_IN["production"])
-        aim, match = matching_aim(day, time)
-        say(f"Path radiance: {directions(day, time, aim)}", match)
+    print_listing(entries, style, list(entries[0])[:5], "")
+    warn(warnings)
+    say(*advice)
+
+
+def _pointing(place: Place, overpass: Overpass) -> tuple[Aim, list[str]]:
+    zenith = float(sun_position(overpass.time, place).zenith_deg)
+    if zenith >= 90:
+        raise RpmiError("The sun is down at the pass. Check the time, --timezone and the place.")
+    aim, match = aim_at_angle(zenith, moment_at(place, overpass, zenith).scattering_deg)
+    return aim, [f"Path radiance: {directions(place, overpass.time, aim)}", match]

@@ -8,13 +8,12 @@ from rpmi.cli.options import (
     newest_option,
     session_option,
 )
-from rpmi.cli.output import Listed, print_listing, warn
+from rpmi.cli.output import Listed, print_listing, say, warn
 from rpmi.core import RpmiError, sensor_bands
 from rpmi.records.stamps import iso
 from rpmi.reduction import reflectances
-from rpmi.reduction.coupling import spectral_bands
 from rpmi.reduction.reflectance import reflectance_warnings
-from rpmi.reduction.spectrum_reflectance import spectrum_reflectances
+from rpmi.reduction.spectrum_reflectance import spectrum_reflectances, spectrum_warnings
 
 
 @click.command("reflectance")
@@ -57,7 +56,7 @@ def reflectance_command(
     ]
     if sensor and not day.log.spectra:
         raise RpmiError("--sensor is for field spectra, and this session has none.")
-    bands = sensor_bands(sensor) if sensor else spectral_bands(day.profile)
+    of_spectra = spectrum_reflectances(day, sensor_bands(sensor) if sensor else None)
     entries += [
         {
             "time": iso(one.spectrum.time) if one.spectrum.time else one.spectrum.clock or None,
@@ -69,9 +68,9 @@ def reflectance_command(
             "flags": one.flags,
             "age_s": None,
             "residuals": {},
-            "budget": {"assumed": one.uncertainty},
+            "budget": one.budget,
         }
-        for one in spectrum_reflectances(day, bands)
+        for one in of_spectra
     ]
     columns = (
         "time",
@@ -84,4 +83,6 @@ def reflectance_command(
         "residuals",
     )
     print_listing(entries, style, columns, "The session has no reflectances.")
-    warn(reflectance_warnings(day, found))
+    warn([*reflectance_warnings(day, found), *spectrum_warnings(of_spectra)])
+    if of_spectra and not sensor and day.profile.sensor:
+        say(f"The bands are those of {day.profile.sensor}; see --sensor.")

@@ -7,11 +7,11 @@ from typing import Any
 import click
 import numpy as np
 
+from rpmi.cli import field_spectra
 from rpmi.cli.access import reading
 from rpmi.cli.given_air import GivenAir, air_options
 from rpmi.cli.options import FILE, db_option, listing_options, plot_option
 from rpmi.cli.output import print_listing, say, warn
-from rpmi.cli.spectrum_adding import add_command
 from rpmi.core import (
     RpmiError,
     Spectrum,
@@ -21,8 +21,9 @@ from rpmi.core import (
     sensor_bands,
 )
 from rpmi.core.files import start_of
-from rpmi.formats.spectrometer import looks_like_spectrometer, read_ratio
+from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
 from rpmi.formats.two_columns import read_spectrum
+from rpmi.records.spectrum import spectrum_of
 from rpmi.reduction.calibrations import certificate
 from rpmi.reduction.spectrum_reflectance import times_certificate
 
@@ -40,13 +41,16 @@ def spectrum_command() -> None:
     """
 
 
-spectrum_command.add_command(add_command)
+spectrum_command.add_command(field_spectra.add_command)
+spectrum_command.add_command(field_spectra.list_command)
+spectrum_command.add_command(field_spectra.edit_command)
+spectrum_command.add_command(field_spectra.exclude_command)
 
 
 def _read(path: Path, panel: str | None = None) -> Spectrum:
     """A spectrometer's file or two columns, times the panel's certificate."""
     is_ratio = looks_like_spectrometer(start_of(path))
-    spectrum = read_ratio(path) if is_ratio else read_spectrum(path)
+    spectrum = spectrum_of(read_spectrometer(path).spectrum) if is_ratio else read_spectrum(path)
     if panel is None:
         unknown = "its panel is unknown, and taken to reflect 1. See: rpmi spectrum bands --panel"
         warn([f"{path}: {unknown}"] * is_ratio)

@@ -16,6 +16,7 @@ AIR_SCALE_M, AEROSOL_SCALE_M, WATER_SCALE_M = 8000.0, 2000.0, 2000.0
 _OZONE_HEIGHT_M, _OZONE_SPREAD_M = 22_000.0, 4000.0
 _LAYER_FLOORS_M = (6000.0, 2800.0, 1100.0, 0.0)
 _STREAMS, _MOST_TERMS = 6, 4
+_Columns = float | FloatArray
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Gases:
     water_cm: float | FloatArray = 1.5
 
     def absorption(
-        self, band: SpectralBand, ozone: float, water: float, mixed: float
+        self, band: SpectralBand, ozone: _Columns, water: _Columns, mixed: _Columns
     ) -> FloatArray:
         """-ln transmittance through so many columns of each."""
         amounts = {"ozone": ozone * self.ozone_du, "water": water * self.water_cm, "mixed": mixed}

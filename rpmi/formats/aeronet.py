@@ -8,20 +8,20 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.core.files import MEGABYTE, decode_text, read_text
+from rpmi.core.files import MEGABYTE, decode_text, read_text, start_of
 from rpmi.formats.numbers import parse_number
-from rpmi.formats.tables import Row, at_line
+from rpmi.formats.tables import ZIP_START, Row, at_line, split_line
 from rpmi.records import Place
 
 SIZE_LIMIT = 200 * MEGABYTE
 CHANNELS_NM = ("340", "380", "440", "500", "675", "870", "1020", "1640")
 
-_MEMBER = re.compile(r"\.(tot_)?lev\d\d$")
-_FIGURES = {
-    "Precipitable_Water(cm)": "WATER",
-    "WV(cm)_935nm-AOD": "WATER",
-    "Ozone(Dobson)": "OZONE",
-    "Pressure(hPa)": "PRESSURE",
+_MEMBER = re.compile(r"(^|/)[^./][^/]*\.(tot_)?lev\d\d$")  # a Mac's archive adds hidden twins
+_GASES = {
+    "Precipitable_Water(cm)": "water_cm",
+    "WV(cm)_935nm-AOD": "water_cm",
+    "Ozone(Dobson)": "ozone_du",
+    "Pressure(hPa)": "pressure_hpa",
 }
 _PLACE = {"Site_Latitude(Degrees)": 90, "Site_Longitude(Degrees)": 180, "Site_Elevation(m)": 9000}
 
@@ -32,25 +32,47 @@ class Point:
     time: datetime
     place: Place
     aerosol_depths: dict[str, float]
-    figures: dict[str, float]
+    gases: dict[str, float]
+    """Those of `pressure_hpa`, `ozone_du` and `water_cm` that the file gives."""
+
+
+@dataclass(frozen=True)
+class Download:
+    points: list[Point]
+    level: str
+    credit: str
+    """The file's own words on its level and whose it is."""
 
 
 def looks_like_aeronet(path: Path, start: bytes) -> bool:
-    return b"AERONET Version" in start[:200] or bool(_members(path))
+    return (
+        b"AERONET Version" in start[:1000]
+        or b"Date(dd:mm:yyyy)" in start[:2000]
+        or _is_archive(path, start)
+    )
+
+
+def _is_archive(path: Path, start: bytes) -> bool:
+    """A cut-off one has lost its list of members, but begins with the first one's name."""
+    return start.startswith(ZIP_START) and bool(
+        _members(path) or re.search(rb"lev\d\d", start[:200])
+    )
 
 
 def _members(path: Path) -> list[zipfile.ZipInfo]:
-    """Aerosol depths before total ones."""
+    """The highest level first, and its aerosol depths before its total ones."""
     try:
         with zipfile.ZipFile(path) as archive:
             found = [one for one in archive.infolist() if _MEMBER.search(one.filename)]
     except (OSError, zipfile.BadZipFile):
         return []
-    return sorted(found, key=lambda one: "tot_" in one.filename)
+    return sorted(found, key=lambda one: (-int(one.filename[-2:]), "tot_" in one.filename))
 
 
 def _text(path: Path) -> str:
     if not (members := _members(path)):
+        if start_of(path).startswith(ZIP_START):
+            raise RpmiError(f"{path}: the archive is cut off, or holds no AOD. Download it again.")
         return read_text(path, SIZE_LIMIT)
     if members[0].file_size > SIZE_LIMIT:
         raise RpmiError(f"{path}: unpacks to over {SIZE_LIMIT // MEGABYTE} MB. Take fewer years.")
@@ -61,25 +83,28 @@ def _text(path: Path) -> str:
         raise RpmiError(f"{path}: the archive is damaged ({error}).") from error
 
 
-def read_aeronet(path: Path) -> tuple[list[Point], str]:
-    """The points, and the file's own words on their level and whose they are."""
-    lines = _text(path).split("\n")
+def read_aeronet(path: Path) -> Download:
+    lines = _text(path).replace("<br>", "").split("\n")  # its web service ends lines so
     top = next((n for n, line in enumerate(lines[:20]) if "Date(dd:mm:yyyy)" in line), 0)
-    headings, head = lines[top].strip().split(","), " ".join(lines[:top])
+    headings, head = split_line(lines[top], ","), " ".join(lines[:top])
     needed = {"Time(hh:mm:ss)", "AERONET_Site_Name", *_PLACE}
     if not needed <= set(headings) or re.search("(Daily|Monthly) Average", head):
         raise RpmiError(f"{path}: of AERONET's files, only version 3 AOD, all points, is read.")
     points = []
     for number, line in enumerate(lines[top + 1 :], start=top + 2):
-        if "," in line:
+        if "," in line.strip(", "):
             with at_line(path, Row(number, ())):
-                cells = line.strip().split(",")
+                cells = split_line(line, ",")
                 if len(cells) < len([name for name in headings if name]):
                     raise RpmiError("the row is cut off. Download the file again.")
                 points.append(_point(dict(zip(headings, cells, strict=False))))
     if not (points := [one for one in points if one.aerosol_depths]):
         raise RpmiError(f"{path}: an AERONET file with no aerosol depths.")
-    return points, " ".join(one for one in lines[:top] if one.startswith(("Version", "Contact")))
+    credit = " ".join(
+        one.strip(", ") for one in lines[:top] if one.startswith(("Version", "Contact"))
+    )
+    level = re.search(r"Level (\d\.\d)", head)
+    return Download(points, level[1] if level else "2.0", credit)
 
 
 def _point(cells: dict[str, str]) -> Point:
@@ -98,4 +123,4 @@ def _point(cells: dict[str, str]) -> Point:
         raise RpmiError(f"{written[:30]!r} is not DD:MM:YYYY and a time.") from error
     place = Place(*(parse_number(cells[name], name, -top, top) for name, top in _PLACE.items()))
     depths = present({f"AOD_{nm}nm{end}": nm for nm in CHANNELS_NM for end in ("", "-AOD")})
-    return Point(cells["AERONET_Site_Name"], time, place, depths, present(_FIGURES))
+    return Point(cells["AERONET_Site_Name"], time, place, depths, present(_GASES))

@@ -1,111 +1,171 @@
 """What a Microtops II sun photometer prints: terminal captures, and CSV made from them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.core.files import MEGABYTE, read_text
+from rpmi.core.files import MEGABYTE
 from rpmi.formats.numbers import parse_number
+from rpmi.formats.tables import lines_of, split_line
+from rpmi.formats.times import (
+    Written,
+    date_of,
+    instant,
+    month_first_unless_shown,
+    read_written,
+)
 from rpmi.records import Place
-from rpmi.records.stamps import solar_date
+from rpmi.records.scan import Scan
 
 SIZE_LIMIT = 20 * MEGABYTE
+EMULATED_SERIAL_NUMBER = "EMU1"
 
-_HEADER = re.compile(r'(?im)^\W*SN"?\s*([,;\t])\s*"?DATE"?\s*\1.*SIG\d+')
+_DELIMITER = re.compile(r"[,;\t|]")
+_ROW = re.compile(r"[,;\t|].*\d:\d\d|\d:\d\d.*[,;\t|]|^\W*\d+[,;\t|]")
 _CONSTANT = re.compile(r"\b(LNV\d+|C\d?|K|B)=\s*([-+]?\d+\.?\d*(?:E[-+]?\d+)?)")
 _NEEDED = ("SN", "DATE", "TIME", "LATITUDE", "LONGITUDE", "ALTITUDE", "PRESSURE", "AM", "SDCORR")
+_LIMITS = {"LATITUDE": 90, "LONGITUDE": 180, "ALTITUDE": 20_000, "PRESSURE": 1200}
 
 
-@dataclass(frozen=True)
-class Scan:
-    serial_number: str
-    time: datetime
-    place: Place
-    signals_mv: dict[str, float]
-    """By wavelength in nm."""
-    printed: dict[str, float]
-    """The unit's other figures, by their headings, without the missing ones."""
+@dataclass(frozen=True, kw_only=True)
+class PrintedScan(Scan):
+    """Its signals are in mV. The rest is what the unit worked out from them."""
 
-    @property
-    def local_date(self) -> date:
-        return solar_date(self.time.timestamp(), self.place.longitude)
+    sun_zenith_deg: float | None
+    air_mass: float
+    distance_squared: float
+    aerosol_depths: Mapping[str, float]
 
 
 @dataclass
 class Dump:
-    scans: list[Scan] = field(default_factory=list)
+    scans: list[PrintedScan] = field(default_factory=list)
     constants: dict[str, dict[str, float]] = field(default_factory=dict)
     """By serial number."""
     remarks: list[str] = field(default_factory=list)
 
 
+@dataclass
+class _Table:
+    """One printing of the buffer. A CSV's need not have an end."""
+
+    promised: int | None = None
+    headings: list[str] = field(default_factory=list)
+    delimiter: str = ","
+    found: int = 0
+    needs_end: bool = False
+    ended: bool = False
+
+    def cells_of(self, line: str) -> tuple[Written, dict[str, str]]:
+        """A row's time, and its other cells by their headings."""
+        cells = split_line(line, self.delimiter)
+        if not self.headings:
+            raise RpmiError("no headings stand above it. Download it again.")
+        if len(cells) != len(self.headings):
+            raise RpmiError(f"it has {len(cells)} of {len(self.headings)} cells.")
+        texts = dict(zip(self.headings, cells, strict=True))
+        if texts["TIME"].count(":") != 2:
+            raise RpmiError("its time lacks the seconds, which tell one scan from the next.")
+        day = texts.pop("DATE").removesuffix("00:00:00")
+        return read_written(f"{day} {texts.pop('TIME')}"), texts
+
+    def shortfall(self, path: Path) -> list[str]:
+        if self.found >= (self.promised or 0) and (self.ended or not self.needs_end):
+            return []
+        count = f"{self.found} scans, and no END"
+        if self.found < (self.promised or 0):
+            count = f"{self.found} of its {self.promised} scans"
+        return [f"{path}: the dump is cut off or damaged: it has {count}. Download it again."]
+
+
 def looks_like_dump(start: bytes) -> bool:
     text = start.decode("latin-1")
-    return bool(_HEADER.search(text.lstrip("\xef\xbb\xbf\xff\xfe")) or "MICROTOPS II Ozone" in text)
+    return "MICROTOPS II Ozone" in text or any(map(_is_header, text.split("\n")))
+
+
+def _is_header(line: str) -> bool:
+    return all(re.search(word, line, re.I) for word in (r"\bSIG\d+\b", r"\bDATE\b", r"\bTIME\b"))
 
 
 def read_dump(path: Path) -> Dump:
     """A damaged row is passed over with a remark, since the rest may be the only copy."""
-    dump, headings, delimiter, constants = Dump(), [], ",", {}
-    promised, found, ended = None, 0, True
-    for number, line in enumerate(read_text(path, SIZE_LIMIT).split("\n"), start=1):
-        if match := re.search(r"calibration constants S/N:\s*(\d+)", line):
+    dump, table, constants = Dump(), _Table(), {}
+    rows: list[tuple[int, Written, dict[str, str]]] = []
+    damaged: list[tuple[int, RpmiError]] = []
+    for number, line in enumerate(lines_of(path, SIZE_LIMIT), start=1):
+        if match := re.search(r"calibration constants S/N:\s*(\w+)", line):
             constants = dump.constants.setdefault(match[1], {})
         elif pairs := _CONSTANT.findall(line):
             constants.update((key, float(value)) for key, value in pairs)
-        elif match := re.match(r"\W*REC#(\d+)", line):
-            dump.remarks += _shortfall(path, promised, found, ended)
-            promised, found, ended = int(match[1]), 0, False
-        elif match := _HEADER.match(line):
-            delimiter, ended = match[1], False
-            headings = [cell.upper() for cell in _cells(line, delimiter)]
-            if absent := [name for name in _NEEDED if name not in headings]:
+        elif match := re.match(r"\W*REC#(\d{1,6})", line):
+            dump.remarks += table.shortfall(path)
+            table = _Table(promised=int(match[1]), needs_end=True)
+        elif re.match(r"\W*FIELDS:", line):
+            table.needs_end = True
+        elif _is_header(line) and (match := _DELIMITER.search(line)):
+            table.delimiter, table.ended = match[0], False
+            table.headings = [cell.upper() for cell in split_line(line, match[0])]
+            if absent := [name for name in _NEEDED if name not in table.headings]:
                 raise RpmiError(f"{path}, line {number}: no column {', '.join(absent)}.")
         elif re.match(r"\W*END\.", line):
-            ended = True
-        elif headings and not ended and re.search(r"\d", line) and delimiter in line:
+            table.ended = True
+        elif not table.ended and _ROW.search(line):
             try:
-                dump.scans.append(_scan(headings, _cells(line, delimiter)))
-                found += 1
+                rows.append((number, *table.cells_of(line)))
+                table.found += 1
             except RpmiError as error:
-                dump.remarks.append(f"{path}, line {number} is passed over: {error}")
-    dump.remarks += _shortfall(path, promised, found, ended)
+                damaged.append((number, error))
+    orders = month_first_unless_shown(written for _, written, _ in rows)
+    for number, written, texts in rows:
+        try:
+            dump.scans.append(_scan(instant(written, date_of(written, orders), UTC), texts))
+        except RpmiError as error:
+            damaged.append((number, error))
+    dump.remarks = [*_damage(path, damaged), *dump.remarks, *table.shortfall(path)]
     if not dump.scans:
-        cause = dump.remarks[0] if dump.remarks else "Press P in the unit's menu to print them."
-        raise RpmiError(f"{path}: a Microtops capture with no scans. {cause}")
+        empty = f"{path}: a Microtops capture with no scans. Press P in the unit's menu."
+        raise RpmiError(dump.remarks[0] if dump.remarks else empty)
     return dump
 
 
-def _shortfall(path: Path, promised: int | None, found: int, ended: bool) -> list[str]:
-    if ended and found >= (promised or 0):
+def _damage(path: Path, damaged: list[tuple[int, RpmiError]]) -> list[str]:
+    if not damaged:
         return []
-    count = f"{found} of its {promised} scans" if promised else f"{found} scans, and no END"
-    return [f"{path}: the dump is cut off or damaged: it has {count}. Download it again."]
+    line, error = min(damaged, key=lambda one: one[0])
+    others = f" So are {len(damaged) - 1} more rows." * (len(damaged) > 1)
+    return [f"{path}, line {line} is cut off or damaged, and is not read: {error}{others}"]
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return [cell.strip('" \t') for cell in line.rstrip(f"{delimiter} ").split(delimiter)]
-
-
-def _scan(headings: list[str], cells: list[str]) -> Scan:
-    if len(cells) != len(headings):
-        raise RpmiError(f"it has {len(cells)} of {len(headings)} cells.")
-    texts = dict(zip(headings, cells, strict=True))
-    serial_number, written = texts.pop("SN"), f"{texts.pop('DATE')} {texts.pop('TIME')}"
-    try:
-        time = datetime.strptime(written, "%m/%d/%Y %H:%M:%S").replace(tzinfo=UTC)
-    except ValueError as error:
-        raise RpmiError(f"{written[:30]!r} is not MM/DD/YYYY and a time.") from error
-    if not re.fullmatch(r"[0-9]+", serial_number):
+def _scan(time: datetime, texts: dict[str, str]) -> PrintedScan:
+    serial_number = texts.pop("SN")
+    if not (re.fullmatch(r"[0-9]+", serial_number) or serial_number == EMULATED_SERIAL_NUMBER):
         raise RpmiError("its serial number is garbled.")
-    limits = {"LATITUDE": 90, "LONGITUDE": 180, "ALTITUDE": 20_000, "PRESSURE": 1200}
     numbers = {
-        key: parse_number(text.replace(",", "."), key, -limits.get(key, 1e9), limits.get(key, 1e9))
+        key: parse_number(text.replace(",", "."), key, -limit, limit)
         for key, text in texts.items()
-        if key in _NEEDED or key.startswith("SIG") or re.fullmatch(r"-?[0-9]+[.,]?[0-9]*", text)
+        for limit in [_LIMITS.get(key, 1e9)]
+        if key in _NEEDED or key.startswith("SIG") or re.fullmatch(r"-?[0-9]*[.,]?[0-9]+", text)
     }
-    place = Place(*(numbers.pop(key) for key in ("LATITUDE", "LONGITUDE", "ALTITUDE")))
-    signals = {key[3:]: numbers.pop(key) + 0.0 for key in headings if re.fullmatch(r"SIG\d+", key)}
-    return Scan(serial_number, time, place, signals, numbers)
+
+    def by_channel(prefix: str) -> dict[str, float]:
+        keys = (key for key in numbers if re.fullmatch(rf"{prefix}\d+", key))
+        # Adding 0 drops the sign of -0.00, as a spreadsheet does.
+        return {key[3:]: numbers[key] + 0.0 for key in sorted(keys, key=lambda key: int(key[3:]))}
+
+    return PrintedScan(
+        serial_number=serial_number,
+        time=time,
+        place=Place(numbers["LATITUDE"], numbers["LONGITUDE"], numbers["ALTITUDE"]),
+        signals=by_channel("SIG"),
+        relative_scatter=by_channel("STD"),
+        pressure_hpa=numbers["PRESSURE"],
+        ozone_du=numbers.get("OZONE"),
+        water_cm=numbers.get("WATER"),
+        sun_zenith_deg=numbers.get("SZA"),
+        air_mass=numbers["AM"],
+        distance_squared=numbers["SDCORR"],
+        aerosol_depths=by_channel("AOT"),
+    )

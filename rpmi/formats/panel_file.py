@@ -1,7 +1,6 @@
 """A panel's reflectance: typed by band, in a table by band, or as a maker's certificate."""
 
 import os
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -49,8 +48,7 @@ def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
 
 def _reflectances(columns: TwoColumns) -> list[float]:
     path, values = columns.path, columns.values("reflectance", 0, 100 * _BRIGHTEST)
-    labels = [cell for row in (*columns.headings, columns.data[0]) for cell in row.cells[1:]]
-    marked = bool(re.search(r"%|percent", " ".join(labels).lower()))
+    marked = columns.says_percent
     if not max(values):
         raise RpmiError(
             f"{path}: every reflectance is 0. With decimal commas, separate by ; or tabs."

@@ -48,6 +48,10 @@ _NOT_MEASURED = {"", "-", "–", "—", "na", "n/a"}
 _LONGEST_GAP_OVER_MIDNIGHT = timedelta(hours=6)
 
 
+class NotASheetError(RpmiError):
+    """The table may be of another kind."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     log: SessionLog
@@ -64,12 +68,7 @@ def read_sheet(path: str | os.PathLike[str], find_profile: Callable[[str], Profi
         if (header := find_header(rows)) is not None
     ]
     if not found:
-        raise RpmiError(
-            f"{path}: not a field sheet: no line names the columns time and kind. "
-            "Import reads sheets (see rpmi sheet), profiles with [[bands]], logbooks, Microtops "
-            "dumps, AERONET files, and .sig and .sed spectra. For two columns, use "
-            "rpmi panel add or rpmi spectrum add."
-        )
+        raise NotASheetError(f"{path}: not a field sheet: no line names the columns time and kind.")
     filled = [(rows, header) for rows, header in found if len(rows) > header + 1]
     if len(filled) > 1:
         raise RpmiError(f"{path}: it holds {len(filled)} field sheets. Save each in its own file.")

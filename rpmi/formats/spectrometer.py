@@ -1,7 +1,9 @@
 """Field spectrometers' files: SVC's `.sig` and Spectral Evolution's `.sed`."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -9,95 +11,161 @@ from pathlib import Path
 import numpy as np
 
 from rpmi.core import RpmiError, Spectrum
-from rpmi.core.files import MEGABYTE, read_text, start_of
+from rpmi.core.arrays import FloatArray
+from rpmi.core.files import MEGABYTE, read_text
+from rpmi.formats.coordinates import parse_latitude, parse_longitude
 from rpmi.formats.numbers import parse_number
 from rpmi.formats.tables import Row, at_line
-from rpmi.formats.two_columns import read_spectrum
+from rpmi.formats.text import key_of
+from rpmi.formats.times import date_of, instant, month_first_unless_shown, read_written
 from rpmi.records import FieldSpectrum
-from rpmi.records.stamps import uid_of
+from rpmi.records.spectrum import key_and_points
 
 SIZE_LIMIT = 10 * MEGABYTE
+_DATA = re.compile(r"(?im)^[ \t]*(?:data[ \t]*=[ \t]*|Data:\s+(Wvl.*))$")
+_FEWEST_IN_AN_OVERLAP = 8  # the one near 1900 nm is shorter, and too dark to compare levels in
+_MISMATCH_STEP_NM = 50
+
+
+@dataclass(frozen=True, eq=False)
+class _Columns:
+    nm: FloatArray
+    ratio: FloatArray
+    matched: FloatArray | None = None
+    """The maker's own reflectance, if it gives that too."""
 
 
 def looks_like_spectrometer(start: bytes) -> bool:
-    return b"Spectra Vista SIG" in start[:200] or bool(re.search(rb"(?m)^Data:\s+Wvl\s", start))
+    return bool(re.search(rb"(?im)Spectra Vista SIG|^[ \t]*Data:\s+Wvl\s", start))
 
 
-def read_ratio(path: Path) -> Spectrum:
-    """Target over reference, from those columns and not from the file's own reflectance."""
+def read_spectrometer(path: Path) -> FieldSpectrum:
+    """Target over reference; the file's own reflectance only if it has not both."""
     text = read_text(path, SIZE_LIMIT)
-    top = re.search(r"(?m)^(?:data=[ \t]*|Data:\s+(Wvl.*))$", text)
-    if top is None:
-        raise RpmiError(f"{path}: it has no data. Was it cut off?")
-    columns = [1, 2]
-    if top[1]:
-        names = top[1].split("\t")
-        columns = [n for word in ("Ref.", "Target") for n, name in enumerate(names) if word in name]
-        if len(columns) != 2:
-            raise RpmiError(f"{path}: it needs a reference and a target column.")
-    rows, first_line = [], text.count("\n", 0, top.end()) + 1
-    for number, line in enumerate(text[top.end() :].split("\n"), start=first_line):
-        if cells := line.replace(",", ".").split():
-            with at_line(path, Row(number, ())):
-                if len(cells) <= max(columns):
-                    raise RpmiError("the row is cut off.")
-                rows.append([parse_number(cells[n], "a value", -1e15, 1e15) for n in (0, *columns)])
-    promised = re.search(r"(?m)^Channels:\s*(\d+)", text)
-    if promised and len(rows) < int(promised[1]):
-        raise RpmiError(f"{path}: it is cut off, with {len(rows)} of its {promised[1]} channels.")
-    table = np.array([row for row in rows if row[1] > 0])
-    if len(table) < 2:
-        raise RpmiError(f"{path}: its reference has no light.")
-    return _without_overlaps(Spectrum(table[:, 0], table[:, 2] / table[:, 1]))
-
-
-def _without_overlaps(joined: Spectrum) -> Spectrum:
-    """Where two detectors overlap, each keeps its own half. Their levels are not matched."""
-    nm, keep = joined.wavelength_nm, np.ones(len(joined.values), dtype=bool)
-    starts = [0, *(np.flatnonzero(np.diff(nm) <= 0) + 1), len(nm)]
-    for start, end in pairwise(starts):
-        if start:
-            keep[start:end] &= nm[start:end] > (nm[start - 1] + nm[start]) / 2
-        if end < len(nm):
-            keep[start:end] &= nm[start:end] <= (nm[end - 1] + nm[end]) / 2
-    return Spectrum(nm[keep], joined.values[keep])
-
-
-def read_field_spectrum(path: Path) -> FieldSpectrum:
-    """A spectrometer's file, or two columns of reflectance as a fraction or in percent."""
-    is_ratio = looks_like_spectrometer(start_of(path))
-    read = read_ratio(path) if is_ratio else read_spectrum(path)
-    scale = 100 if not is_ratio and np.median(read.values) > 1.2 else 1
-    points = tuple(
-        zip(read.wavelength_nm.tolist(), (read.values / scale).round(6).tolist(), strict=True)
-    )
-    head = _head(read_text(path, SIZE_LIMIT)) if is_ratio else {}
-    clock = _clock(f"{head.get('date', '')} {head.get('time', '')}".strip())
+    columns, head = _columns(path, text), _head(text)
+    detectors = _detectors(columns)
+    key, points = key_and_points(_without_overlaps(detectors))
+    clock = _clock(f"{head.get('date', '')} {head.get('time', '')}")
+    time = _by_gps(clock, head.get("gpstime", ""))
+    latitude = _degrees(head.get("latitude", ""), parse_latitude)
+    longitude = _degrees(head.get("longitude", ""), parse_longitude)
+    placed = latitude is not None and longitude is not None and (latitude, longitude) != (0, 0)
+    own = head.get("calibratedreferencecorrectionfile", "none").lower() not in ("none", "")
     return FieldSpectrum(
-        key=uid_of(points),
+        key=key,
         target=path.stem,
         spectrum=points,
-        is_ratio=is_ratio,
+        is_ratio=not (own and columns.matched is columns.ratio),
         source=path.name,
         serial_number=head.get("instrument", ""),
         clock=clock.isoformat()[:19] if clock else "",
-        time=_by_gps(clock, head.get("gpstime", "")),
-        latitude=_degrees(head.get("latitude", ""), 90),
-        longitude=_degrees(head.get("longitude", ""), 180),
+        time=time,
+        timed_by_gps=time is not None,
+        latitude=latitude if placed else None,
+        longitude=longitude if placed else None,
+        mismatch=_steps(detectors) if len(detectors) > 1 else _against_the_maker(columns),
+    )
+
+
+def _columns(path: Path, text: str) -> _Columns:
+    top = _DATA.search(text)
+    if top is None:
+        raise RpmiError(f"{path}: it has no data. Was it cut off?")
+    table = _table(path, text, top.end())
+    names = [name.strip() for name in top[1].split("\t")] if top[1] else ["", "(Ref.)", "(Target)"]
+    reference, target, own = (
+        next((n for n, name in enumerate(names[: table.shape[1]]) if re.search(word, name)), None)
+        for word in (r"\(Ref", r"\(Target", r"^(Reflect|Tgt\./Ref)")
+    )
+    if reference is not None and target is not None:
+        table = table[table[:, reference] > 0]
+    matched = None if own is None else table[:, own] / (100 if "%" in names[own] else 1)
+    if len(table) < 2:
+        raise RpmiError(f"{path}: its reference has no light.")
+    if reference is not None and target is not None:
+        return _Columns(table[:, 0], table[:, target] / table[:, reference], matched)
+    if matched is None:
+        raise RpmiError(f"{path}: it needs a reference and a target column, or a reflectance.")
+    return _Columns(table[:, 0], matched, matched)
+
+
+def _table(path: Path, text: str, start: int) -> FloatArray:
+    rows: list[list[float]] = []
+    for number, line in enumerate(text[start:].split("\n"), start=text.count("\n", 0, start) + 1):
+        if cells := line.replace(",", ".").split():
+            with at_line(path, Row(number, ())):
+                if rows and len(cells) != len(rows[0]):
+                    raise RpmiError("the row is cut off, or damaged.")
+                rows.append([parse_number(cell, "a value", -1e15, 1e15) for cell in cells])
+    promised = re.search(r"(?m)^Channels:\s*(\d{1,6})", text)
+    if len(rows) < (int(promised[1]) if promised else 2):
+        of = f" of its {promised[1]}" if promised else ""
+        raise RpmiError(f"{path}: it is cut off, with {len(rows)}{of} channels.")
+    return np.array(rows)
+
+
+def _detectors(columns: _Columns) -> list[Spectrum]:
+    """Each begins where the wavelength steps back."""
+    starts = np.flatnonzero(np.diff(columns.nm) <= 0) + 1
+    parts = zip(np.split(columns.nm, starts), np.split(columns.ratio, starts), strict=True)
+    return [Spectrum(nm, ratio) for nm, ratio in parts]
+
+
+def _joins(detectors: list[Spectrum]) -> list[float]:
+    return [(a.wavelength_nm[-1] + b.wavelength_nm[0]) / 2 for a, b in pairwise(detectors)]
+
+
+def _without_overlaps(detectors: list[Spectrum]) -> Spectrum:
+    """Where two overlap, each keeps its own half. Their levels stay as they were read."""
+    spans = pairwise([-np.inf, *_joins(detectors), np.inf])
+    kept = [
+        np.array([one.wavelength_nm, one.values])[
+            :, (one.wavelength_nm > low) & (one.wavelength_nm <= high)
+        ]
+        for one, (low, high) in zip(detectors, spans, strict=True)
+    ]
+    nm, values = np.hstack(kept)
+    rising = np.unique(nm, return_index=True)[1]
+    return Spectrum(nm[rising], values[rising])
+
+
+def _steps(detectors: list[Spectrum]) -> tuple[tuple[float, float], ...]:
+    """Either of two detectors that disagree may be the one that is out."""
+    first, second = detectors[:2]
+    inside = second.wavelength_nm <= first.wavelength_nm[-1]
+    if inside.sum() < _FEWEST_IN_AN_OVERLAP:
+        return ()
+    theirs = np.interp(second.wavelength_nm[inside], first.wavelength_nm, first.values).mean()
+    step = abs(second.values[inside].mean() - theirs) / max(abs(theirs), 0.02)
+    return ((float(first.wavelength_nm[0]), round(float(step), 3)),)
+
+
+def _against_the_maker(columns: _Columns) -> tuple[tuple[float, float], ...]:
+    """A `.sed` has no overlaps left, but its own reflectance has the levels matched."""
+    if columns.matched is None or columns.matched is columns.ratio:
+        return ()
+    gaps = np.abs(columns.matched - columns.ratio) / np.maximum(np.abs(columns.ratio), 0.02)
+    bins = columns.nm // _MISMATCH_STEP_NM
+    return tuple(
+        (float(columns.nm[bins == n].mean()), round(float(np.median(gaps[bins == n])), 3))
+        for n in np.unique(bins)
     )
 
 
 def _head(text: str) -> dict[str, str]:
     """A line gives the reference's value, and then the target's, which is kept."""
-    pairs = re.findall(r"(?m)^([A-Za-z ]+)[=:](.*)$", text[:20_000])
-    return {key.lower().replace(" ", ""): value.split(",")[-1].strip() for key, value in pairs}
+    head = {}
+    for key, value in re.findall(r"(?m)^([A-Za-z ]+)[=:](.*)$", text[:20_000]):
+        parts = value.split(",")  # which may be decimal commas as well
+        head[key_of(key)] = ".".join(parts[len(parts) // 2 :]).strip()
+    return head
 
 
 def _clock(text: str) -> datetime | None:
-    """Month first, as both makers write it. Its zone here is a stand-in."""
-    for form in ("%m/%d/%Y %I:%M:%S %p", "%m/%d/%Y %H:%M:%S"):
-        with suppress(ValueError):
-            return datetime.strptime(text, form).replace(tzinfo=UTC)
+    """Its zone here is a stand-in."""
+    with suppress(RpmiError):
+        written = read_written(text)
+        return instant(written, date_of(written, month_first_unless_shown([written])), UTC)
     return None
 
 
@@ -110,9 +178,8 @@ def _by_gps(clock: datetime | None, text: str) -> datetime | None:
     return same_day - timedelta(days=round((same_day - clock) / timedelta(days=1)))
 
 
-def _degrees(text: str, limit: float) -> float | None:
-    """From degrees and minutes run together, as in 4640.7523N."""
-    if not (match := re.fullmatch(r"(\d{1,3})([0-5]\d\.\d+)\s*([NSEW])", text)):
-        return None
-    size = int(match[1]) + float(match[2]) / 60
-    return None if size > limit else -size if match[3] in "SW" else size
+def _degrees(text: str, parse: Callable[[str], float]) -> float | None:
+    """Also from degrees and minutes run together, as in 4640.7523N."""
+    with suppress(RpmiError):
+        return parse(re.sub(r"^(\d{2,3})([0-5]\d\.\d+)", r"\1 \2", text))
+    return None

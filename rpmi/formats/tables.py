@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,7 @@ MOST_ROWS = 500_000
 MOST_COLUMNS = 1_000
 LARGEST_UNPACKED = 200 * MEGABYTE
 
+ZIP_START = b"PK\x03\x04"
 _DELIMITERS = "\t;,|"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
 
@@ -48,7 +49,7 @@ def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
     but not the errors of a spreadsheet, such as `#REF!`.
     """
     content = read_bytes(path, size_limit)
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(ZIP_START):
         yield from _worksheets(content, path)
         return
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -58,6 +59,14 @@ def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
         raise _too_long(path)
     for delimiter in [one for one in _DELIMITERS if one in text] or ",":
         yield _delimited(text, delimiter)
+
+
+def lines_of(path: Path, size_limit: int) -> list[str]:
+    """A text's lines, or a workbook's rows with tabs between their cells."""
+    content = read_bytes(path, size_limit)
+    if content.startswith(ZIP_START):
+        return ["\t".join(row.cells) for rows in _worksheets(content, path) for row in rows]
+    return decode_text(content, path).split("\n")
 
 
 def _too_long(path: Path) -> RpmiError:
@@ -75,6 +84,16 @@ def _row(line: int, cells: list[str]) -> list[Row]:
         if cells and not re.match(r"#(?![A-Z/0]+[!?]?$)|```", cells[0])
         else []
     )
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    """One line's trimmed cells, without empty ones at the end, for tables amid other text."""
+    trimmed = line.rstrip(f"{delimiter} ")
+    cells = trimmed.split(delimiter)
+    if '"' in trimmed:
+        with suppress(csv.Error):
+            cells = next(csv.reader([trimmed], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
 
 
 def _delimited(text: str, delimiter: str) -> list[Row]:

@@ -167,6 +167,12 @@ def parse_time(text: str, near: datetime | None = None, zone: tzinfo | None = No
     return nearest_instant(written, near, zone)
 
 
+def month_first_unless_shown(written: Iterable[Written]) -> frozenset[str]:
+    """For instruments that write the month first, whose files a spreadsheet may have rewritten."""
+    orders = shared_orders(written)
+    return frozenset({"mdy"}) if "mdy" in orders or not orders else orders
+
+
 def nearest_instant(written: Written, near: datetime, zone: tzinfo | None) -> datetime:
     """A time of day on whichever date puts it closest to `near`."""
     local = near.astimezone(written.zone or zone or UTC).replace(tzinfo=None)

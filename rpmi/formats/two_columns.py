@@ -7,8 +7,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from rpmi.core import RpmiError, Spectrum
-from rpmi.core.files import MEGABYTE
+from rpmi.core.files import MEGABYTE, start_of
 from rpmi.formats.numbers import decimal_mark, parse_number
+from rpmi.formats.spectrometer import looks_like_spectrometer
 from rpmi.formats.tables import Row, at_line, possible_tables
 from rpmi.formats.text import key_of, shown
 from rpmi.records.profile import band_key
@@ -26,11 +27,22 @@ class TwoColumns:
     data: Sequence[Row]
     headings: Sequence[Row]
     decimal: str
+    width: int
+    """Of the file's table, whose further columns are passed over."""
 
     @property
     def by_band(self) -> bool:
         headed = any(key_of(row.cells[0]) in _BAND_HEADINGS for row in self.headings)
         return headed or all(row.cells[0].lower().startswith("b") for row in self.data)
+
+    @property
+    def heading(self) -> str:
+        """What stands over the values, in lower case."""
+        return " ".join(cell for row in self.headings for cell in row.cells[1:]).lower()
+
+    @property
+    def says_percent(self) -> bool:
+        return bool(re.search(r"%|percent", f"{self.heading} {self.data[0].cells[1]}"))
 
     def values(self, name: str, low: float = -1e12, high: float = 1e12) -> list[float]:
         values = []
@@ -72,29 +84,34 @@ class TwoColumns:
 
 
 def read_spectrum(path: Path) -> Spectrum:
+    if looks_like_spectrometer(start_of(path)):
+        raise RpmiError(f"{path}: a field spectrometer's file. This takes two plain columns.")
     columns = read_two_columns(path)
     return spectrum_of(columns.in_nanometres(columns.values("the value")))
 
 
-def read_two_columns(path: Path) -> TwoColumns:
+def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
+    """Unless `strict`, spoilt lines are passed over, so long as most are sound."""
     tables = list(possible_tables(path, SIZE_LIMIT))
     tables = [_bands_down(rows) for rows in tables]
     tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
-    rows = max(map(_two_columns, tables), key=lambda rows: sum(map(_is_data, rows)), default=[])
+    whole = max(tables, key=lambda rows: sum(map(_is_data, _two_columns(rows))), default=[])
+    rows = _two_columns(whole)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
     if first is None:
         raise RpmiError(
             f"{path}: no values found. Give two columns: wavelength or band, and value."
         )
     last = max(index for index, row in enumerate(rows) if _is_data(row))
-    for index, row in enumerate(rows):
+    checked = strict or sum(map(_is_data, rows)) < len(rows) / 2
+    for index, row in enumerate(rows if checked else ()):
         with at_line(path, row):
             adjoining = index in (first - 1, last + 1) and _is_spoilt_data(row, index > last)
             if (first <= index <= last and not _is_data(row)) or adjoining:
                 raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
     data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
     decimal = decimal_mark(cell for row in data for cell in row.cells)
-    return TwoColumns(path, data, headings, decimal)
+    return TwoColumns(path, data, headings, decimal, len([*filter(None, whole[last].cells)]))
 
 
 def _bands_down(rows: list[Row]) -> list[Row]:

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
@@ -38,6 +39,9 @@ class SessionSummary:
     observations: int
     interrupted: bool
     """It was started in the field and never ended."""
+    spectra: int = 0
+    began: datetime | None = None
+    """As `SessionLog.began`."""
 
 
 class Logbook:
@@ -124,6 +128,9 @@ class Logbook:
     def find_session(self, uid: str) -> Session | None:
         return next(iter(self._select(Session, "uid = ?", uid)), None)
 
+    def sessions_with_spectrum(self, key: str) -> list[Session]:
+        return self._select(Session, 'id IN (SELECT session_id FROM spectra WHERE "key" = ?)', key)
+
     def sessions(self) -> list[Session]:
         return self._select(Session)
 
@@ -133,8 +140,12 @@ class Logbook:
         turns = (EventKind.ENDED.value, EventKind.RESUMED.value)
         last = self._select(Event, "session_id = ? AND kind IN (?, ?)", session.id, *turns)[-1:]
         ended = session.origin.is_file or [event.kind for event in last] == [EventKind.ENDED]
-        details = SessionLog(session, tuple(self._select(Details, *key))).details
-        return SessionSummary(session, details, count[0]["n"], interrupted=not ended)
+        log = SessionLog(
+            session, (*self._select(Details, *key), *self._select(FieldSpectrum, *key))
+        )
+        return SessionSummary(
+            session, log.details, count[0]["n"], not ended, len(log.spectra), log.began
+        )
 
     def read(self, session_id: int | None = None) -> SessionLog:
         """A whole session, by default the one added last."""

@@ -139,6 +139,13 @@ def field_spectra(db: Database) -> None:
     db.execute("PRAGMA user_version = 5")
 
 
+@migrations()
+def spectrum_doubts(db: Database) -> None:
+    db.execute("ALTER TABLE spectra ADD COLUMN timed_by_gps INTEGER NOT NULL DEFAULT 0")
+    db.execute("ALTER TABLE spectra ADD COLUMN mismatch TEXT NOT NULL DEFAULT '[]'")
+    db.execute("PRAGMA user_version = 6")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

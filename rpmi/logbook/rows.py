@@ -51,9 +51,9 @@ TABLES: Mapping[type, str] = {
 
 _DECODERS: Mapping[str, Callable[[Any], object]] = {
     **dict.fromkeys(("time", "started", "added"), datetime.fromisoformat),
-    **dict.fromkeys(("marked", "cancelled", "emulated", "is_ratio"), bool),
+    **dict.fromkeys(("marked", "cancelled", "emulated", "is_ratio", "timed_by_gps"), bool),
     **dict.fromkeys(("by_band", "uncertainties"), json.loads),
-    "spectrum": lambda text: tuple(map(tuple, json.loads(text))),
+    **dict.fromkeys(("spectrum", "mismatch"), lambda text: tuple(map(tuple, json.loads(text)))),
     "date": date.fromisoformat,
     "origin": Origin,
     "kind": EventKind,

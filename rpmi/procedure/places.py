@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.records import Details, Place, Site
@@ -32,18 +32,29 @@ def moved_to(details: Details, site: Site) -> Details:
 
 def longitude_doubt(place: Place, now: datetime) -> str | None:
     """Why the longitude's sign looks wrong, if it does. `now` is in the laptop's own zone."""
-    mirrored = replace(place, longitude=-place.longitude)
-    remedy = f"Did you mean {mirrored}? West is negative."
-    offset = now.utcoffset()
-    if offset:  # a laptop kept on UTC says nothing of where it is
-        hours = offset.total_seconds() / 3600
-        here, there = (
-            abs((one.longitude / 15 - hours + 12) % 24 - 12) for one in (place, mirrored)
-        )
-        if there < _ZONE_FITS_WITHIN_H < here:
-            return f"{place} is far from this laptop's time zone. {remedy}"
-        if here <= _ZONE_FITS_WITHIN_H:
-            return None
-    if sun_position(now, place).zenith_deg > 100 and sun_position(now, mirrored).zenith_deg < 90:
-        return f"It is night at {place} now. {remedy}"
+    if now.utcoffset() and _hours_from_its_zone(place, now) <= _ZONE_FITS_WITHIN_H:
+        return None
+    here, there = (sun_position(now, one).zenith_deg for one in (place, _mirrored(place)))
+    night = f"It is night at {place} now. {_remedy(place)}" if here > 100 and there < 90 else None
+    return zone_doubt(place, now, "this laptop's time zone") or night
+
+
+def zone_doubt(place: Place, time: datetime, zone_name: str = "that time zone") -> str | None:
+    """`time` is in the zone. UTC is kept all over the world, and so says nothing."""
+    here, there = (_hours_from_its_zone(one, time) for one in (place, _mirrored(place)))
+    if time.utcoffset() and there < _ZONE_FITS_WITHIN_H < here:
+        return f"{place} is far from {zone_name}. {_remedy(place)}"
     return None
+
+
+def _hours_from_its_zone(place: Place, time: datetime) -> float:
+    hours = (time.utcoffset() or timedelta()) / timedelta(hours=1)
+    return abs((place.longitude / 15 - hours + 12) % 24 - 12)
+
+
+def _mirrored(place: Place) -> Place:
+    return replace(place, longitude=-place.longitude)
+
+
+def _remedy(place: Place) -> str:
+    return f"Did you mean {_mirrored(place)}? West is negative."

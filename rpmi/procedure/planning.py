@@ -1,12 +1,12 @@
 """The sun's day at a site, before anyone goes there."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 import numpy as np
 
 from rpmi.core import air_mass
-from rpmi.core.langley import AIR_MASS_WINDOW
+from rpmi.core.langley import AIR_MASS_WINDOW, SHORTEST_SPAN
 from rpmi.records import Place
 from rpmi.records.stamps import from_seconds
 from rpmi.sun import sun_position
@@ -18,16 +18,33 @@ class Milestone:
     time: datetime
 
 
-def milestones(place: Place, day: date) -> list[Milestone]:
-    """To the minute. A Langley window that the sun never opens is left out."""
-    midnight = datetime.combine(day, time(), UTC).timestamp() - round(place.longitude * 4) * 60
-    seconds = midnight + 60.0 * np.arange(1440)
-    zenith = sun_position(seconds, place).zenith_deg
-    mass, noon = air_mass(zenith), int(np.argmin(zenith))
+def solar_noon(place: Place, day: date, zone: tzinfo | None) -> datetime:
+    """By mean time. Near the date line, a zone's date is not the sun's."""
+    noon = datetime.combine(day, time(12), UTC) - timedelta(minutes=round(place.longitude * 4))
+    return noon + (day - noon.astimezone(zone).date()) if zone else noon
+
+
+def plan_day(place: Place, noon: datetime) -> tuple[list[Milestone], list[str]]:
+    """To the minute, and warnings. A Langley window that the sun never opens is left out."""
+    seconds = noon.timestamp() + 60.0 * np.arange(-720, 720)
+    sun = sun_position(seconds, place)
+    mass, highest = air_mass(sun.zenith_deg), int(np.argmin(np.abs(sun.hour_angle_deg)))
     in_window = np.flatnonzero((mass >= AIR_MASS_WINDOW[0]) & (mass <= AIR_MASS_WINDOW[1]))
-    found = [Milestone("solar noon", from_seconds(seconds[noon]))]
-    for half, own in (("am", in_window[in_window <= noon]), ("pm", in_window[in_window > noon])):
+    found = [Milestone("solar noon", from_seconds(seconds[highest]))]
+    if sun.zenith_deg.min() >= 90:
+        return found, ["The sun does not rise, so measuring is impossible."]
+    spans = []
+    for half, own in (
+        ("am", in_window[in_window <= highest]),
+        ("pm", in_window[in_window > highest]),
+    ):
         if len(own) > 1:
             found.append(Milestone(f"{half} Langley starts", from_seconds(seconds[own[0]])))
             found.append(Milestone(f"{half} Langley ends", from_seconds(seconds[own[-1]])))
-    return sorted(found, key=lambda one: one.time)
+            spans.append(float(np.ptp(mass[own])))
+    if (span := max(spans, default=0)) < SHORTEST_SPAN:
+        return found, [
+            f"A Langley fit is impossible: between air mass 2 and 6 the sun spans {span:.1f}, "
+            f"and {SHORTEST_SPAN} is needed."
+        ]
+    return found, []

@@ -6,11 +6,14 @@ from enum import Enum, auto
 from functools import cached_property
 
 from rpmi.procedure.steps import STEPS, Step
-from rpmi.records import Event, EventKind, Kind, Observation
+from rpmi.records import Event, EventKind, Kind, Observation, Overpass
+from rpmi.reduction.coupling import Coupled, couple
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
+from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.quality import ZERO_OFFSET_ABOVE, Objection, objections
 from rpmi.reduction.reflectance import Reflectance, reflectances_in
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 
 BATTERY_GOOD = (0.6, 1.0)
 ZERO_CREEP_ABOVE = 0.02  # of the lowest range, from one check to the next
@@ -43,10 +46,26 @@ class Review:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.light = Daylight(day)
+        self._coupled: dict[Overpass | None, Coupled] = {}
+
+    @property
+    def passes(self) -> list[Overpass | None]:
+        """What there is to export: None stands for the last sun reading."""
+        return [*self.day.overpasses] or [None]
+
+    def coupled(self, overpass: Overpass | None) -> Coupled:
+        """The retrieval, which is slow and so is made once."""
+        if overpass not in self._coupled:
+            self._coupled[overpass] = couple(self.day, choose_moment(self.day, overpass))
+        return self._coupled[overpass]
 
     @cached_property
     def reflectances(self) -> list[Reflectance]:
         return reflectances_in(self.light, panels=True)
+
+    @cached_property
+    def spectrum_reflectances(self) -> list[SpectrumReflectance]:
+        return spectrum_reflectances(self.day) if self.day.log.spectra else []
 
     @cached_property
     def objections(self) -> list[Objection]:

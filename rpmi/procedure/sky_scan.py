@@ -4,7 +4,7 @@ import math
 from datetime import datetime
 
 from rpmi.core.geometry import sky_pointing
-from rpmi.records import Aim, Kind, Overpass
+from rpmi.records import Aim, Kind, Overpass, Place
 from rpmi.reduction.day import Day
 from rpmi.reduction.moment import moment_of
 from rpmi.sun import sun_position
@@ -28,8 +28,11 @@ def _aim(zenith: float, scattering_deg: float) -> Aim:
 
 
 def matching_aim(day: Day, now: datetime) -> tuple[Aim, str]:
+    return aim_at_angle(*_angles(day, now))
+
+
+def aim_at_angle(zenith: float, wanted: float) -> tuple[Aim, str]:
     """The sky whose light is scattered as the sensor's is, and how well it matches."""
-    zenith, wanted = _angles(day, now)
     aim = _aim(zenith, wanted)
     reached = zenith + (aim.view_zenith_deg or 0) * (1 if aim.relative_azimuth_deg else -1)
     text = f"The sensor's light is scattered through {wanted:.0f}°. "
@@ -50,10 +53,10 @@ def scan_aims(day: Day, now: datetime) -> list[Aim]:
     return [_aim(zenith, angle) for angle in sorted([*angles, wanted])]
 
 
-def directions(day: Day, now: datetime, aim: Aim) -> str:
+def directions(place: Place | None, now: datetime, aim: Aim) -> str:
     away = bool(aim.relative_azimuth_deg)
     text = f"Face {'away from' if away else 'towards'} the sun"
-    if day.details.place:
-        bearing = (float(sun_position(now, day.details.place).azimuth_deg) + 180 * away) % 360
+    if place:
+        bearing = (float(sun_position(now, place).azimuth_deg) + 180 * away) % 360
         text += f" (true bearing {bearing:.0f}°)"
     return f"{text}, and aim {90 - (aim.view_zenith_deg or 0):.0f}° above the horizon."

@@ -12,11 +12,12 @@ from rpmi.procedure.review import Review
 from rpmi.records import Kind, Overpass
 from rpmi.records.stamps import span_text
 from rpmi.reduction.day import Day
-from rpmi.reduction.export import parameter_set
+from rpmi.reduction.export import parameters_of
 from rpmi.reduction.export_warnings import each_once
 from rpmi.reduction.quality import summarise
 from rpmi.reduction.reflectance import reflectance_warnings
 from rpmi.reduction.series import STALE_AFTER_S
+from rpmi.reduction.spectrum_reflectance import spectrum_warnings
 
 _FARTHEST_SUN_S = 3600
 
@@ -44,22 +45,27 @@ class Verdict:
 def verdict(review: Review, now: datetime | None = None) -> Verdict:
     """Tries the export of every pass, so that it cannot disagree with the real one."""
     day = review.day
-    passes: list[Overpass | None] = [*day.overpasses] or [None]
-    each = {str(number): _of_pass(day, one, now) for number, one in enumerate(passes, start=1)}
+    each = {
+        str(number): _of_pass(review, one, now) for number, one in enumerate(review.passes, start=1)
+    }
     obstacles, missing, advice = (
         each_once({number: list(getattr(one, part)) for number, one in each.items()}, "Pass")
         for part in ("obstacles", "missing", "advice")
     )
     advice += reflectance_warnings(day, review.reflectances)
-    advice += summarise([one for one in review.open_objections if one.text not in advice])
+    advice += spectrum_warnings(review.spectrum_reflectances)
+    counted = tuple(one.text for one in review.open_objections)
+    advice = [line for line in advice if not line.endswith(counted)]
+    advice += summarise(review.open_objections)
     return Verdict(tuple(obstacles), tuple(missing), tuple(dict.fromkeys(advice)))
 
 
-def _of_pass(day: Day, overpass: Overpass | None, now: datetime | None) -> Verdict:
+def _of_pass(review: Review, overpass: Overpass | None, now: datetime | None) -> Verdict:
+    day = review.day
     if overpass and now and overpass.time > now:
         return Verdict((f"{pass_label(overpass)} is still to come.",), (), ())
     try:
-        parameters = parameter_set(day, overpass)
+        parameters = parameters_of(review.coupled(overpass))
     except RpmiError as error:
         return Verdict((str(error),), (), ())
     missing = list(parameters.extra["missing"])

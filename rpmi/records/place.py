@@ -1,9 +1,12 @@
 """Where things are."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from rpmi.records.stamps import new_uid, utc_now
+
+METRES_PER_DEGREE = 111_320.0
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,12 @@ class Place:
     latitude: float
     longitude: float
     elevation_m: float | None = None
+
+    def distance_km(self, other: "Place") -> float:
+        """On a flat map, which is good for neighbours."""
+        east = (self.longitude - other.longitude + 180) % 360 - 180
+        across = east * math.cos(math.radians((self.latitude + other.latitude) / 2))
+        return math.hypot(self.latitude - other.latitude, across) * METRES_PER_DEGREE / 1000
 
     def __str__(self) -> str:
         north_south, east_west = "NS"[self.latitude < 0], "EW"[self.longitude < 0]

@@ -135,6 +135,12 @@ class SessionLog:
         )
 
     @property
+    def began(self) -> datetime:
+        """The session's start. A spectrometer's moves when its times are supplied."""
+        own = self.spectra if self.session.origin is Origin.SPECTRUM else ()
+        return min((one.when for one in own if one.when), default=self.session.started)
+
+    @property
     def observations(self) -> list[Observation]:
         return [entry for entry in self.entries if isinstance(entry, Observation)]
 
@@ -148,7 +154,11 @@ class SessionLog:
 
     @property
     def positions(self) -> list[Position]:
-        return list({one.name: one for one in self.entries if isinstance(one, Position)}.values())
+        """Without those that a spectrum left behind when it was renamed."""
+        placed = {one.name: one for one in self.entries if isinstance(one, Position)}
+        former = {one.target for one in self.entries if isinstance(one, FieldSpectrum)}
+        former -= {one.target for one in self.spectra} | {o.aim.target for o in self.observations}
+        return [one for name, one in placed.items() if name not in former]
 
     @property
     def spectra(self) -> list[FieldSpectrum]:

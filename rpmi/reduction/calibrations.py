@@ -37,12 +37,17 @@ class Calibrations:
         begun = [one for one in self.history(of, name) if self.newest or (one.date or day) <= day]
         return begun[-1] if begun else None
 
+    def of_panel(self, name: str, day: date) -> Calibration | None:
+        """The one in force; failing that, the first made after that day."""
+        later = self.history(Calibrated.PANEL, name)[:1]
+        return self.in_force(Calibrated.PANEL, name, day) or next(iter(later), None)
+
 
 def certificate(logbook: Logbook, panel: str) -> Calibration:
     """The panel's newest that is a spectrum."""
     known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
     if not (certified := [one for one in known if one.spectrum]):
-        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add NAME FILE")
+        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add {panel} FILE")
     return certified[-1]
 
 

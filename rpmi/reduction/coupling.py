@@ -1,7 +1,6 @@
 """A session's readings at one moment, put through the coupled retrieval."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,20 +15,20 @@ from rpmi.core import (
     RpmiError,
     SkyRadiance,
     SpectralBand,
-    flat_band,
     retrieve,
-    sensor_bands,
 )
 from rpmi.formats.text import same_name
-from rpmi.records import Kind, Profile
+from rpmi.records import Kind
 from rpmi.reduction import uncertainty
 from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.irradiance import Irradiance, irradiance_at
+from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.moment import Moment
-from rpmi.reduction.reflectance import band_reflectances
+from rpmi.reduction.reflectance import Reflectance, band_reflectances
 from rpmi.reduction.sky import NEAREST_THE_SUN_DEG, SkyScan, sky_scan
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 
 SURROUND = "surround"
 _MOST_SKY_VIEWS = 5
@@ -51,15 +50,6 @@ class Coupled:
     """These two are by the bands wanted."""
 
 
-def spectral_bands(profile: Profile) -> dict[str, SpectralBand]:
-    """Those of the instrument's bands that the model reaches."""
-    known, bands = sensor_bands(profile.sensor) if profile.sensor else {}, {}
-    for band in profile.bands:
-        with suppress(RpmiError):
-            bands[band.name] = known.get(band.name) or flat_band(band.center_nm, band.width_nm)
-    return bands
-
-
 def couple(
     day: Day,
     moment: Moment,
@@ -72,9 +62,12 @@ def couple(
     irradiances = {band.name: irradiance_at(light, band, moment) for band in day.profile.bands}
     scans = {name: sky_scan(day, name) for name in irradiances}
     views = _sky_views(max(scans.values(), key=lambda scan: len(scan.readings)), moment)
+    # A filter in the water band needs its unit's own constants, and the session's water has them.
+    told = {b.name for b in day.profile.bands if b.is_water_channel and day.details.water_cm}
     measured = {
         name: measurement
         for name, band in own.items()
+        if name not in told
         if (measurement := _measurement(light, moment, irradiances[name], band, scans[name], views))
     }
     if not measured:
@@ -128,21 +121,21 @@ def _measurement(
         for index, row in enumerate(scan.readings.row.tolist())
         if row in views
     ]
-    surround = _surround(light, found)
+    surround = _surround(light, found, band)
     return BandMeasurement(band, found.beam, found.solar.own_error, over_beam, surround, radiances)
 
 
-def _surround(light: Daylight, found: Irradiance) -> Estimate | None:
+def _surround(light: Daylight, found: Irradiance, band: SpectralBand) -> Estimate | None:
     day = light.day
     targets = day.series(Kind.L_TARGET, found.band.name)
     names = [day.observations[row].aim.target for row in targets.row]
     around = targets[np.array([same_name(name, SURROUND) for name in names], dtype=bool)]
-    results = [
-        r
-        for r in band_reflectances(light, found.band, around, panels=True)
-        if 0 < r.reflectance <= 1
+    spectra = spectrum_reflectances(day, {found.band.name: band})
+    every: list[Reflectance | SpectrumReflectance] = [
+        *band_reflectances(light, found.band, around, panels=True),
+        *(one for one in spectra if same_name(one.spectrum.target, SURROUND)),
     ]
-    if not results:
+    if not (results := [one for one in every if 0 < one.reflectance <= 1]):
         return None
     found.positions.update(around.position.tolist())
     value = float(np.mean([one.reflectance for one in results]))

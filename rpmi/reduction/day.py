@@ -14,6 +14,7 @@ from rpmi.logbook import Logbook
 from rpmi.records import Calibration, EventKind, Kind, Observation, Origin, Profile, SessionLog
 from rpmi.records.stamps import from_seconds, solar_date
 from rpmi.reduction import uncertainty
+from rpmi.reduction.bad_aim import badly_aimed
 from rpmi.reduction.calibrations import Calibrations
 from rpmi.reduction.clock import clock_offsets, true_overpasses
 from rpmi.reduction.library import find_profile
@@ -51,8 +52,12 @@ class Day:
         self.seconds = np.array([one.time.timestamp() for one in self.observations]) + self.offsets
         self.overpasses = true_overpasses(log, self.offsets)
         self.replaced = {one.replaces for one in self.observations if one.replaces}
-        verdicts = {e.subject: e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)}
+        verdicts = {
+            e.subject or "": e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)
+        }
         self.excluded = {uid for uid, kind in verdicts.items() if kind is EventKind.EXCLUDED}
+        self.badly_aimed = self._badly_aimed()
+        self.excluded |= self.badly_aimed - verdicts.keys()
         set_aside = self.replaced | self.excluded
         self.standing = np.array([o.uid not in set_aside for o in self.observations], dtype=bool)
         self.protractor_deg = np.array(
@@ -60,6 +65,13 @@ class Day:
         )
         self.readings = [reading for one in self.observations for reading in one.readings]
         self._series: dict[tuple[Kind, str], Series] = {}
+
+    def _badly_aimed(self) -> set[str]:
+        if self.log.session.origin is not Origin.DUMP or not self.details.place:
+            return set()
+        stands = [one.uid not in self.replaced for one in self.observations]
+        scans, seconds = list(compress(self.observations, stands)), self.seconds[stands]
+        return badly_aimed(scans, seconds, air_mass(self.sun_zenith_deg(seconds)), self.profile)
 
     def sun_zenith_deg(self, seconds: ArrayLike) -> FloatArray:
         """From time and place; without a place, between the protractor's readings."""
@@ -94,7 +106,7 @@ class Day:
     @cached_property
     def date(self) -> datetime.date:
         """The session's own day."""
-        started = self.log.session.started.timestamp()
+        started = self.log.began.timestamp()
         return self.local_date(self.seconds.min() if len(self.seconds) else started)
 
     @cached_property

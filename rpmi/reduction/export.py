@@ -25,8 +25,13 @@ def parameter_set(
 
     With `sensor`, it is carried into that sensor's bands.
     """
-    moment = choose_moment(day, at)
-    coupled = couple(day, moment, sensor_bands(sensor) if sensor else None)
+    coupled = couple(day, choose_moment(day, at), sensor_bands(sensor) if sensor else None)
+    return parameters_of(coupled, sensor)
+
+
+def parameters_of(coupled: Coupled, sensor: str | None = None) -> ParameterSet:
+    """`sensor` is the one whose bands `coupled` is in, if they are not the instrument's."""
+    day, moment = coupled.light.day, coupled.moment
     same_bands = sensor in (None, day.profile.sensor)
     names = list(coupled.modelled)
     opaque = [n for n in names if coupled.modelled[n].coefficients.is_opaque]

@@ -12,6 +12,7 @@ from rpmi.reduction.quality import objections
 from rpmi.reduction.series import STALE_AFTER_S
 from rpmi.reduction.solar_constant import Basis
 
+_OF_THE_WHOLE_DAY = ("protractor", "closure")
 _POOR_FIT = 5.0
 _LOW_SUN_DEG = 75.0
 
@@ -59,9 +60,15 @@ def of_the_day(coupled: Coupled, positions: Set[int]) -> Iterator[str]:
         yield "The laptop's clock jumped or slept in this session. See: rpmi events"
     near = abs(day.seconds - moment.seconds) <= STALE_AFTER_S
     near[day.all.row[list(positions)]] = True
-    concerned = {one.uid for one, is_near in zip(day.observations, near, strict=True) if is_near}
-    raised = [o for o in objections(light, []) if o.subject in concerned or o.flag == "protractor"]
-    yield from {objection.flag: objection.text for objection in raised}.values()
+    about = {
+        one.uid: (f"{one.aim.label} of {time:%H:%M:%S}", is_near)
+        for one, time, is_near in zip(day.observations, day.times, near, strict=True)
+    }
+    yield from {
+        one.flag: f"{about[one.subject][0]}: {one.text}"
+        for one in objections(light, [])
+        if about[one.subject][1] or one.flag in _OF_THE_WHOLE_DAY
+    }.values()
 
 
 def of_the_model(coupled: Coupled) -> Iterator[str]:
@@ -72,7 +79,11 @@ def of_the_model(coupled: Coupled) -> Iterator[str]:
         )
     if coupled.moment.zenith_deg > _LOW_SUN_DEG:
         yield "The sun is under 15° high, where a flat atmosphere is a poor model."
-    if outside := [name for name, band in coupled.modelled.items() if band.extrapolated]:
+    if outside := [
+        name
+        for name, band in coupled.modelled.items()
+        if band.extrapolated and not band.coefficients.is_opaque
+    ]:
         yield f"Band {', '.join(outside)}: extrapolated, and so with wider errors."
     if coupled.moment.geometry.altitude_m is not None:
         yield "Method rogers knows only the whole atmosphere. For an aircraft, use coupled."

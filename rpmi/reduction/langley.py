@@ -1,7 +1,7 @@
 """Langley fits for each local half day and band."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rpmi.core import LangleyFit, RpmiError, fit_langley
 from rpmi.core.arrays import FloatArray
 from rpmi.core.langley import AIR_MASS_WINDOW
-from rpmi.records import Band, Calibrated, Kind
+from rpmi.records import Band, Calibrated, Kind, Origin
 from rpmi.reduction.day import Day
 from rpmi.reduction.series import Series
 from rpmi.sun import sun_position
@@ -30,9 +30,13 @@ class HalfDayFit:
     fit: LangleyFit | None
     """Its `h0` is at 1 AU. None if there is no line to draw."""
     water_channel: bool = False
+    computed: bool = False
+    """The readings come from published depths, so their H0 is known exactly."""
 
     @property
     def refusal(self) -> str | None:
+        if self.computed:
+            return "not needed: these readings are computed from published depths"
         if self.water_channel:
             return "a water vapour channel, whose line is curved"
         if self.fit is None:
@@ -62,7 +66,8 @@ def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
         morning = _is_morning(day, whole_day)
         for half, in_half in (("am", morning), ("pm", ~morning)):
             if in_half.any():
-                yield _fit(date.fromordinal(ordinal), half, band, whole_day[in_half])
+                fit = _fit(date.fromordinal(ordinal), half, band, whole_day[in_half])
+                yield replace(fit, computed=day.log.session.origin is Origin.AERONET)
 
 
 def _is_morning(day: Day, beam: Series) -> NDArray[np.bool_]:

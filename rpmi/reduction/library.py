@@ -2,8 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
-from rpmi.core import RpmiError
+from rpmi.core import (
+    RpmiError,
+    SpectralBand,
+    flat_band,
+    sensor_bands,
+)
 from rpmi.formats.text import shown
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook
@@ -41,3 +47,12 @@ def add_profile(logbook: Logbook, profile: Profile, replace: bool = False) -> bo
             raise RpmiError(f"The new profile must keep bands {', '.join(earlier.band_names)}.")
         logbook.add_profile(profile)
     return True
+
+
+def spectral_bands(profile: Profile) -> dict[str, SpectralBand]:
+    """Those of the instrument's bands that the model reaches."""
+    known, bands = sensor_bands(profile.sensor) if profile.sensor else {}, {}
+    for band in profile.bands:
+        with suppress(RpmiError):
+            bands[band.name] = known.get(band.name) or flat_band(band.center_nm, band.width_nm)
+    return bands

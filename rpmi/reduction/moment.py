@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from rpmi.core import Geometry, RpmiError, sensor_scattering_angle
-from rpmi.records import Kind, Overpass, Platform
+from rpmi.records import Kind, Overpass, Place, Platform
 from rpmi.records.stamps import from_seconds, iso, span_text
 from rpmi.reduction.day import Day
 from rpmi.sun import sun_position
@@ -37,10 +37,15 @@ class Moment:
 
 def moment_of(day: Day, overpass: Overpass) -> Moment:
     """The sun's zenith is NaN if nothing tells it."""
+    zenith = float(day.sun_zenith_deg(overpass.time.timestamp()))
+    return moment_at(day.details.place, overpass, zenith)
+
+
+def moment_at(place: Place | None, overpass: Overpass, zenith: float) -> Moment:
     azimuth, warnings = 0.0, []
-    if overpass.view_zenith_deg and day.details.place:
+    if overpass.view_zenith_deg and place:
         # 0 if the sensor looks towards the sun's side, that is, stands opposite the sun.
-        sun_azimuth = float(sun_position(overpass.time, day.details.place).azimuth_deg)
+        sun_azimuth = float(sun_position(overpass.time, place).azimuth_deg)
         azimuth = abs((overpass.view_azimuth_deg - sun_azimuth) % 360 - 180)
     elif overpass.view_zenith_deg:
         azimuth = 90.0
@@ -48,7 +53,6 @@ def moment_of(day: Day, overpass: Overpass) -> Moment:
             "Without a place the sun's azimuth is unknown; a view across it is assumed."
         )
     altitude = overpass.altitude_m if overpass.platform is Platform.AIRCRAFT else None
-    zenith = float(day.sun_zenith_deg(overpass.time.timestamp()))
     return Moment(
         overpass, Geometry(zenith, overpass.view_zenith_deg, azimuth, altitude), tuple(warnings)
     )
@@ -62,7 +66,10 @@ def choose_moment(day: Day, at: datetime | Overpass | None) -> Moment:
         raise RpmiError(f"Session {day.log.session.id} has no readings to export.")
     gap = float(np.abs(day.seconds[day.standing] - moment.seconds).min())
     if gap > _FARTHEST_S:
-        raise RpmiError(f"{when} is {span_text(gap)} from the session's nearest reading.")
+        raise RpmiError(
+            f"{when} is {span_text(gap)} from session {day.log.session.id}'s nearest reading. "
+            "Name another with --session; see rpmi sessions."
+        )
     if np.isnan(moment.zenith_deg):
         raise RpmiError(
             "The sun's angle is unknown. Read the protractor, or give the session a place: "
@@ -85,5 +92,8 @@ def _overpass_at(day: Day, at: datetime | None) -> Overpass:
         return day.overpasses[0]
     rows = day.all.row[day.usable & (day.kinds == Kind.H_SUN)]
     if not len(rows):
-        raise RpmiError(f"Session {day.log.session.id} has no usable H_sun reading to export.")
+        only = " Its field spectra are ground truth, and need none." * bool(day.log.spectra)
+        raise RpmiError(
+            f"Session {day.log.session.id} has no usable H_sun reading to export.{only}"
+        )
     return Overpass(time=from_seconds(day.seconds[rows].max()))

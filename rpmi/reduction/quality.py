@@ -104,6 +104,7 @@ def _of_sun_angles(day: Day) -> Iterator[Objection]:
     down, off = elevation <= 0, np.abs(day.protractor_deg - elevation) > PROTRACTOR_WITHIN_DEG
     if not (down | off).any():
         return
+    source = "unit's own sun angle" if day.log.session.origin is Origin.DUMP else "protractor"
     remedy = wrong_sign(day) or "Check the level, the clock and its zone, and the place."
     for row in np.flatnonzero(down | off):
         uid = day.observations[row].uid
@@ -113,7 +114,7 @@ def _of_sun_angles(day: Day) -> Iterator[Objection]:
             yield Objection(
                 uid,
                 "protractor",
-                f"The protractor reads {day.protractor_deg[row]:.1f}°, but clock and place give "
+                f"The {source} reads {day.protractor_deg[row]:.1f}°, but clock and place give "
                 f"{elevation[row]:.1f}°. {remedy}",
             )
 
@@ -185,6 +186,7 @@ def reading_flags(day: Day, raised: Sequence[Objection]) -> list[list[str]]:
         conditions = {
             "emulated": Origin.EMULATED in (observation.origin, day.log.session.origin),
             "replaced": uid in day.replaced,
+            "bad_aim": uid in day.badly_aimed,
             "excluded": uid in day.excluded,
             "clock_offset": offset != 0,
             "accepted": uid in accepted,

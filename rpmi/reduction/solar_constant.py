@@ -8,12 +8,13 @@ from enum import StrEnum
 import numpy as np
 
 from rpmi.core import LangleyFit, beam_transmittance_from_pair
-from rpmi.records import Band, Calibrated, Calibration, Kind
+from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import HalfDayFit
 
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
+_AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
 _AGEING_PER_YEAR = 0.01
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
 
@@ -56,6 +57,9 @@ def combine_fits(fits: Sequence[LangleyFit]) -> tuple[float, float]:
 def solar_constant(
     day: Day, fits: Sequence[HalfDayFit], band: Band, when: date
 ) -> SolarConstant | None:
+    if day.log.session.origin is Origin.AERONET and band.h0:
+        source = "AERONET's own calibration"
+        return SolarConstant(band.h0, *_split(_AERONET_ERROR), Basis.FITTED, source)
     good = [one for one in fits if one.accepted and (one.band, one.date) == (band.name, when)]
     if good:
         halves = " and ".join(one.half for one in good)

@@ -6,13 +6,17 @@ from datetime import datetime
 
 import numpy as np
 
-from rpmi.core import Gases, flat_band, rayleigh_depth
-from rpmi.records import Kind
+from rpmi.core import Gases
+from rpmi.core.bands import SEA_LEVEL_HPA
+from rpmi.records import Calibrated, Kind
+from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
+from rpmi.reduction.langley import langley_fits
+from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.solar_constant import solar_constant
-from rpmi.sun import standard_pressure_hpa
 
 _WINDOW_NM = 870
+_WIDEST_FILTER_NM, _CLEAR_WINDOWS_END_NM = 30, 1000
 _SAME_AIR_S = 1800
 
 
@@ -25,34 +29,45 @@ class SunDepth:
     rayleigh_depth: float
     ozone_depth: float
     water_cm: float | None = None
+    gas_depth: float = 0.0
+    """Of water and the mixed gases, in a band that lies in no clear window between them."""
 
 
 def sun_depths(day: Day) -> list[SunDepth]:
-    """By the calibration in force. Other gases are not taken off, so bands should be windows."""
-    details, found = day.details, []
-    pressure = details.pressure_hpa or standard_pressure_hpa(details.elevation_m)
+    """By the calibration in force; only a band without one goes by the day's Langley fits."""
+    known, found = conditions(day.details), []
+    pressure, fits = known.pressure_hpa, langley_fits(day)
+    gases = Gases(pressure, known.ozone_du, known.water_cm)
+    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
+    modelled = spectral_bands(day.profile)
     in_window: dict[int, float] = {}
     for band in sorted(day.profile.bands, key=lambda band: band.center_nm):
-        beam, h0 = day.series(Kind.H_SUN, band.name), solar_constant(day, [], band, day.date)
+        calibrated = band.h0 or (calibration and band.name in calibration.by_band)
+        h0 = solar_constant(day, [] if calibrated else fits, band, day.date)
+        beam = day.series(Kind.H_SUN, band.name)
         beam = beam[np.isfinite(beam.air_mass)]
-        if h0 is None:
+        if h0 is None or band.name not in modelled:
             continue
         slant = np.log(h0.h0_1au / (beam.value * beam.distance_au**2))
-        air = float(rayleigh_depth(band.center_nm, pressure))
-        spectral = flat_band(band.center_nm, band.width_nm)
-        ozone = float(spectral.absorption("ozone", details.ozone_du or Gases().ozone_du, pressure))
+        spectral = modelled[band.name]
+        air = spectral.rayleigh_depth * pressure / SEA_LEVEL_HPA
+        in_gas = band.width_nm > _WIDEST_FILTER_NM or band.center_nm > _CLEAR_WINDOWS_END_NM
+        ozone = float(spectral.absorption("ozone", known.ozone_du, pressure))
         sees_water = band.is_water_channel
         for row, mass, loss in zip(
             beam.row.tolist(), beam.air_mass.tolist(), slant.tolist(), strict=True
         ):
-            aerosol, water = None if sees_water else loss / mass - air - ozone, None
+            gas = float(gases.absorption(spectral, 0, mass, mass)) / mass if in_gas else 0.0
+            aerosol, water = None if sees_water else loss / mass - air - ozone - gas, None
             if aerosol is not None and band.center_nm == _WINDOW_NM:
                 in_window[row] = aerosol
             if sees_water and day.profile.water_constants and row in in_window:
                 k, b, c = day.profile.water_constants
                 aerosol = c * in_window[row]
                 water = (max(0.0, loss - aerosol * mass) / k) ** (1 / b) / mass
-            found.append(SunDepth(day.times[row], band.name, mass, aerosol, air, ozone, water))
+            found.append(
+                SunDepth(day.times[row], band.name, mass, aerosol, air, round(ozone, 6), water, gas)
+            )
     return sorted(found, key=lambda one: one.time)
 
 
@@ -71,3 +86,12 @@ def depths_beside(day: Day, own: Sequence[SunDepth], other: Day) -> Iterator[flo
         else:
             nm, depths = np.log(sorted(spectra[nearest])).T
             yield float(np.exp(np.interp(np.log(own_nm[one.band]), nm, depths, np.nan, np.nan)))
+
+
+def mean_differences(own: Sequence[SunDepth], beside: Sequence[float | None]) -> dict[str, float]:
+    """Ours less theirs, by band."""
+    gaps: dict[str, list[float]] = {}
+    for one, other in zip(own, beside, strict=True):
+        if one.aerosol_depth is not None and other is not None and np.isfinite(other):
+            gaps.setdefault(one.band, []).append(one.aerosol_depth - other)
+    return {band: float(np.mean(values)) for band, values in gaps.items()}

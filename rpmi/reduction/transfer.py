@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rpmi.core import fit_transfer_line
 from rpmi.core.arrays import FloatArray
-from rpmi.records import Band, Calibrated, Calibration, Kind
+from rpmi.records import Band, Calibration, Kind
 from rpmi.reduction import uncertainty
 from rpmi.reduction.calibrations import age_warning, value_in_band
 from rpmi.reduction.day import Day
@@ -44,9 +44,7 @@ def panel_names(day: Day) -> list[str]:
 
 
 def panel_calibration(day: Day, name: str) -> Calibration | None:
-    """The one in force on the session's day; failing that, the first made after it."""
-    later = day.calibrations.history(Calibrated.PANEL, name)[:1]
-    return day.calibrations.in_force(Calibrated.PANEL, name, day.date) or next(iter(later), None)
+    return day.calibrations.of_panel(name, day.date)
 
 
 def panel_warnings(day: Day) -> Iterator[str]:

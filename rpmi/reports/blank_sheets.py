@@ -14,6 +14,7 @@ KEYS = (
     ("date", "timezone", "overpass"),
     ("latitude", "longitude", "elevation_m"),
     ("pressure_hpa", "ozone_du", "water_cm"),
+    ("surface", "moisture", "cloud"),
 )
 _BY_HAND: dict[Kind | EventKind, str] = {
     Kind.L_SKY: "Lock the telescope on and select RADIANCE. Aim where rpmi plan said."
@@ -48,17 +49,29 @@ _SHEETS: Sequence[tuple[str, str, Sequence[str], Sequence[str]]] = (
 )
 
 
-def blank_pages(profile: Profile) -> str:
-    head = table((), [[cell for key in keys for cell in (key, "")] for keys in KEYS], "blank")
+def blank_pages(profile: Profile, named: bool) -> str:
+    """With `named`, the instrument is filled in."""
+    filled = {"instrument": profile.id * named}
+    head = table(
+        (),
+        [[cell for key in keys for cell in (key, filled.get(key, ""))] for keys in KEYS],
+        "blank",
+    )
     sections = []
     for title, advice, columns, kinds in _SHEETS:
         headings = ("time", "kind", *profile.band_names, *columns, "note")
         rows = [("", kind, *[""] * (len(headings) - 2)) for kind in kinds]
         sections.append(tag("h1", title) + head + tag("p", advice) + table(headings, rows, "blank"))
-    steps = [("☐", step.title, _BY_HAND.get(step.logs, step.instruction)) for step in STEPS]
-    before = ("☐", "Clock", "Set the watch against a GPS or a phone, and note its time zone.")
-    after = ("☐", "Before leaving", "Take H_sun and H_sky once more, and note cloud and moisture.")
+    steps = [("☐", step.title, _BY_HAND.get(step.logs, step.instruction), "") for step in STEPS]
+    before = ("☐", "Clock", "Set the watch against a GPS or a phone, and note its time zone.", "")
+    after = (
+        "☐",
+        "Before leaving",
+        "Take H_sun and H_sky once more, and note cloud and moisture.",
+        "",
+    )
     sections.append(
-        tag("h1", "Checklist") + table(("Done", "Step", "How"), [before, *steps, after])
+        tag("h1", "Checklist")
+        + table(("Done", "Step", "How", "Needle\u00a0or\u00a0remark"), [before, *steps, after])
     )
     return page("RPMI field sheets", *(f"<section>{one}</section>" for one in sections))

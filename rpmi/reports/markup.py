@@ -16,6 +16,9 @@ tr, img { break-inside: avoid }
 img { width: 100%; display: block }
 img + p { break-before: avoid; margin-top: 0 }
 .banner { border: 2px solid; padding: 2mm 3mm; font-weight: bold }
+.dense { font-size: 7.5pt }
+.dense td { padding: 0.6mm 1mm }
+.dense td:nth-child(2) { overflow-wrap: anywhere; min-width: 20mm }
 .blank td { height: 6.5mm }
 .blank { table-layout: fixed }
 .blank th { font-size: 7.5pt }

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from rpmi.core import Spectrum
 from rpmi.reduction import HalfDayFit, Reflectance
 from rpmi.reduction.sky_comparison import SkyComparison
-from rpmi.reports.figures import MARKERS, blank_figure, inline
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance
+from rpmi.reports.figures import DASHES, MARKERS, blank_figure, inline
 
-_MOST_TARGETS = 24
+_MOST_TARGETS = 14  # that a legend has room for
 
 
 def langley_plot(fits: Sequence[HalfDayFit]) -> str:
@@ -48,18 +50,45 @@ def sky_plot(compared: Sequence[SkyComparison]) -> str:
                 )
             )
             axes.plot(angle, measured, marker, color=f"C{number}", ms=4, label=f"band {band}")
-            axes.plot(angle, modelled, "_-", color=f"C{number}", lw=0.8, ms=10)
-        axes.set(xlabel="Scattering angle, degrees", ylabel="W/m²/sr", ylim=(0, None))
+            axes.plot(angle, modelled, "_-", color=f"C{number}", lw=0.8, ms=16)
+        axes.set(
+            xlabel="Scattering angle, degrees",
+            ylabel="W/m²/sr",
+            xlim=(0, 180),
+            ylim=(0, 1.1 * max(max(c.measured, c.modelled) for c in compared)),
+        )
+        axes.grid(alpha=0.3)
         drawn.legend(loc="outside right center")
         return inline(drawn, "Sky radiance, measured and modelled")
 
 
-def reflectance_plot(found: Sequence[Reflectance], bands: Sequence[str]) -> str:
+def spectra_plot(spectra: Sequence[tuple[str, Spectrum]]) -> str:
+    if not spectra:
+        return ""
+    with blank_figure(7.5, 3) as drawn:
+        axes = drawn.subplots()
+        lines = [
+            axes.plot(one.wavelength_nm, one.values, dashes, lw=1)[0]
+            for (_, one), dashes in zip(spectra, cycle(DASHES), strict=False)
+        ]
+        # Where the air's water leaves no light, the ratio is noise of any size.
+        top = min(1.3, 1.15 * max(float(np.quantile(one.values, 0.9)) for _, one in spectra))
+        axes.set(xlabel="Wavelength, nm", ylabel="Reflectance", ylim=(0, max(top, 0.01)))
+        if len(spectra) <= _MOST_TARGETS:
+            drawn.legend(lines, [name[:30] for name, _ in spectra], loc="outside right center")
+        return inline(drawn, "Field spectra")
+
+
+def reflectance_plot(
+    found: Sequence[Reflectance], of_spectra: Sequence[SpectrumReflectance], bands: Sequence[str]
+) -> str:
     """Each target's last observation, by its surest method."""
-    best: dict[str, dict[str, Reflectance]] = {}
+    best: dict[str, dict[str, Reflectance | SpectrumReflectance]] = {}
+    for seen in of_spectra:
+        best.setdefault(seen.spectrum.target, {})[seen.band] = seen
     for one in sorted(found, key=lambda one: (one.time, -one.uncertainty)):
         best.setdefault(one.observation.aim.target, {})[one.band] = one
-    if not 0 < len(best) <= _MOST_TARGETS:
+    if not best:
         return ""
     with blank_figure(7.5, 3) as drawn:
         axes = drawn.subplots()
@@ -71,5 +100,6 @@ def reflectance_plot(found: Sequence[Reflectance], bands: Sequence[str]) -> str:
             lines.append(axes.errorbar(*np.transpose(points), marker=marker, ms=4, lw=1, capsize=3))
         axes.set_xticks(range(len(bands)), bands)
         axes.set(xlabel="Band", ylabel="Reflectance, with 95% bars")
-        drawn.legend(lines, [name[:30] for name in best], loc="outside right center")
+        if len(best) <= _MOST_TARGETS:
+            drawn.legend(lines, [name[:30] for name in best], loc="outside right center")
         return inline(drawn, "Reflectance by band")

@@ -10,11 +10,11 @@ from rasterio import features, warp, windows
 from rasterio.windows import Window
 
 from rpmi.core import Coefficients, RpmiError, surface_reflectance
+from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
 from rpmi.scenes.rasters import TILE, Dataset, band_file, toa_of
 
 _GEOGRAPHIC = "EPSG:4326"
-_METRES_PER_DEGREE = 111_320.0
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, Mapping[
         )
         left, top, right, bottom = min(columns), min(rows), max(columns), max(rows)
         if shape["type"] == "Point":
-            pixel_m = dataset.res[0] * (_METRES_PER_DEGREE if dataset.crs.is_geographic else 1)
+            pixel_m = dataset.res[0] * (METRES_PER_DEGREE if dataset.crs.is_geographic else 1)
             side = max(1, math.floor(area.size_m / pixel_m)) if area.size_m else 3
             left, top = (math.floor(centre - side / 2 + 0.5) for centre in (left, top))
             right, bottom = left + side, top + side
@@ -143,4 +143,4 @@ def distance_km(scene: Scene, latitude: float, longitude: float) -> float | None
     half = (east - west) % 360 / 2
     across = max(0.0, abs((longitude - west - half + 180) % 360 - 180) - half)
     along = max(0.0, south - latitude, latitude - north)
-    return math.hypot(across * math.cos(math.radians(latitude)), along) * _METRES_PER_DEGREE / 1000
+    return math.hypot(across * math.cos(math.radians(latitude)), along) * METRES_PER_DEGREE / 1000

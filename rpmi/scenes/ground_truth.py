@@ -9,7 +9,7 @@ from rpmi.formats.text import same_name
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
 from rpmi.reduction import Day, Reflectance, reflectances
-from rpmi.reduction.coupling import spectral_bands
+from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 from rpmi.scenes.areas import Area, statistics
 from rpmi.scenes.corrections import counterpart, spectral_bands_of

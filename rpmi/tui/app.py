@@ -104,7 +104,8 @@ class RpmiApp(App[str]):
             label = f"Resume session {last.session.id}, {last.details.site or 'interrupted'}"
             choices.insert(0, Choice(label, replace(base, resume=last.session.id), "r"))
         while (picked := await choose(self, "What would you like to do?", "", choices)) == "browse":
-            while session_id := await browsing.pick_session(self, self._logbook):
+            session_id = None
+            while session_id := await browsing.pick_session(self, self._logbook, last=session_id):
                 session = FieldSession(self._logbook, self._logbook.read(session_id))
                 if await self.push_screen_wait(SessionScreen(session)):
                     return replace(base, resume=session_id)

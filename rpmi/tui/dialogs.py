@@ -48,10 +48,16 @@ class Menu(Dialog[T]):
     AUTO_FOCUS = "OptionList"
 
     def __init__(
-        self, title: str, text: str, choices: Sequence[Choice[T]], alert: bool = False
+        self,
+        title: str,
+        text: str,
+        choices: Sequence[Choice[T]],
+        alert: bool = False,
+        first: int = 0,
     ) -> None:
         super().__init__(classes="alert" if alert else "")
         self._title, self._text, self._choices = title, text, choices
+        self._first = first
 
     def compose(self) -> ComposeResult:
         more = "PgDn more · " if len(self._text) + 40 * self._text.count("\n") > 950 else ""
@@ -61,6 +67,9 @@ class Menu(Dialog[T]):
                     yield Static(plain(self._text), classes="text")
             width = max(len(choice.key) for choice in self._choices)
             yield OptionList(*(plain(f"{c.key:{width}}  {c.label}") for c in self._choices))
+
+    def on_mount(self) -> None:
+        self.query_one(OptionList).highlighted = self._first
 
     def on_key(self, event: events.Key) -> None:
         if event.key in ("pageup", "pagedown") and self._text:
@@ -178,7 +187,9 @@ class Form(Dialog[T]):
         try:
             self.answer(self._parse(typed))
         except RpmiError as error:
-            self.query_one("#complaint", Static).update(plain(f"! {error}"))
+            key, _, rest = str(error).partition(" ")
+            labels = {one.key: one.label.split(",")[0] for one in self._fields}  # without the unit
+            self.query_one("#complaint", Static).update(plain(f"! {labels.get(key, key)} {rest}"))
 
 
 async def fill(

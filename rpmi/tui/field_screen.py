@@ -293,7 +293,7 @@ class FieldScreen(SessionScreen):
         aims = sky_scan.scan_aims(session.review.day, session.true_now())
         choices = [Choice("Read it", "read"), Choice("Skip it: there is cloud there", "skip", "s")]
         for number, aim in enumerate(aims, start=1):
-            text = sky_scan.directions(session.review.day, session.true_now(), aim)
+            text = sky_scan.directions(session.log.details.place, session.true_now(), aim)
             action = await choose(self.app, f"Sky scan, {number} of {len(aims)}", text, choices)
             if action is None or session.held:
                 return "The scan was stopped."

@@ -14,7 +14,8 @@ from textual.widgets import DataTable, Static
 
 from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
-from rpmi.records import Observation
+from rpmi.records import FieldSpectrum, Observation, Origin
+from rpmi.reduction.bad_aim import BAD_AIM
 from rpmi.tui.dialogs import Choice, choose, tell
 from rpmi.tui.flows import amending, calibrating, clock, passes, results, saving, site
 from rpmi.tui.langley_screen import LangleyScreen
@@ -25,6 +26,13 @@ from rpmi.tui.widgets.langley_plot import LangleyPlot
 from rpmi.tui.widgets.status import title_line
 
 Flow = Callable[[], Awaitable[str | None]]
+_SPECTRUM_KEYS = (
+    ("Esc", "Back"),
+    ("←→", "Bands"),
+    ("Enter", "Name, panel, zone"),
+    ("x", "Leave out"),
+    ("t", "Sun"),
+)
 
 
 class SessionScreen(Screen[bool]):
@@ -81,14 +89,21 @@ class SessionScreen(Screen[bool]):
         yield self.line("state")
         yield self.line("alarm")
         with Horizontal(id="panes"):
-            with Vertical(id="left"):
+            with Vertical(id="left") as left:
+                left.display = self.session.log.session.origin is not Origin.SPECTRUM
                 yield self.checklist
                 yield self._plot
             with Vertical(id="right"):
                 yield from self.above_sheet()
                 yield self._sheet
         yield self.line("message")
-        yield Static(key_line(*self.KEYS), id="keys")
+        yield Static(key_line(*self._keys()), id="keys")
+
+    def _keys(self) -> list[tuple[str, str]]:
+        origin = self.session.log.session.origin
+        if origin is Origin.SPECTRUM:
+            return list(_SPECTRUM_KEYS)
+        return [pair for pair in self.KEYS if not (origin.is_file and pair[0] == "u")]
 
     def above_sheet(self) -> Iterator[Widget]:
         yield from ()
@@ -115,14 +130,15 @@ class SessionScreen(Screen[bool]):
         self.show_status()
 
     def show_status(self) -> None:
-        log = self.session.log
+        log, sensor = self.session.log, self.session.profile.sensor
+        counts = [f"{len(log.observations)} observations"]
+        if log.session.origin is Origin.SPECTRUM:
+            counts = [f"{len(log.spectra)} spectra, in {sensor} bands; ? lacks something"]
         self.put(
             "title",
-            title_line(self.session, f"{log.session.started:%Y-%m-%d}", self.size.width - 2),
+            title_line(self.session, f"{log.began:%Y-%m-%d}", self.size.width - 2),
         )
-        self.put(
-            "state", f"{log.details.place or 'No place'} · {len(log.observations)} observations"
-        )
+        self.put("state", " · ".join([str(log.details.place or "No place"), *counts]))
         self.put("alarm", self.unsaved_text())
 
     def unsaved_text(self) -> str:
@@ -177,7 +193,10 @@ class SessionScreen(Screen[bool]):
         entry, review = self.selected, self.session.review
         if entry is None:
             return None
+        if isinstance(entry, FieldSpectrum):
+            return await self.flow_correct()
         lines = [one.text for one in review.objections if one.subject == entry.uid]
+        lines += [BAD_AIM] * (entry.uid in review.day.badly_aimed)
         lines += [
             f"{e.kind}: {e.text}"
             for e in review.day.log.events()
@@ -276,6 +295,8 @@ class SessionScreen(Screen[bool]):
         )
 
     async def flow_resume(self) -> None:
+        if self.session.log.session.origin.is_file:
+            raise RpmiError("This session was imported from a file, and cannot go on.")
         if not self.LIVE and await self.may_leave():
             self.dismiss(True)
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rpmi.formats.spectrometer import read_ratio
+from rpmi.formats.spectrometer import read_spectrometer
 
 OLI = "--sensor", "landsat8-oli"
 
@@ -26,12 +26,12 @@ def test_bands_agree_with_the_files_own_reflectance(rpmi, data, name):
     ]
     found = means(rpmi, path)
     assert [found["5"], found["6"]] == pytest.approx(own, rel=0.03)
-    assert (np.diff(read_ratio(path).wavelength_nm) > 0).all()
+    assert (np.diff(np.array(read_spectrometer(path).spectrum)[:, 0]) > 0).all()
 
 
 def test_a_panel_and_a_file_without_reflectance(rpmi, data):
     path = data / "spectrometer" / "1566060_15025_not_working.sed"
-    assert read_ratio(path).values[0] == pytest.approx(1.922703 / 5.282287)
+    assert read_spectrometer(path).spectrum[0] == pytest.approx((350, 1.922703 / 5.282287), abs=1e-6)
     assert "--panel" in rpmi("spectrum", "bands", path, *OLI).stderr
     Path("grey.csv").write_text("300,0.5\n2600,0.5\n")
     rpmi("panel", "add", "grey", "grey.csv")

@@ -1,52 +1,73 @@
 """AERONET's depths into the logbook, as the sunbeam that they stand for."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
 
 from rpmi.core import Gases, SpectralBand, air_mass, flat_band
 from rpmi.core.bands import SEA_LEVEL_HPA
-from rpmi.formats.aeronet import CHANNELS_NM, Point
-from rpmi.formats.microtops import Scan
+from rpmi.formats.aeronet import CHANNELS_NM, Download, Point
 from rpmi.logbook import Logbook
-from rpmi.procedure.importing.microtops_calibration import WIDTH_NM
-from rpmi.procedure.importing.scans import new_scans, store_days
+from rpmi.procedure.importing.scans import ScanStore, session_list
 from rpmi.records import Band, Details, Origin, Profile
+from rpmi.records.scan import FILTER_WIDTH_NM, Scan
+from rpmi.reduction.conditions import conditions
 from rpmi.reduction.library import add_profile
-from rpmi.sun import standard_pressure_hpa, sun_distance_au, sun_position
+from rpmi.sun import sun_distance_au, sun_position
+
+_INSTRUMENT = "aeronet"
 
 
-def store_points(logbook: Logbook, points: Sequence[Point], credit: str, source: str) -> str:
+def store_download(logbook: Logbook, download: Download, source: str) -> str:
     """A reading is a share of the beam outside the atmosphere at 1 AU."""
-    spectral = {name: flat_band(float(name), WIDTH_NM) for name in CHANNELS_NM}
-    h0 = {
-        name: round(band.solar_irradiance * WIDTH_NM / 1000, 4) for name, band in spectral.items()
-    }
-    bands = tuple(Band(name, one, one, float(name), WIDTH_NM, one) for name, one in h0.items())
-    if "aeronet" not in logbook.profiles():
-        add_profile(logbook, Profile("aeronet", bands))
-    new = new_scans(logbook, "aeronet", [scan for one in points if (scan := _scan(one, spectral))])
-    if not new:
+    spectral = {name: flat_band(float(name), FILTER_WIDTH_NM) for name in CHANNELS_NM}
+    if _INSTRUMENT not in logbook.profiles():
+        h0 = {name: round(band.h0_1au, 4) for name, band in spectral.items()}
+        bands = (Band(name, x, x, float(name), FILTER_WIDTH_NM, x) for name, x in h0.items())
+        add_profile(logbook, Profile(_INSTRUMENT, tuple(bands)))
+    notes = f"The readings are computed from AERONET's optical depths. {download.credit}"
+    store, added, ids = ScanStore(logbook, _INSTRUMENT), 0, []
+    for (site, _), points in groupby(download.points, lambda one: (one.site, one.place)):
+        # A later level revises the same moments, so each level has its own sessions.
+        station = site if download.level == "2.0" else f"{site}, level {download.level}"
+        new = store.new(list(_scans(station, list(points), spectral)))
+        ids += store.add(new, Origin.AERONET, source, Details(site=station, notes=notes))
+        added += len(new)
+    if not added:
         return "these AERONET points are already here; nothing added."
-    notes = f"The readings are computed from AERONET's optical depths. {credit}"
-    base = Details(site=points[0].site, notes=notes)
-    ids = store_days(logbook, "aeronet", new, Origin.AERONET, source, base)
-    return f"{len(new)} AERONET points, in sessions {min(ids)} to {max(ids)}."
+    return f"{added} AERONET points of level {download.level}, in {session_list(ids)}."
 
 
-def _scan(point: Point, spectral: Mapping[str, SpectralBand]) -> Scan | None:
-    figures, usual = point.figures, Gases()
-    pressure = figures.get("PRESSURE") or standard_pressure_hpa(point.place.elevation_m)
-    zenith = float(sun_position(point.time, point.place).zenith_deg)
-    if zenith >= 90:
-        return None
+def _scans(
+    station: str, points: Sequence[Point], spectral: Mapping[str, SpectralBand]
+) -> Iterator[Scan]:
+    """Of points at one place."""
+    place, seconds = points[0].place, [one.time.timestamp() for one in points]
+    usual = conditions(Details(**vars(place)))
     gases = Gases(
-        pressure, figures.get("OZONE", usual.ozone_du), figures.get("WATER", usual.water_cm)
-    )
-    beams, squared = {}, float(sun_distance_au(point.time)) ** 2
-    for name, depth in point.aerosol_depths.items():
-        band = spectral[name]
-        scattered = air_mass(zenith) * (depth + band.rayleigh_depth * pressure / SEA_LEVEL_HPA)
-        beams[name] = (
-            math.exp(-max(float(scattered + gases.on_the_way_down(band, zenith)), -1)) / squared
+        *(
+            np.array([one.gases.get(key) or getattr(usual, key) for one in points])
+            for key in ("pressure_hpa", "ozone_du", "water_cm")
         )
-    return Scan(point.site, point.time, point.place, beams, figures)
+    )
+    mass, squared = air_mass(sun_position(seconds, place).zenith_deg), sun_distance_au(seconds) ** 2
+    of_clean_air = {
+        name: mass * band.rayleigh_depth * gases.pressure_hpa / SEA_LEVEL_HPA
+        + gases.absorption(band, mass, mass, mass)
+        for name, band in spectral.items()
+    }
+    for n, point in enumerate(points):
+        if np.isfinite(mass[n]):
+            beams = {
+                name: float(np.exp(-max(of_clean_air[name][n] + mass[n] * depth, -1)) / squared[n])
+                for name, depth in point.aerosol_depths.items()
+            }
+            yield Scan(
+                serial_number=station,
+                time=point.time,
+                place=place,
+                signals=beams,
+                relative_scatter={},
+                **point.gases,
+            )

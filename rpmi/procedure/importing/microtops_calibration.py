@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from rpmi.core import RpmiError, flat_band, rayleigh_depth
-from rpmi.formats.microtops import Scan
+from rpmi.formats.microtops import PrintedScan
 from rpmi.logbook import Logbook
 from rpmi.records import (
     Band,
@@ -13,16 +13,20 @@ from rpmi.records import (
     Calibration,
     Profile,
 )
+from rpmi.records.scan import FILTER_WIDTH_NM
 
-WIDTH_NM = 10.0
-DARK_BELOW_MV = 1.0
+_DARK_BELOW_MV = 1.0
 
 
 def take_calibration(
-    logbook: Logbook, name: str, constants: dict[str, float], scans: list[Scan], new: list[Scan]
+    logbook: Logbook,
+    name: str,
+    constants: dict[str, float],
+    scans: list[PrintedScan],
+    new: list[PrintedScan],
 ) -> list[str]:
     earlier, printed = logbook.profiles().get(name), _printed_profile(name, constants, scans[0])
-    if earlier and any(set(scan.signals_mv) != set(earlier.band_names) for scan in scans):
+    if earlier and any(set(scan.signals) != set(earlier.band_names) for scan in scans):
         raise RpmiError(f"The dump's channels are not those of {name} in this logbook.")
     if printed is None:
         if earlier:
@@ -40,8 +44,10 @@ def take_calibration(
         for old, now in zip(earlier.bands, printed.bands, strict=True)
     }
     known = [one.by_band for one in logbook.calibrations() if one.name == name]
-    if printed == earlier or not new or h0 in known:
+    if printed == earlier or h0 in known:
         return []
+    if not new:
+        return [f"{name} has new constants, but no new scan for them to hold from."]
     since = new[0].local_date
     logbook.add_calibration(
         Calibration(of=Calibrated.INSTRUMENT, name=name, date=since, by_band=h0, source="its dump")
@@ -49,33 +55,35 @@ def take_calibration(
     return [f"{name} has new constants. They hold from its first new scan, on {since}."]
 
 
-def _printed_profile(name: str, constants: dict[str, float], scan: Scan) -> Profile | None:
+def _printed_profile(name: str, constants: dict[str, float], scan: PrintedScan) -> Profile | None:
     bands = []
-    for number, band in enumerate(scan.signals_mv, start=1):
+    for number, band in enumerate(scan.signals, start=1):
         log_v0, factor = constants.get(f"LNV{number:02}", 0), constants.get(f"C{number}", 0)
         if not (0 < log_v0 < 20 and factor > 0):
             return None
-        bands.append(Band(band, factor, factor, float(band), WIDTH_NM, math.exp(log_v0) * factor))
+        bands.append(
+            Band(band, factor, factor, float(band), FILTER_WIDTH_NM, math.exp(log_v0) * factor)
+        )
     k, b, c = (constants.get(key, 0) for key in "KBC")
     return Profile(name, tuple(bands), water_constants=(k, b, c) if min(k, b, c) > 0 else None)
 
 
-def _implied_profile(name: str, scans: Sequence[Scan]) -> Profile:
+def _implied_profile(name: str, scans: Sequence[PrintedScan]) -> Profile:
     """The unit's own sum, backwards; its scale is set by the sun's known irradiance."""
     bands = []
-    for band in scans[0].signals_mv:
-        spectral = flat_band(float(band), WIDTH_NM)
-        logs, wet_channel = [], Band(band, 1, 1, float(band), WIDTH_NM).is_water_channel
+    for band in scans[0].signals:
+        spectral = flat_band(float(band), FILTER_WIDTH_NM)
+        logs, wet_channel = [], Band(band, 1, 1, float(band), FILTER_WIDTH_NM).is_water_channel
         for scan in scans:
-            mv, figures = scan.signals_mv.get(band, 0), scan.printed
-            if mv > DARK_BELOW_MV and f"AOT{band}" in figures and figures["SDCORR"] > 0:
-                depth = figures[f"AOT{band}"] + rayleigh_depth(float(band), figures["PRESSURE"])
-                water = figures["AM"] * figures.get("WATER", 0) * wet_channel
-                wet = spectral.absorption("water", water, figures["PRESSURE"])
-                logs.append(float(math.log(mv * figures["SDCORR"]) + figures["AM"] * depth + wet))
+            mv, pressure = scan.signals.get(band, 0), scan.pressure_hpa or 0
+            if mv > _DARK_BELOW_MV and band in scan.aerosol_depths and scan.distance_squared > 0:
+                depth = scan.aerosol_depths[band] + rayleigh_depth(float(band), pressure)
+                water = scan.air_mass * (scan.water_cm or 0) * wet_channel
+                loss = scan.air_mass * depth + spectral.absorption("water", water, pressure)
+                logs.append(math.log(mv * scan.distance_squared) + float(loss))
         if not logs or not 0 < median(logs) < 20:
             raise RpmiError(f"{name} has no calibration. Import a capture with it (X in its menu).")
-        h0 = spectral.solar_irradiance * WIDTH_NM / 1000
+        h0 = spectral.h0_1au
         factor = h0 / math.exp(median(logs))
-        bands.append(Band(band, factor, factor, float(band), WIDTH_NM, h0))
+        bands.append(Band(band, factor, factor, float(band), FILTER_WIDTH_NM, h0))
     return Profile(name, tuple(bands))

@@ -55,5 +55,5 @@ async def _ask_sky(app: App[Any], session: FieldSession) -> Aim | None:
             raise RpmiError("Give both angles.")
         return Aim(Kind.L_SKY, "", *angles)
 
-    hint = f"{match}\n{directions(day, now, aim)}"
+    hint = f"{match}\n{directions(day.details.place, now, aim)}"
     return await fill(app, "Where in the sky?", hint, fields, parse)

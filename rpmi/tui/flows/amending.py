@@ -8,10 +8,12 @@ from textual.app import App
 from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.retyping import retyped
-from rpmi.records import Event, EventKind, Observation
+from rpmi.records import EventKind, FieldSpectrum, Observation
 from rpmi.tui.dialogs import Field, ask_text, fill
+from rpmi.tui.flows import spectra
+from rpmi.tui.widgets.data_sheet import SheetEntry
 
-Selected = Observation | Event | None
+Selected = SheetEntry | None
 
 
 def _observation(selected: Selected) -> Observation:
@@ -34,17 +36,22 @@ async def note(app: App[Any], session: FieldSession, selected: Selected) -> str 
 
 
 async def exclude(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
-    observation = _observation(selected)
-    undo = observation.uid in session.review.day.excluded
-    title = f"{'Use again' if undo else 'Leave out'}: {describe(observation)}"
+    if isinstance(selected, FieldSpectrum):
+        subject, name = selected.key, selected.source
+    else:
+        subject, name = _observation(selected).uid, describe(_observation(selected))
+    undo = subject in session.review.day.excluded
+    title = f"{'Use again' if undo else 'Leave out'}: {name}"
     reason = await ask_text(app, title, "It stays in the logbook.", Field("reason", "Reason"))
     kind = EventKind.RESTORED if undo else EventKind.EXCLUDED
-    if reason and session.event(kind, reason, observation.uid):
-        return f"{describe(observation)} is {'used again' if undo else 'left out'}."
+    if reason and session.event(kind, reason, subject):
+        return f"{name} is {'used again' if undo else 'left out'}."
     return None
 
 
 async def correct(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    if isinstance(selected, FieldSpectrum):
+        return await spectra.supply(app, session, selected)
     old = _observation(selected)
     if not old.readings:
         raise RpmiError("A sun angle cannot be corrected. Retake it, or leave it out.")

@@ -5,14 +5,17 @@ from typing import Any
 from textual.app import App
 
 from rpmi.logbook import Logbook
-from rpmi.tui.dialogs import Choice, choose, tell
+from rpmi.tui.dialogs import Choice, Menu, tell
 from rpmi.tui.flows.starting import session_line
 
 
-async def pick_session(app: App[Any], logbook: Logbook, but: int = 0) -> int | None:
+async def pick_session(
+    app: App[Any], logbook: Logbook, but: int = 0, last: int | None = None
+) -> int | None:
     sessions = [session for session in reversed(logbook.sessions()) if session.id != but]
     if not sessions:
         await tell(app, "Sessions", "There is no earlier session in this logbook.")
         return None
     choices = [Choice(session_line(logbook.summary(session)), session.id) for session in sessions]
-    return await choose(app, "Sessions", "", choices)
+    first = next((n for n, one in enumerate(sessions) if one.id == last), 0)
+    return await app.push_screen_wait(Menu("Sessions", "", choices, first=first))

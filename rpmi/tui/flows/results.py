@@ -11,10 +11,9 @@ from rpmi.core.bands import sensor_names
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import verdict
 from rpmi.reduction import parameter_set
-from rpmi.reduction.coupling import couple
-from rpmi.reduction.day import Day
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.sky_comparison import compare_sky
 from rpmi.tui.dialogs import Choice, Field, choose, fill, tell
@@ -29,11 +28,11 @@ async def show_verdict(app: App[Any], session: FieldSession) -> None:
 
 
 async def show_haze(app: App[Any], session: FieldSession) -> None:
-    await tell(app, "Haze and sky", await asyncio.to_thread(_haze_text, session.review.day))
+    await tell(app, "Haze and sky", await asyncio.to_thread(_haze_text, session.review))
 
 
-def _haze_text(day: Day) -> str:
-    coupled = couple(day, choose_moment(day, None))
+def _haze_text(review: Review) -> str:
+    coupled = review.coupled(review.passes[0])
     found = coupled.retrieval
     estimates = {
         "Aerosol depth at 550 nm": found.aerosol_depth_550,

@@ -23,10 +23,13 @@ _RECENT_S = 24 * 3600
 
 def session_line(summary: SessionSummary) -> str:
     session = summary.session
-    state = "open" if summary.interrupted else ""
+    state, where = "open" * summary.interrupted, summary.details.site or session.instrument
+    count = f"{summary.observations:>5} obs"
+    if summary.spectra and not summary.observations:
+        count = f"{summary.spectra:>5} spectra"
     return (
-        f"{session.id:>3}  {session.started:%Y-%m-%d %H:%M}  {summary.details.site[:18]:18} "
-        f"{session.origin:8} {summary.observations:>5} obs  {state}"
+        f"{session.id:>3}  {summary.began or session.started:%Y-%m-%d %H:%M}  {where[:18]:18} "
+        f"{session.origin:8} {count}  {state}"
     )
 
 
@@ -132,7 +135,7 @@ async def _resume(
     app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
 ) -> FieldSession | None:
     origin = log.session.origin
-    if origin.is_file:
+    if origin.is_file or (origin is Origin.EMULATED and log.session.instrument not in BUILT_IN):
         raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
         settings = UnitSettings(log.session.instrument, serial_number=log.session.serial_number)

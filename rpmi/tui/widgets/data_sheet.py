@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.widgets import DataTable
 
 from rpmi.procedure.review import Review
-from rpmi.records import Event, EventKind, Kind, Observation
+from rpmi.records import Event, EventKind, FieldSpectrum, Kind, Observation, Origin
 from rpmi.records.stamps import from_seconds
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.reflectance import Method, Reflectance
@@ -16,7 +16,8 @@ from rpmi.tui.text import number, plain
 _METHODS = {Method.SUN_SKY: "ρ step 31", Method.GLOBAL: "ρ step 31A", Method.PANEL: "ρ panels"}
 _CHECKS = {EventKind.BATTERY: "battery", EventKind.ZERO: "zero"}
 _NOTES = {EventKind.NOTE: "note", EventKind.ACCEPTED: "gone on", EventKind.EXCLUDED: "left out"}
-_TIME_WIDTH, _BAND_WIDTH, _NARROWEST_LABEL = 10, 7, 10
+SheetEntry = Observation | Event | FieldSpectrum
+_TIME_WIDTH, _BAND_WIDTH, _NARROWEST_LABEL, _SPECTRUM_LABEL = 10, 7, 10, 26
 
 
 class DataSheet(DataTable[Text]):
@@ -26,11 +27,11 @@ class DataSheet(DataTable[Text]):
         super().__init__(cursor_type="row", cell_padding=0, classes="pane")
         self._most = most
         self._review: Review | None = None
-        self._entries: list[Observation | Event] = []
+        self._entries: list[SheetEntry] = []
         self._label_width = _NARROWEST_LABEL
 
     @property
-    def entry(self) -> Observation | Event | None:
+    def entry(self) -> SheetEntry | None:
         """The one under the cursor."""
         return self._entries[self.cursor_row] if self._entries else None
 
@@ -64,6 +65,8 @@ class DataSheet(DataTable[Text]):
 
     def _fitting_label_width(self, review: Review) -> int:
         bands = sum(max(_BAND_WIDTH, len(band)) + 1 for band in review.day.profile.band_names)
+        if review.day.log.session.origin is Origin.SPECTRUM:
+            return _SPECTRUM_LABEL  # files' names differ at their ends; the bands scroll
         return max(_NARROWEST_LABEL, min(30, self.size.width - 2 - _TIME_WIDTH - bands))
 
     def _cells(self, label: str, values: Sequence[str], widths: Sequence[int]) -> list[Text]:
@@ -78,30 +81,42 @@ class DataSheet(DataTable[Text]):
             cells = [line[start:end] for start, end in zip([0, *ends], ends, strict=False)]
         return [plain(cell) for cell in cells]
 
-    def _rows(self, review: Review) -> Iterator[tuple[Observation | Event, str, str, list[str]]]:
+    def _rows(self, review: Review) -> Iterator[tuple[SheetEntry, str, str, list[str]]]:
         day = review.day
         offset = current_offset(day.log)
         events = day.log.events(*_CHECKS, *_NOTES)
-        timed: list[tuple[float, Observation | Event]] = [
+        timed: list[tuple[float, SheetEntry]] = [
             *zip(day.seconds.tolist(), day.observations, strict=True),
             *((event.time.timestamp() + offset, event) for event in events),
+            *(((one.when or day.log.began).timestamp(), one) for one in day.log.spectra),
         ]
         results: dict[str, dict[Method, list[Reflectance]]] = defaultdict(lambda: defaultdict(list))
         for one in review.reflectances:
             results[one.observation.uid][one.method].append(one)
         marks = {objection.subject: "*" for objection in review.objections}
         marks |= {objection.subject: "!" for objection in review.open_objections}
-        marks |= dict.fromkeys(day.replaced | day.excluded, "x")  # type: ignore[arg-type]
+        marks |= dict.fromkeys(day.replaced | day.excluded, "x")
         for seconds, entry in sorted(timed, key=lambda pair: pair[0])[-self._most :]:
             time = f"{marks.get(entry.uid, ' ')} {from_seconds(seconds):%H:%M:%S}"
             if isinstance(entry, Observation):
                 yield entry, time, entry.aim.label, _indications(entry, day.profile.band_names)
                 for label, values in _reflectance_rows(results[entry.uid], day.profile.band_names):
                     yield entry, "", label, values
+            elif isinstance(entry, FieldSpectrum):
+                yield entry, *_spectrum_row(review, entry, time)
             elif entry.kind in _CHECKS:
                 yield entry, time, _CHECKS[entry.kind], [f"{entry.value:.3f}"]
             else:
                 yield entry, time, f"{_NOTES[entry.kind]}: {entry.text}", []
+
+
+def _spectrum_row(review: Review, spectrum: FieldSpectrum, time: str) -> tuple[str, str, list[str]]:
+    own = {one.band: one for one in review.spectrum_reflectances if one.spectrum is spectrum}
+    unknown = any("unknown" in flag for one in own.values() for flag in one.flags)
+    mark = "x" if spectrum.key in review.day.excluded else "?" if unknown else " "
+    bands = review.day.profile.band_names
+    values = [f"{own[band].reflectance:.4f}" if band in own else "-" for band in bands]
+    return mark + time[1:] * bool(spectrum.when), f"ρ {spectrum.target}", values
 
 
 def _indications(observation: Observation, bands: Sequence[str]) -> list[str]:

@@ -1,0 +1,44 @@
+"""Field sheets into the logbook."""
+
+from functools import partial
+from pathlib import Path
+
+from rpmi.core import RpmiError
+from rpmi.formats.sheet import Sheet, read_sheet
+from rpmi.logbook import Logbook
+from rpmi.procedure.places import remember_site
+from rpmi.procedure.review import Review
+from rpmi.records import Profile
+from rpmi.reduction.day import Day
+from rpmi.reduction.library import find_profile
+from rpmi.reduction.quality import summarise, wrong_sign
+
+
+def read_checked_sheet(path: Path, known: dict[str, Profile], warnings: list[str]) -> Sheet:
+    sheet = read_sheet(path, partial(find_profile, known))
+    day = Day(sheet.log, find_profile(known, sheet.log.session.instrument))
+    if doubt := wrong_sign(day):
+        raise RpmiError(
+            f"{path}, line {sheet.longitude_line}: {doubt} If it is right, check the time zone."
+        )
+    warnings += sheet.remarks
+    warnings += [f"{path}: {line}" for line in summarise(Review(day).objections)]
+    return sheet
+
+
+def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
+    if earlier := logbook.find_session(sheet.log.session.uid):
+        return f"already imported as session {earlier.id}; nothing added."
+    new = sheet.log.session
+    warnings += [
+        f"Session {one.id} began at the same moment on the same instrument. If this sheet corrects "
+        "that one, use the new session and not both."
+        for one in logbook.sessions()
+        if (one.started, one.instrument) == (new.started, new.instrument)
+    ]
+    session = logbook.add_session(sheet.log)
+    if sheet.log.details.site not in logbook.sites():
+        remember_site(logbook, sheet.log.details)
+    observations = sheet.log.observations
+    count = sum(len(observation.readings) for observation in observations)
+    return f"session {session.id}, {len(observations)} observations, {count} readings."
