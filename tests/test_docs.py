@@ -1,22 +1,19 @@
-"""The docs' examples run, and nothing public is missing from them."""
+"""Every command in the docs and in the help runs, and nothing public is missing from them."""
 
 import importlib
+import os
 import re
-import shlex
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import click
 import pytest
-from click.testing import CliRunner
 
-from rpmi.cli import cli
-from tests.support import EXAMPLE, ROOT
+from tests.reader import PAGES, bring_the_examples, commands, examples, type_command
+from tests.support import EXAMPLE, ROOT, posix_only
 
-PAGES = [
-    ROOT / "README.md",
-    *sorted(ROOT.glob("docs/*.md")),
-    *sorted(ROOT.glob("firmware_protocol/*.md")),
-]
 READERS_FILES = {
     "putty.log": "sun/putty*",
     "Itajuba.zip": "aeronet/*.zip",
@@ -24,59 +21,70 @@ READERS_FILES = {
     "certificate.txt": "panels/SRS*",
 }
 PUBLIC = ("core", "logbook", "records", "reduction", "sun")
+COMMANDS = dict(commands())
+# What an example takes for granted, by the start of its command.
+BEFOREHAND = {
+    "rpmi merge": ["rpmi backup copy.db"],
+    "rpmi overpass cancel": ["rpmi overpass add 10:05Z"],
+    "rpmi spectrum": ["rpmi spectrum add field_sheets/example-reflectance.csv --target meadow"],
+    "rpmi scene": [
+        "rpmi record --emulate --kind h_sun --count 1",
+        "rpmi export -o parameters.json",
+        "rpmi scene practice -o practice.toml",
+        "rpmi spectrum add field_sheets/example-reflectance.csv --target grass --session 2",
+        "rpmi target place grass --latitude 42.585 --longitude -83.37 --size-m 600",
+    ],
+    "rpmi scene haze": ["rpmi scene practice --hazy -o hazy.toml"],
+}
 
 
-def blocks(page, language):
-    return re.findall(rf"^```({language})\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
-
-
-def commands(group=cli, path="rpmi"):
-    for name in group.list_commands(None):
-        command = group.get_command(None, name)
-        yield f"{path} {name}", command
-        if isinstance(command, click.Group):
-            yield from commands(command, f"{path} {name}")
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "console|python")], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
 def test_the_examples_run(page, rpmi, request):
     for name, pattern in READERS_FILES.items():
-        if name in page.read_text("utf-8") and page.name == "other-instruments.md":
+        if name in page.read_text("utf-8"):
             shutil.copy(min(request.getfixturevalue("data").glob(pattern)), name)
-    shutil.copytree(ROOT / "field_sheets", "field_sheets")
-    rpmi("import", EXAMPLE)
-    rpmi("export", "-o", "parameters.json")
-    for language, text in blocks(page, "console|python"):
+    bring_the_examples()
+    if page.name == "api.md":
+        rpmi("import", EXAMPLE)
+        rpmi("export", "-o", "parameters.json")
+    for language, text in examples(page):
         if language == "python":
             exec(text, {})
-        for line in text.splitlines() if language == "console" else ():
-            program, *arguments = shlex.split(line, comments=True)
-            assert program == "rpmi"
-            rpmi(*arguments)
+        else:
+            type_command(rpmi, text)
 
 
-@pytest.mark.parametrize(
-    ("path", "command"), list(commands()), ids=lambda one: one if isinstance(one, str) else ""
-)
-def test_each_command_is_in_the_docs_and_has_an_example(path, command):
-    assert any(path in page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
-    assert re.search(rf"Example:\s+{path}", command.help)
+@pytest.mark.parametrize("path", COMMANDS)
+def test_each_command_is_in_the_docs_and_its_help_has_an_example_that_runs(path, rpmi):
+    typed = [text for page in PAGES for _, text in examples(page)]
+    assert any(f"{line} ".startswith(f"{path} ") for line in typed)
+    example = re.search(rf"Example:\s+({path}.*)", COMMANDS[path].help)[1]
+    bring_the_examples()
+    rpmi("import", EXAMPLE)
+    for start, lines in BEFOREHAND.items():
+        for line in lines if example.startswith(start) else ():
+            type_command(rpmi, line)
+    type_command(rpmi, example)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_that_need_a_port_or_a_person_at_least_parse(page):
-    known = dict(commands())
-    for line in re.findall(r"^rpmi .*", page.read_text("utf-8"), re.M):
-        words = shlex.split(line, comments=True)
-        depth = 3 if " ".join(words[:3]) in known else 2
-        assert known[" ".join(words[:depth])].make_context(line, words[depth:]).args == []
+def test_commands_and_options_named_in_passing_exist(page):
+    for mention in re.findall(r"`(rpmi [a-z][^`]*)`", page.read_text("utf-8")):
+        words = mention.split()
+        command = COMMANDS[" ".join(words[:2])]
+        if isinstance(command, click.Group) and words[2:] and words[2].isalpha():
+            command = COMMANDS[" ".join(words[:3])]
+        known = {"--help", *(name for one in command.params for name in one.opts)}
+        assert {word for word in words if word.startswith("--")} <= known, mention
 
 
-def test_shell_completion():
-    typed = {"_RPMI_COMPLETE": "bash_complete", "COMP_WORDS": "rpmi scene ha", "COMP_CWORD": "2"}
-    assert CliRunner().invoke(cli, env=typed, prog_name="rpmi").output.split() == ["plain,haze"]
+@posix_only
+def test_completion_in_bash_as_the_docs_set_it_up():
+    setup = re.search(r"\| bash \| `(.*)` \|", (ROOT / "docs/installing.md").read_text("utf-8"))[1]
+    tab = 'COMP_WORDS=(rpmi scene ha); COMP_CWORD=2; _rpmi_completion rpmi; echo "${COMPREPLY[@]}"'
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    shown = subprocess.check_output(["bash", "-c", f"{setup}\n{tab}"], env=os.environ | path)
+    assert shown.split() == [b"haze"]
 
 
 @pytest.mark.parametrize("module", PUBLIC)

@@ -81,7 +81,9 @@ def _grounds(bands: _Bands, path: Path) -> dict[str, float]:
 @click.option(
     "--background", type=_REFLECTANCE, default=0.3, show_default=True, help="For the contrast."
 )
-@click.option("--ratio-to", metavar="BAND", help="For the band ratios.  [default: the last]")
+@click.option(
+    "--ratio-to", metavar="BAND", help="For the band ratios.  [default: the longest wave]"
+)
 @plot_option
 @listing_options
 def effects_command(
@@ -96,7 +98,8 @@ def effects_command(
 ) -> None:
     """List what an atmosphere does to radiance (W/m2/sr), reflectance, contrast and band ratios.
 
-    The plot is of the correction curves.
+    `equivalent_change` is in reflectance, and the modifications are factors. The plot is of
+    the correction curves.
 
     \b
     Example:
@@ -105,7 +108,9 @@ def effects_command(
     air = GivenAir(**options)
     bands = _bands(air, sensor)
     grounds = _grounds(bands, spectrum) if spectrum else dict.fromkeys(bands, reflectance)
-    base = ratio_to or max(reversed(grounds), key=lambda name: not bands[name][0].is_opaque)
+    base = ratio_to or max(
+        reversed(grounds), key=lambda n: (not bands[n][0].is_opaque, (bands[n][2] or [0])[0])
+    )
     if base not in grounds:
         raise RpmiError(f"--ratio-to takes one of the bands {', '.join(grounds)}.")
     entries = []
@@ -135,4 +140,6 @@ def effects_command(
     if plot:
         from rpmi.reports.plots import correction_curves
 
-        correction_curves(plot, "Correction curves", {name: one[0] for name, one in bands.items()})
+        of = sensor or (air.params.name if air.params else "")
+        title = f"Correction curves: {of}, with the sun at Z = {air.geometry().sun_zenith_deg:.0f}°"
+        correction_curves(plot, title, {name: one[0] for name, one in bands.items()})

@@ -9,6 +9,7 @@ import click
 from rpmi.cli.access import reading
 from rpmi.cli.options import listing_options, plot_option
 from rpmi.cli.output import print_listing, warn
+from rpmi.core import RpmiError
 from rpmi.records.stamps import iso
 from rpmi.reduction.sensor_trend import JudgedCheck, judge_checks
 
@@ -54,9 +55,11 @@ def monitor_command(sensor: str | None, plot: Path | None, style: str | None) ->
       rpmi monitor --plot gains.png
     """
     with reading() as logbook:
-        judged = judge_checks(
-            one for one in logbook.sensor_checks() if sensor in (None, one.sensor)
-        )
+        checks = logbook.sensor_checks()
+    checked = dict.fromkeys(one.sensor for one in checks)
+    if checks and sensor not in (None, *checked):
+        raise RpmiError(f"No check is of {sensor}. The logbook has {', '.join(checked)}.")
+    judged = judge_checks(one for one in checks if sensor in (None, one.sensor))
     print_checks(judged, style)
     if plot and judged:
         from rpmi.reports.plots import gain_plot

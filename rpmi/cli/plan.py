@@ -33,7 +33,7 @@ from rpmi.sun import sun_position
 @details_options("site", "latitude", "longitude", "elevation_m")
 @click.option("--date", "day_text", required=True, metavar="DATE")
 @click.option("--overpass", metavar="TIME", help="The time of the pass.")
-@click.option("--timezone", metavar="ZONE", help="Of the pass and the table.  [default: UTC]")
+@click.option("--timezone", metavar="ZONE", help="Of the pass, and of the table, else in UTC.")
 @click.option("--view-zenith-deg", type=click.FloatRange(0, 70), default=0.0, metavar="DEG")
 @click.option("--view-azimuth-deg", type=click.FloatRange(0, 360), default=0.0, metavar="DEG")
 @listing_options
@@ -60,7 +60,9 @@ def plan_command(
     noon, seen = solar_noon(place, date, zone), None
     if overpass:
         written = read_written(overpass)
-        time = instant(written, date_of(written) or date, zone or UTC)
+        if not (zone or written.zone):
+            raise RpmiError("The pass has no time zone. Add Z for UTC, or give --timezone.")
+        time = instant(written, date_of(written) or date, zone)
         if zone and not written.dates:
             time = nearest_instant(written, noon, zone)
         noon = solar_noon(place, solar_date(time.timestamp(), place.longitude), None)

@@ -111,7 +111,12 @@ def bands(
         for name in known
         if name not in covered
     )
-    _draw(plot, path.name, "Value", {"spectrum": spectrum, sensor: means})
+    _draw(
+        plot,
+        path.name,
+        "Reflectance" if panel or looks_like_spectrometer(start_of(path)) else "As in the file",
+        {"spectrum": spectrum, sensor: means},
+    )
 
 
 @spectrum_command.command()
@@ -123,7 +128,7 @@ def compare(paths: tuple[Path, Path], plot: Path | None, style: str | None) -> N
 
     \b
     Example:
-      rpmi spectrum compare field_sheets/example-radiance.csv other.csv
+      rpmi spectrum compare field_sheets/example-reflectance.csv field_sheets/example-radiance.csv
     """
     first, second = map(_read, paths)
     fit = compare_spectra(first, second)
@@ -132,7 +137,7 @@ def compare(paths: tuple[Path, Path], plot: Path | None, style: str | None) -> N
     _draw(
         plot,
         f"r² = {fit.r_squared:.4f}",
-        "Value",
+        f"As in {paths[1].name}",
         {paths[1].name: second, f"{paths[0].name}, fitted": scaled},
     )
 
@@ -186,8 +191,8 @@ def invert(
             f"Against doubling it errs by {np.sqrt(np.nanmean(error**2)):.4f} RMS, "
             f"and {np.nanmax(np.abs(error)):.4f} at worst."
         )
-    if np.isfinite(ground.values).any() and not 0 <= np.nanmedian(ground.values) <= 1:
-        warn(["Most reflectances lie outside 0 to 1. Is the radiance in W/m2/sr/micron?"])
+    if np.mean((ground.values < 0) | (ground.values > 1)) > 0.25:
+        warn(["Many reflectances lie outside 0 to 1. Is the radiance in W/m2/sr/micron?"])
     _draw(plot, path.name, "Ground reflectance", found)
 
 

@@ -21,6 +21,8 @@ _Columns = float | FloatArray
 
 @dataclass(frozen=True)
 class Geometry:
+    """Where the sun and the sensor stand, in degrees."""
+
     sun_zenith_deg: float
     view_zenith_deg: float = 0.0
     relative_azimuth_deg: float = 0.0

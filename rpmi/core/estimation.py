@@ -27,6 +27,8 @@ def total(budget: Budget) -> float:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A value, and its standard uncertainty by cause."""
+
     value: float
     budget: Budget
 

@@ -24,6 +24,8 @@ from rpmi.core.two_stream import two_stream_terms
 
 @dataclass(frozen=True)
 class Atmosphere:
+    """Aerosol of one of `AEROSOL_MODELS`, with its optical depth at 550 nm, in those gases."""
+
     aerosol_depth_550: float
     aerosol: str = "continental"
     gases: Gases = field(default_factory=Gases)
@@ -57,6 +59,7 @@ class Atmosphere:
     def coefficients(
         self, bands: Sequence[SpectralBand], geometry: Geometry, *, two_stream: bool = False
     ) -> list[Coefficients]:
+        """One for each of `bands`, such as `list(sensor_bands(name).values())`."""
         if not (0 <= geometry.sun_zenith_deg < 90 and 0 <= self.aerosol_depth_550 <= 10):
             raise RpmiError("The sun must be up, and the aerosol depth from 0 to 10.")
         hazes, depth, albedo = self._haze(np.array([band.wavelength_nm for band in bands]))

@@ -46,6 +46,8 @@ def fit_langley(air_mass: ArrayLike, h_sun: ArrayLike) -> LangleyFit:
     Every point given is a candidate: choosing a half day and `AIR_MASS_WINDOW` is the caller's job.
     """
     mass, beam = np.asarray(air_mass, dtype=float), np.asarray(h_sun, dtype=float)
+    if mass.shape != beam.shape:
+        raise RpmiError("A Langley fit needs one air mass for each reading.")
     used = np.isfinite(mass) & np.isfinite(beam) & (beam > 0)
     if used.sum() < 2 or np.ptp(mass[used]) < 0.01:
         raise RpmiError("A Langley fit needs the sun at two air masses or more.")

@@ -10,6 +10,8 @@ from rpmi.core.estimation import Estimate
 
 @dataclass(frozen=True)
 class SkyRadiance:
+    """One reading of the sky."""
+
     geometry: Geometry
     """The sun's angle at the time, and where the instrument pointed."""
     over_h0: Estimate

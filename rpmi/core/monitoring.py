@@ -39,6 +39,8 @@ def carry_to_orbit(seen: AnyArray, at_aircraft: Coefficients, at_orbit: Coeffici
 
 @dataclass(frozen=True, eq=False)
 class Trend:
+    """Each check's expected gain, its envelope's half width, and whether it lies outside."""
+
     expected: FloatArray
     half_width: FloatArray
     departs: NDArray[np.bool_]

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -11,7 +12,7 @@ from typing import Any, TypeVar
 
 from rpmi.core.correction import Coefficients
 from rpmi.core.errors import RpmiError
-from rpmi.core.files import MEGABYTE, read_text, write_text
+from rpmi.core.files import MEGABYTE, read_text, start_of, write_text
 from rpmi.core.parameters import QUANTITIES, BandParameters, ParameterSet
 
 FORMAT = "rpmi-parameters"
@@ -35,6 +36,8 @@ _TYPE_NAMES = {dict: "an object in { }", list: "a list in [ ]", str: "text", boo
 
 def read_parameters(path: str | os.PathLike[str]) -> ParameterSet:
     """Read a parameter file, exported or typed by hand."""
+    if Path(path).is_file() and re.match(rb"SQLite format|instrument[,;\t]", start_of(Path(path))):
+        raise RpmiError(f"{path} is a logbook or a sheet. rpmi export writes a parameter file.")
     text = read_text(Path(path), SIZE_LIMIT)
     try:
         return parameters_from_dict(json.loads(text, object_pairs_hook=_without_repeats))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rpmi.core.arrays import AnyArray
+from rpmi.core.bands import sensor_names
 from rpmi.core.correction import (
     Coefficients,
     erts_radiance,
@@ -87,6 +88,8 @@ class ParameterSet:
         self, counts: AnyArray, band: str | int, method: str | None = None
     ) -> AnyArray:
         """Surface reflectance from raw ERTS-1 counts (Rogers 1973, eq. 6, then eq. 5)."""
+        if self.sensor and self.sensor in sensor_names() and not self.sensor.endswith("mss"):
+            raise RpmiError(f"These parameters are for {self.sensor}, and not for ERTS's bands.")
         return self.correct_radiance(erts_radiance(counts, band), band, method)
 
     def reflectance_uncertainty(

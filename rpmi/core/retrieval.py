@@ -28,6 +28,8 @@ _EXPONENT_NM = np.array([440.0, 550.0, 870.0])
 
 @dataclass(frozen=True, eq=False)
 class ModelledBand:
+    """What the retrieved atmosphere does in one band."""
+
     coefficients: Coefficients
     covariances: Mapping[str, FloatArray]
     """Of the three coefficients, from each cause."""
@@ -43,6 +45,8 @@ class ModelledBand:
 
 @dataclass(frozen=True, eq=False)
 class Retrieval:
+    """The atmosphere that explains the readings. Budgets are absolute."""
+
     bands: Sequence[ModelledBand]
     """One for each band wanted."""
     aerosol_depth_550: Estimate

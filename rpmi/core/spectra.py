@@ -23,6 +23,12 @@ class Spectrum:
     wavelength_nm: FloatArray
     values: FloatArray
 
+    def __post_init__(self) -> None:
+        for name in ("wavelength_nm", "values"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=float))
+        if self.wavelength_nm.shape != self.values.shape:
+            raise RpmiError("A spectrum needs one value for each wavelength.")
+
     def covers(self, limits_nm: tuple[float, float]) -> bool:
         return bool(
             self.wavelength_nm[0] <= limits_nm[0] and limits_nm[1] <= self.wavelength_nm[-1]
@@ -126,7 +132,10 @@ def precipitable_water(
         wet = replace(atmosphere, gases=replace(atmosphere.gases, water_cm=water_cm))
         left, middle, right = map(surface_reflectance, apparent, wet.coefficients(bands, geometry))
         if min(left, right) < 0.02:
-            raise RpmiError("The ground is too dark near 940 nm to show the water vapour.")
+            raise RpmiError(
+                "The ground is too dark near 940 nm to show the water vapour. "
+                "Is the radiance in W/m²/sr/µm?"
+            )
         return float(middle - (left * 9 + right * 7) / 16)
 
     dry, wet = _WATER_LIMITS_CM

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
+from rpmi.core.errors import RpmiError
 from rpmi.core.radiative_transfer import Layers, Response, solve
 
 _STREAMS = np.array([6, 8, 12, 16, 24, 32])
@@ -37,6 +38,8 @@ def solve_two_layers(
         relative_azimuth_deg,
     )
     air, haze, g, albedo, *angles = (np.ravel(one).astype(float) for one in given)
+    if (np.minimum(np.minimum(air, haze), np.minimum(albedo, 1 - albedo)) < 0).any():
+        raise RpmiError("Depths cannot be negative, and an albedo lies from 0 to 1.")
     streams = _streams_needed(haze, g, *angles)
     results = np.empty((len(Response.__annotations__), len(air)))
     for count in np.unique(streams).tolist():

@@ -23,7 +23,8 @@ READABLE = (
     ".sig and .sed spectra; and spectra and panel certificates in two columns."
 )
 _WIDEST_SPECTRUM = 5  # columns
-_WHITE_ABOVE, _WHITE_FROM_NM, _WHITE_TO_NM = 0.93, 400, 1800
+_WHITE_ABOVE, _WHITE_BELOW = 0.93, 0.998
+_WHITE_FROM_NM, _WHITE_TO_NM = 400, 1800
 
 
 class FileKind(Enum):
@@ -67,11 +68,11 @@ def kind_of_table(path: Path) -> FileKind:
 
 
 def _is_white(path: Path) -> bool:
-    """No ground is so bright so far into the infrared, and no certificate passes 1."""
+    """No ground is so bright so far into the infrared, and a panel over itself is brighter."""
     with suppress(RpmiError):
         nm, values = np.transpose(read_panel_file(path).spectrum)
         inside = values[(nm >= _WHITE_FROM_NM) & (nm <= _WHITE_TO_NM)]
-        return bool(
-            nm[-1] >= _WHITE_TO_NM and len(inside) and _WHITE_ABOVE < min(inside) <= max(inside) < 1
-        )
+        if nm[-1] >= _WHITE_TO_NM and len(inside):
+            darkest, usual = np.quantile(inside, [0.02, 0.5])
+            return bool(darkest > _WHITE_ABOVE and usual < _WHITE_BELOW)
     return False

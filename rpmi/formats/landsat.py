@@ -116,6 +116,8 @@ def read_landsat_metadata(text: str, name: str, distance_at: Callable[[datetime]
         else:
             absent[band] = "the metadata has no gains for it"
     housekeeping = {key: values.number(*keys) for key, keys in _HOUSEKEEPING.items()}
+    if (housekeeping["cloud_cover_percent"] or 0) < 0:  # it was not assessed
+        housekeeping["cloud_cover_percent"] = None
     housekeeping |= {"earth_sun_distance_au": distance, **_centre(values)}
     return Scene(
         name=values.text("LANDSAT_PRODUCT_ID", "LANDSAT_SCENE_ID") or name,

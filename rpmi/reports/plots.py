@@ -1,10 +1,12 @@
 """Line plots: gains by date, correction curves, and spectra."""
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from itertools import cycle
 from pathlib import Path
 
 import numpy as np
+from matplotlib.dates import ConciseDateFormatter
 
 from rpmi.core import Coefficients, Spectrum, toa_reflectance
 from rpmi.reduction.sensor_trend import JudgedCheck
@@ -38,6 +40,10 @@ def gain_plot(path: Path, judged: Sequence[JudgedCheck]) -> None:
             for number, (site, marker) in enumerate(markers.items()):
                 here = [one.check.site == site for one in own]
                 axes.plot(days[here], gain[here], marker, color=f"C{number}", label=site)
+            errors = gain * [one.check.uncertainty for one in own]
+            axes.errorbar(days, gain, errors, fmt="none", color="0.5", linewidth=0.8)
+            axes.axhline(1, color="0.3", linewidth=0.6)
+            axes.margins(y=0.2)
             out = [one.departs for one in own]
             axes.plot(
                 days[out],
@@ -49,6 +55,10 @@ def gain_plot(path: Path, judged: Sequence[JudgedCheck]) -> None:
                 label="departure",
             )
             axes.set_title(title, loc="left")
+        first, last = judged[0].check.time, judged[-1].check.time
+        margin = max((last - first) / 20, timedelta(days=5))
+        axes.set_xlim(first - margin, last + margin)
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
         drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
 
 

@@ -36,12 +36,17 @@ def reflectance_map(
 
 def before_and_after(path: Path, title: str, colours: Sequence[View], method: str) -> None:
     """Both on one scale, so that what differs is the correction alone."""
-    brightest = max(float(np.nanquantile(one.toa, 0.995)) for one in colours)
+    # Cloud must not set the scale, or the land is left black.
+    tops = np.array([np.nanquantile(one.toa, [0.995, 0.5]) for one in colours]).max(axis=0)
+    brightest = float(min(tops[0], 3 * tops[1]))
     with figure(path, title, 12, 6.4) as drawn:
         for axes, side, label in zip(
             drawn.subplots(1, 2),
             ("toa", "surface"),
-            ("Top of the atmosphere", f"Surface, by {method}"),
+            (
+                "Top of the atmosphere",
+                "Not corrected" if method == "none" else f"Surface, by {method}",
+            ),
             strict=True,
         ):
             stack = np.stack([getattr(one, side) for one in colours], axis=-1)

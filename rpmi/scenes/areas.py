@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,17 @@ class Statistics:
 def first_grid(scene: Scene) -> tuple[int, int]:
     with band_file(*next(iter(scene.bands.items()))) as dataset:
         return dataset.height, dataset.width
+
+
+def grid_facts(scene: Scene) -> dict[str, object]:
+    """Of the first band's file; none if that cannot be read."""
+    with suppress(RpmiError, StopIteration), band_file(*next(iter(scene.bands.items()))) as dataset:
+        facts: dict[str, object] = {"columns": dataset.width, "rows": dataset.height}
+        if dataset.crs:
+            facts |= {"crs": dataset.crs.to_string()[:60], "pixel_size": dataset.res[0]}
+            facts["west_south_east_north"] = [round(one, 6) for one in dataset.bounds]
+        return facts
+    return {}
 
 
 def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, Mapping[str, Any] | None]:
@@ -125,6 +137,8 @@ def statistics(
             surface = surface_reflectance(seen, coefficients) if coefficients else seen
             sums += (len(good), good.sum(), (good**2).sum(), seen.sum(), surface.sum())
     if not sums[0]:
+        if min(whole.width, whole.height) <= 2 * edge:
+            raise RpmiError(f"{area.name} is too small: it must be {2 * edge + 1} pixels wide.")
         inner = " away from its edge" * bool(edge)
         raise RpmiError(
             f"{area.name} has no pixel{inner} in band {name} that is not fill or saturated."

@@ -3,7 +3,7 @@
 import json
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
@@ -22,6 +22,7 @@ from rpmi.records.stamps import iso
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.rasters import THREADS, Dataset, band_file, blocks, created, toa_of
 
+_BRIGHTEST_MEAN, _SAMPLE_EVERY = 1.3, 8
 _ROWS_AT_ONCE = 16  # so that the table's lookups stay in the processor's cache
 
 
@@ -39,6 +40,8 @@ class WrittenBand:
     pixels: int
     negative: int
     saturated: int
+    mean: float
+    """Of a sample of the pixels."""
 
 
 def correct_scene(
@@ -59,10 +62,7 @@ def correct_scene(
         try:
             futures = []
             for job in jobs:
-                final = [
-                    folder / re.sub(r"[^\w.\-]", "_", f"{scene.name}_{kind}_B{job.name}.tif")
-                    for kind in ("SR", "QA")
-                ]
+                final = [folder / _file_name(scene, kind, job.name) for kind in ("SR", "QA")]
                 paths = [drafts.enter_context(replacing(path)) for path in final]
                 futures.append(pool.submit(job.run, paths[0], paths[1], final[0].name))
             while True:
@@ -74,6 +74,23 @@ def correct_scene(
                     return [future.result() for future in futures]
         finally:
             stopping.set()
+
+
+def doubts(scene: Scene, written: Sequence[WrittenBand], folder: Path) -> Iterator[str]:
+    """Of a correction that has been written."""
+    if odd := [one.band for one in written if one.negative > one.pixels / 2]:
+        yield f"Over half of band {', '.join(odd)} is negative. Is it water, or the wrong haze?"
+    if odd := [one.band for one in written if one.mean > _BRIGHTEST_MEAN]:
+        yield f"Band {', '.join(odd)} has a mean reflectance far above 1. Check the scene's gains."
+    names = {*scene.bands, *scene.absent} - {one.band for one in written}
+    if left := [
+        name for n in sorted(names) if (folder / (name := _file_name(scene, "SR", n))).exists()
+    ]:
+        yield f"{', '.join(left)} is from an earlier correction, and was left as it is."
+
+
+def _file_name(scene: Scene, kind: str, band: str) -> str:
+    return re.sub(r"[^\w.\-]", "_", f"{scene.name}_{kind}_B{band}.tif")
 
 
 def _by_table(
@@ -114,6 +131,7 @@ class _BandJob:
 
     def run(self, surface_path: Path, quality_path: Path, final_name: str) -> WrittenBand:
         band, pixels, negative, saturated = self.scene.bands[self.name], 0, 0, 0
+        sampled = np.zeros(2)
         with (
             band_file(self.name, band) as source,
             created(
@@ -134,13 +152,17 @@ class _BandJob:
                     values = convert(counts)
                 surface.write(values[None], window=window)
                 pixels += values.size - int(np.count_nonzero(np.isnan(values)))
+                sample = values[::_SAMPLE_EVERY, ::_SAMPLE_EVERY]
+                sample = sample[np.isfinite(sample)]
+                sampled += (sample.sum(), sample.size)
                 negative += int(np.count_nonzero(values < 0))
                 if band.saturated is not None and np.nanmax(counts, initial=0) >= band.saturated:
                     burnt = (counts >= band.saturated) & ~np.isnan(values)
                     quality.write(burnt.view(np.uint8)[None], window=window)
                     saturated += int(np.count_nonzero(burnt))
                 self.done += window.width * window.height / (source.width * source.height)
-            written = WrittenBand(self.name, final_name, pixels, negative, saturated)
+            mean = round(float(sampled[0] / max(sampled[1], 1)), 4)
+            written = WrittenBand(self.name, final_name, pixels, negative, saturated, mean)
             surface.update_tags(**self._provenance(written))
             surface.set_band_description(1, f"reflectance, band {self.name}")
             quality.set_band_description(1, "1 where saturated")

@@ -1,7 +1,9 @@
 """A correction of a scene, and the ways to one that need no ground targets (Rogers 1973, 2.4)."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,7 @@ ANOTHER_DAY_S = 6 * 3600
 ANOTHER_PLACE_KM = 100.0
 _DARKEST_SHARE, _DARK_OBJECT_REFLECTANCE = 0.0002, 0.01
 _MOST_SESSIONS = 10
+_SAME_HEIGHT_WITHIN, _SAME_VIEW_WITHIN_DEG = 0.25, 10
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Correction:
     source: str = ""
     warnings: Sequence[str] = field(default_factory=tuple)
     emulated: bool = False
+    why_skipped: str = ""
+    """What the user is told of a band that is not covered."""
 
 
 def counterpart(band: SpectralBand | None, others: Mapping[str, SpectralBand]) -> str | None:
@@ -77,9 +82,32 @@ def mismatches(scene: Scene, parameters: ParameterSet) -> list[str]:
         found += [f"The parameters are for another place, {away:.0f} km from the scene."] * (
             away > ANOTHER_PLACE_KM
         )
+    found += _of_another_height(scene, parameters)
     if parameters.emulated and not scene.emulated:
         found.append("The parameters are emulated, and the scene is real.")
     return found
+
+
+def _exported(parameters: ParameterSet, key: str) -> Any:
+    overpass = parameters.extra.get("overpass")
+    return overpass.get(key) if isinstance(overpass, dict) else None
+
+
+def _of_another_height(scene: Scene, parameters: ParameterSet) -> list[str]:
+    """A typed file does not say where its sensor was, nor need a scene that is no satellite's."""
+    platform, ours = _exported(parameters, "platform"), scene.geometry.altitude_m
+    theirs = _exported(parameters, "altitude_m") if platform == "aircraft" else None
+    if not platform or not isinstance(theirs, int | float | None):
+        return []
+    if theirs and ours:
+        differ = not math.isclose(theirs, ours, rel_tol=_SAME_HEIGHT_WITHIN)
+    else:
+        differ = bool(ours or (theirs and scene.sensor in sensor_names()))
+    seen, wanted = (f"{one:g} m" if one else "orbit" for one in (theirs, ours))
+    return [
+        f"The parameters are for a view from {seen}, and the scene is from {wanted}: "
+        "export them for its pass (see rpmi overpass add)."
+    ] * differ
 
 
 def from_parameters(
@@ -101,6 +129,9 @@ def from_parameters(
             f"The parameters' sun stood at Z = {parameters.sun_zenith_deg:.0f}°, "
             f"and the scene's at {zenith:.0f}°."
         )
+    view, ours = _exported(parameters, "view_zenith_deg"), scene.geometry.view_zenith_deg
+    if ours and isinstance(view, int | float) and abs(view - ours) > _SAME_VIEW_WITHIN_DEG:
+        warnings.append(f"The parameters are for a view {view:.0f}° off nadir, not {ours:.0f}°.")
     # For bands with the four quantities alone.
     parameters = replace(parameters, sun_zenith_deg=zenith)
     method = method or next(
@@ -129,7 +160,8 @@ def from_parameters(
         coefficients[name] = Coefficients(path, found.transmittance * ratio, found.spherical_albedo)
     if not coefficients:
         raise RpmiError(f"The parameters cover none of the scene's bands. {why}")
-    return Correction(method, coefficients, source, warnings, parameters.emulated)
+    skipped = "the parameters have no such band, by its name or at its wavelength"
+    return Correction(method, coefficients, source, warnings, parameters.emulated, skipped)
 
 
 def _band_names(scene: Scene, parameters: ParameterSet) -> dict[str, str]:
@@ -163,7 +195,8 @@ def spectral_bands_of(scene: Scene) -> dict[str, SpectralBand]:
     bands = {name: band.spectral for name, band in scene.bands.items() if band.spectral}
     if not bands:
         raise RpmiError(
-            "This needs the bands' wavelengths: a known sensor, or center_nm and width_nm."
+            "This needs the bands' wavelengths: center_nm and width_nm, or as the sensor one of "
+            f"{', '.join(sensor_names())}."
         )
     return bands
 

@@ -107,6 +107,10 @@ def _the_metadata(path: Path, members: dict[str, _Member]) -> str:
     }
     if len(found) > 1:
         raise RpmiError(f"{path}: it holds {len(found)} scenes. Name one's metadata file.")
+    if not found and (archives := [name for name in members if _ARCHIVE.fullmatch(name)]):
+        raise RpmiError(f"{path}: it holds {len(archives)} archives. Name one.")
+    if not found and _BAND_FILE.fullmatch(path.name):
+        raise RpmiError(f"{path} is one band. Name its folder, or a TOML file of its gains.")
     if not found:
         raise RpmiError(
             f"{path}: no Landsat metadata (*_MTL.txt, .xml or .json) here. For any other raster, "

@@ -13,6 +13,11 @@ from rpmi.scenes.corrections import Correction
 from rpmi.scenes.ground_truth import Truth
 
 _SMALLEST_SPREAD = 0.02
+_NO_LINE = (
+    f"it needs two targets or more, {_SMALLEST_SPREAD} apart in reflectance, "
+    "whose brighter is the brighter in the scene too"
+)
+_CLEAREST, _DARKEST_PATH = 1.15, -0.03  # no air does better
 
 
 def _line(seen: Sequence[float], wanted: Sequence[float]) -> Coefficients | None:
@@ -26,7 +31,7 @@ def _line(seen: Sequence[float], wanted: Sequence[float]) -> Coefficients | None
 
 def _or_refuse(coefficients: Mapping[str, Coefficients | None]) -> dict[str, Coefficients]:
     if not any(coefficients.values()):
-        raise RpmiError("A line needs two targets or more in the scene, a dark and a bright one.")
+        raise RpmiError(f"No band has a line: {_NO_LINE}. Are the targets' positions right?")
     return {name: one for name, one in coefficients.items() if one}
 
 
@@ -38,7 +43,15 @@ def transfer(truths: Sequence[Truth], day: Day, remarks: Sequence[str] = ()) -> 
         for band in dict.fromkeys(one.band for one in truths)
     }
     source = f"the targets of session {day.log.session.id}"
-    return Correction("transfer", _or_refuse(lines), source, remarks, day.emulated)
+    odd = [
+        band
+        for band, one in lines.items()
+        if one and (one.transmittance > _CLEAREST or one.path_reflectance < _DARKEST_PATH)
+    ]
+    if odd:
+        doubt = "is one that no atmosphere gives. Check the targets' positions and sizes."
+        remarks = [*remarks, f"The line in band {', '.join(odd)} {doubt}"]
+    return Correction("transfer", _or_refuse(lines), source, remarks, day.emulated, _NO_LINE)
 
 
 def left_out(truth: Truth, truths: Sequence[Truth]) -> float | None:
@@ -75,5 +88,5 @@ def matched(
         )
     source = f"{reference.name}, corrected by {of_reference.method}"
     return Correction(
-        "match", _or_refuse(lines), source, of_reference.warnings, of_reference.emulated
+        "match", _or_refuse(lines), source, of_reference.warnings, of_reference.emulated, _NO_LINE
     )

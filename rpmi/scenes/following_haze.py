@@ -43,6 +43,14 @@ class FollowingHaze:
                 raise RpmiError(
                     f"{haze_map} is not a haze map of {scene.name}: it covers other ground."
                 )
+            sample = levels.read(1, out_shape=(min(levels.height, 100), min(levels.width, 100)))
+            known = sample[np.isfinite(sample)]
+            if (
+                "TOA_GAIN" in levels.tags()
+                or not known.size
+                or np.median(known) > 2 * _DEEPEST_HAZE
+            ):
+                raise RpmiError(f"{haze_map} holds no aerosol depths. See: rpmi scene haze --help")
         bands = spectral_bands_of(scene)
         if unknown := [name for name in correction.coefficients if name not in bands]:
             raise RpmiError(f"Band {', '.join(unknown)} needs its wavelength to follow the haze.")

@@ -1,6 +1,7 @@
 """A made-up ERTS scene of the emulator's site, to practise on."""
 
 import json
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from rasterio.transform import from_origin
 
 from rpmi.core import Atmosphere, Geometry, RpmiError, sensor_bands, toa_reflectance
 from rpmi.core.arrays import FloatArray
-from rpmi.core.files import replacing, write_text
+from rpmi.core.files import replacing, start_of, write_text
 from rpmi.instruments.emulator.sky import PLACE, TARGETS
 from rpmi.records.stamps import iso
 from rpmi.sun import sun_position
@@ -36,6 +37,10 @@ def _ground() -> FloatArray:
     return np.asarray(ground * dice.normal(1, 0.02, (_SIDE, _SIDE)))
 
 
+def _is_practice(path: Path) -> bool:
+    return path.is_file() and bool(re.search(rb"(?m)^emulated = true", start_of(path)))
+
+
 def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None:
     """`path` is its TOML file; the image goes beside it. If `hazy`, haze thickens eastward."""
     geometry, image = (
@@ -44,6 +49,10 @@ def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None
     )
     if path.suffix != ".toml":
         raise RpmiError(f"{path}: name a .toml file.")
+    if (path.exists() or image.exists()) and not _is_practice(path):
+        raise RpmiError(
+            f"{path if path.exists() else image} exists, and is no practice scene. Name another."
+        )
     bands = sensor_bands(_SENSOR)
     ground, across = _ground(), np.interp(np.arange(_SIDE), (40, _SIDE - 40), (0, 8)).round()
     toa = np.empty_like(ground)

@@ -32,6 +32,8 @@ def opened(file: str, label: str) -> Iterator[Dataset]:
         with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(file) as dataset:
             yield dataset
     except RasterioError as error:
+        if "No such file" in str(error):
+            raise RpmiError(f"{label}: no such file.") from error
         cause = error.__cause__ or error
         raise RpmiError(f"{label} is cut off, damaged or no raster ({cause}).") from error
 

@@ -19,6 +19,7 @@ from rpmi.scenes.corrections import counterpart, spectral_bands_of
 from rpmi.scenes.ground_truth import ground_truth, target_areas
 
 _EDGE_PIXELS = 1
+_TARGETS_AGREE_WITHIN = 3  # standard uncertainties, of the least sure
 _AIRCRAFT_ERROR = 0.03  # its own calibration
 
 # A band's targets, each as predicted reflectance, its uncertainty, and the observed.
@@ -47,6 +48,13 @@ def check_sensor(
         expected, seen, doubt = (
             float(np.average(one, weights=weights)) for one in (predicted, observed, error)
         )
+        gains = observed / predicted
+        if np.ptp(gains) > _TARGETS_AGREE_WITHIN * np.max(error / predicted):
+            remarks.append(
+                f"In band {band} the targets give gains from {gains.min():.2f} to "
+                f"{gains.max():.2f}. Doubt their positions before the sensor."
+            )
+            doubt = math.hypot(doubt, expected * float(np.std(gains, ddof=1)))
         checks.append(
             SensorCheck(
                 time=scene.time,
@@ -96,7 +104,8 @@ def _from_aircraft(
 ) -> tuple[_Sightings, list[str]]:
     if aircraft.geometry.altitude_m is None:
         raise RpmiError(f"{aircraft.name} needs its altitude_m.")
-    below, sightings = _air_as_seen_by(aircraft, day), dict[str, list[tuple[float, float, float]]]()
+    below = _air_as_seen_by(aircraft, day)
+    sightings: _Sightings = {}
     usable = {name: band for name, band in spectral_bands_of(aircraft).items() if name in below}
     for name, air in modelled.items():
         theirs = counterpart(scene.bands[name].spectral, usable)

@@ -9,7 +9,9 @@ from pathlib import Path
 
 from rpmi.logbook import Logbook
 from rpmi.records import Aim, Kind, Observation, Origin, Reading, Session, SessionLog
-from tests.benchmarks.timing import RPMI, Terminal, medians, report, run, seconds
+from tests.benchmarks.timing import medians, report, run, seconds
+from tests.support import RPMI
+from tests.terminal import Terminal
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 BARE_APP = """

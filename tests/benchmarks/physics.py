@@ -8,8 +8,8 @@ import numpy as np
 from rpmi.core import solve_two_layers
 from tests import disort
 from tests.benchmarks import sixs
-from tests.benchmarks.timing import RPMI, medians, report, run, seconds
-from tests.support import EXAMPLE, ROOT
+from tests.benchmarks.timing import medians, report, run, seconds
+from tests.support import EXAMPLE, ROOT, RPMI
 
 
 def solver():

@@ -13,8 +13,8 @@ import numpy as np
 import rasterio
 
 from rpmi.core import Gases
-from tests.benchmarks.timing import RPMI, report
-from tests.support import ROOT
+from tests.benchmarks.timing import report
+from tests.support import ROOT, RPMI
 
 SOURCE = ROOT.parent / "shared" / "data" / "landsat" / "tm5_1988"
 STEM = "LT52240631988227CUB02"

@@ -1,17 +1,8 @@
 """What the benchmarks share. They need a POSIX system, and print their figures."""
 
-import fcntl
-import os
-import select
 import statistics
-import struct
 import subprocess
-import sys
-import termios
 import time
-from pathlib import Path
-
-RPMI = [sys.executable, "-m", "rpmi"]
 
 
 def seconds(action):
@@ -32,52 +23,3 @@ def run(*command):
 
 def report(what, figure, target):
     print(f"{what:58}{figure:>34}   target: {target}")
-
-
-class Terminal:
-    """A program on an 80 by 24 pty."""
-
-    def __init__(self, *command):
-        self._near, far = os.openpty()
-        fcntl.ioctl(far, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
-        self.started = time.perf_counter()
-        self.process = subprocess.Popen(list(map(str, command)), stdin=far, stdout=far, stderr=far)
-        os.close(far)
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.process.kill()
-        self.process.wait()
-        os.close(self._near)
-
-    def type(self, keys):
-        os.write(self._near, keys.encode())
-
-    def first_line(self):
-        with open(self._near, closefd=False) as output:
-            return output.readline().strip()
-
-    def until(self, text):
-        """Seconds from the start."""
-        seen = b""
-        give_up = time.monotonic() + 20
-        while text.encode() not in seen:
-            assert time.monotonic() < give_up, (text, seen[:3000])
-            assert select.select([self._near], [], [], 20)[0], seen[-2000:]
-            seen += os.read(self._near, 65536)
-        return time.perf_counter() - self.started
-
-    def drain(self, span_s):
-        end = time.monotonic() + span_s
-        while (left := end - time.monotonic()) > 0:
-            if select.select([self._near], [], [], left)[0]:
-                os.read(self._near, 65536)
-
-    def cpu_s(self):
-        fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
-        return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
-
-    def memory_mb(self):
-        return int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]) * 4096 / 1e6

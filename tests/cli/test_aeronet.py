@@ -1,12 +1,16 @@
 import csv
+import re
 import zipfile
 from datetime import UTC, datetime
-from math import exp
+from math import exp, log
 from pathlib import Path
 
+import pandas as pd
+import pvlib
 import pytest
 
 from rpmi import core
+from tests.support import by
 
 
 @pytest.fixture
@@ -23,6 +27,10 @@ def rows(archive, ending):
     return list(csv.DictReader(member(archive, ending).splitlines()[6:]))
 
 
+def time_of(row):
+    return "{2}-{1}-{0}T".format(*row["Date(dd:mm:yyyy)"].split(":")) + f"{row['Time(hh:mm:ss)']}Z"
+
+
 def test_rayleigh_depth_and_air_mass_against_the_files_columns(archive):
     for row in rows(archive, ".tot_lev20"):
         zenith, pressure = float(row["Solar_Zenith_Angle(Degrees)"]), float(row["Pressure(hPa)"])
@@ -37,11 +45,41 @@ def test_an_export_has_the_files_haze(rpmi, archive):
     rpmi("import", archive)
     Path("bare.txt").write_text(member(archive, ".tot_lev20"))
     assert "nothing added" in rpmi("import", "bare.txt").stderr
-    last = rows(archive, ".lev20")[-1]
-    at_550 = float(last["AOD_500nm"]) * 1.1 ** -float(last["440-675_Angstrom_Exponent"])
-    exported = rpmi.export("--sensor", "sentinel2a-msi")
-    assert exported["atmosphere"]["aerosol_depth_550"] == pytest.approx(at_550, abs=0.015)
+    for row in {one["Date(dd:mm:yyyy)"]: one for one in rows(archive, ".lev20")}.values():
+        at_550 = float(row["AOD_500nm"]) * 1.1 ** -float(row["440-675_Angstrom_Exponent"])
+        exported = rpmi.export("--at", time_of(row), "--sensor", "landsat5-mss")
+        assert exported["atmosphere"]["aerosol_depth_550"] == pytest.approx(at_550, abs=0.005)
     assert "computed from AERONET" in exported["site"]["notes"]
+    assert "computed from published" in rpmi.refuses("instrument", "calibrate", "--session", 12)
+
+
+def test_the_computed_beam_against_the_files_total_depths(rpmi, archive):
+    rpmi("import", archive)
+    totals = {time_of(row): row for row in rows(archive, ".tot_lev20")}
+    for one in rpmi.json("readings", "--session", 12):
+        row = totals[one["time"]]
+        squared = (
+            pvlib.solarposition.nrel_earthsun_distance(pd.DatetimeIndex([one["time"]])).iloc[0] ** 2
+        )
+        depth = -log(one["reading"] * squared) / float(row["Optical_Air_Mass"])
+        if 380 <= int(one["band"]) <= 870:
+            assert depth == pytest.approx(float(row[f"AOD_{one['band']}nm-Total"]), abs=0.01)
+    for one in rpmi.json("aerosol", "--session", 12):
+        published = float(totals[one["time"]][f"AOD_{one['band']}nm-AOD"])
+        assert one["aerosol_depth"] == pytest.approx(published, abs=0.003)
+
+
+def test_a_later_level_is_not_taken_for_a_repeat(rpmi, archive):
+    text = "\n".join(member(archive, ".lev20").splitlines()[:8])
+    Path("early.lev15").write_text(
+        text.replace("Level 2.0", "Level 1.5").replace("0.140036", "0.2")
+    )
+    Path("final.lev20").write_text(text)
+    rpmi("import", "early.lev15", "final.lev20")
+    assert [one["site"] for one in rpmi.json("sessions")] == ["Itajuba, level 1.5", "Itajuba"]
+    assert by(rpmi.json("aerosol"), "band", "aerosol_depth")["500"] == pytest.approx(
+        0.14, abs=0.002
+    )
 
 
 def test_as_a_check_on_a_session(rpmi, archive):
@@ -57,6 +95,11 @@ def test_as_a_check_on_a_session(rpmi, archive):
     rpmi.sheet(f"{head}{time.isoformat()},h_sun,{beam}")
     [found] = rpmi.json("aerosol", "--against", 1)
     assert [found["aerosol_depth"], found["other_depth"]] == pytest.approx([0.14] * 2, abs=0.004)
+    rpmi.sheet(f"{head}{time.isoformat()},h_sun,{beam * 0.8}")
+    # ln 0.8 / 3.919 is 0.057.
+    assert re.search(
+        r"\+0.05\d in band g(.|\n)*differs", rpmi("aerosol", "--against", "aeronet").stderr
+    )
     rpmi.sheet(f"{head}2013-05-14T15:00Z,h_sun,{beam}")
     assert "half an hour" in rpmi.refuses("aerosol", "--against", 1)
 
@@ -65,5 +108,7 @@ def test_bad_files(rpmi, archive):
     text = member(archive, ".lev20")
     Path("cut.lev20").write_text(text[:6000])
     assert "cut off" in rpmi.refuses("import", "cut.lev20")
+    Path("cut.zip").write_bytes(archive.read_bytes()[:50_000])
+    assert "cut off" in rpmi.refuses("import", "cut.zip")
     Path("daily.lev20").write_text(text.replace("All Points", "Daily Averages"))
     assert "all points" in rpmi.refuses("import", "daily.lev20")

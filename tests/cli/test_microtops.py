@@ -10,6 +10,8 @@ import pandas as pd
 import pvlib
 import pytest
 
+from rpmi.instruments.emulator.microtops import EmulatedMicrotops
+from rpmi.instruments.emulator.server import Server
 from tests.support import EXAMPLE
 
 
@@ -68,7 +70,7 @@ def test_a_cut_off_dump_and_a_dim_scan(rpmi, capture):
     Path("cut.log").write_text(text[: text.index("07/29/2015,12:54:56") + 60], "latin-1")
     assert re.search(r"cut off.* \d+ of its 474", rpmi("import", "cut.log").stderr)
     flags = {one["time"][11:19]: one["flags"] for one in rpmi.json("readings")}
-    assert ("excluded" in flags["12:54:08"], flags["12:54:20"]) == (True, [])
+    assert (flags["12:54:08"], flags["12:54:20"]) == (["bad_aim", "excluded"], [])
     Path("menu.log").write_text(text[:400], "latin-1")
     assert "no scans" in rpmi.refuses("import", "menu.log")
 
@@ -86,6 +88,7 @@ def test_an_export_has_the_units_haze(rpmi, capture):
     found = rpmi.export("--sensor", "landsat8-oli")["atmosphere"]
     # It printed 0.143 at 500 nm and 0.099 at 675 nm, with about 0.010 and 0.012 of ozone in them.
     assert found["aerosol_depth_550"] == pytest.approx(0.116, abs=0.015)
+    assert found["water_cm"] == pytest.approx(0.77, abs=0.05)
 
 
 @contextmanager
@@ -151,3 +154,54 @@ def test_day_and_month_swapped_are_noticed(rpmi, capture):
     assert "swap" not in rpmi("import", capture).stderr
     Path("swapped.log").write_bytes(capture.read_bytes().replace(b"06/10/2016", b"10/06/2016"))
     assert "swap day and month" in rpmi("import", "swapped.log").stderr
+    assert "unit's own sun angle" in " ".join(rpmi.export()["warnings"])
+
+
+def test_the_emulated_unit_keeps_its_scans_and_is_marked(rpmi):
+    unit = EmulatedMicrotops()
+    with Server(unit, None if os.name != "nt" else 0) as server:
+        assert "24 new" in rpmi("microtops", "--port", server.port, "-o", "scans.log").stderr
+    assert len(unit.rows) == 24
+    assert [one["flags"] for one in rpmi.json("sessions")] == [["emulated"]]
+    assert rpmi.export()["emulated"] is True
+    unit.exchange(b"C")
+    assert unit.rows == []
+
+
+def test_bad_aim_is_judged_across_dumps_and_can_be_overruled(rpmi, capture):
+    text, rows = capture.read_text("latin-1"), printed(capture)
+    head = text[: text.index("WATER") + 6].replace("REC#0474", "REC#0001")
+
+    def flags_after(*times):
+        for time in times:
+            Path("one.log").write_text(f"{head}\n{','.join(rows[time])}\nEND.", "latin-1")
+            rpmi("import", "one.log")
+        return rpmi.json("readings")[0]["flags"]
+
+    # These read 116 and 220 mV at 440 nm.
+    assert "bad_aim" not in flags_after("2016-06-06T08:04:48Z")
+    assert "excluded" in flags_after("2016-06-06T08:03:51Z")
+    rpmi("session", "exclude", 1, "--undo", "--reason", "it was smoke")
+    assert {"bad_aim", "excluded"} & set(flags_after()) == {"bad_aim"}
+    assert "bad_aim" in flags_after("2015-07-26T14:21:05Z")  # alone, but it shook
+
+
+@pytest.mark.parametrize(
+    ("date", "time", "saving"),
+    [
+        ("%d/%m/%Y", "%H:%M:%S", {"sep": ";", "decimal": ","}),
+        ("%m/%d/%y", "%I:%M:%S %p", {"quoting": 1}),
+        ("%Y-%m-%d", "%H:%M:%S", None),
+    ],
+)
+def test_a_csv_as_a_spreadsheet_saves_it_holds_the_same_scans(rpmi, capture, date, time, saving):
+    table = pd.read_csv(capture.with_suffix(".csv"), nrows=462, na_values=["Na", "Na  "]).iloc[::20]
+    when = pd.to_datetime(table.DATE + " " + table.TIME.str.strip())
+    table = table.assign(DATE=when.dt.strftime(date), TIME=when.dt.strftime(time)).iloc[:, ::-1]
+    if saving:
+        table.to_csv("saved", index=False, **saving)
+    else:
+        table.to_excel(Path("saved.xlsx"), index=False)
+    rpmi("import", capture)
+    said = rpmi("import", *Path().glob("saved*")).stderr
+    assert said.endswith("all 24 Microtops scans are already here; nothing added.\n")

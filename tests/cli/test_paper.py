@@ -58,3 +58,22 @@ def test_the_printable_sheets_are_current_and_match_the_importable_one(rpmi):
     fields = set(re.findall(r">([a-z_]+)</t[dh]>", pages.replace("<wbr>", "")))
     assert len(fields) > 20
     assert fields - set(re.findall(r"[a-z_]+", typed)) <= set(Kind)
+
+
+@pytest.mark.parametrize(
+    ("place", "more", "day"),
+    [
+        ((-13.8, -171.8), ["--timezone", "Pacific/Apia", "--overpass", "10:30"], "2027-01-15"),
+        ((-13.8, -171.8), ["--timezone", "Pacific/Apia"], "2027-01-15"),
+        ((-41.3, 174.8), ["--timezone", "Pacific/Auckland", "--overpass", "22:10Z"], "2027-01-15"),
+    ],
+)
+def test_a_plan_near_the_date_line_is_of_one_local_day(rpmi, place, more, day):
+    plan = rpmi.json("plan", "--latitude", place[0], "--longitude", place[1], "--date", day, *more)
+    assert {one["time"][:10] for one in plan} == {day}
+
+
+def test_a_plan_doubts_a_longitude_and_assumes_no_zone(rpmi):
+    east = "plan", "--latitude", 42.6, "--longitude", 83.4, "--date", "2027-03-27"
+    assert "West is negative" in rpmi(*east, "--timezone", "America/Detroit").stderr
+    assert "--timezone" in rpmi.refuses(*SITE, "--overpass", "10:30")

@@ -25,7 +25,7 @@ def test_pixels_by_hand_with_fill_saturation_and_negatives(rpmi, tm):
     next(tm.glob("*B2.TIF")).unlink()
     result = rpmi("scene", "correct", tm, "--params", write_parameters(), "-o", "out", "--json")
     assert "Band 2 is skipped: its file" in result.stderr
-    assert "Band 5 is skipped: coupled does not cover it" in result.stderr
+    assert "Band 5 is skipped: the parameters have no such band" in result.stderr
     toa = pi * (-1.52 + 170.52 / 254 * (counts - 1.0)) * 1.0128**2 / (1944 * cos(radians(40.24411)))
     expected = np.where(counts == 0, np.nan, (toa - 0.05) / (0.8 + 0.1 * (toa - 0.05)))
     assert pixels("*_SR_B1.tif") == pytest.approx(expected, rel=5e-4, abs=2e-5, nan_ok=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from rpmi.cli.access import day_of, writing
+from rpmi.cli.access import day_at, writing
 from rpmi.cli.monitor import print_checks
 from rpmi.cli.options import FILE, listing_options, session_option
 from rpmi.cli.output import warn
@@ -33,11 +33,11 @@ def check_command(
     Example:
       rpmi scene check practice.toml
     """
-    day = day_of(session_id)
     with ExitStack() as stack:
         scenes = [stack.enter_context(open_scene(one)) for one in (path, aircraft) if one]
         for scene in scenes:
             require_correctable(scene)
+        day = day_at(scenes[0].time, session_id)
         checks, remarks = check_sensor(scenes[0], day, scenes[1] if aircraft else None)
     with writing() as logbook:
         logbook.add(day.log.session.id, checks)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rpmi.cli.access import day_of
+from rpmi.cli.access import day_at
 from rpmi.cli.options import style_options
 from rpmi.cli.output import print_listing, warn
 from rpmi.cli.scene.methods import (
@@ -38,9 +38,16 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     inputs = Inputs(**options)
     with open_scene(path) as scene:
         require_correctable(scene)
-        truths, remarks = ground_truth(scene, day_of(inputs.session_id), force=inputs.force)
+        truths, remarks = ground_truth(
+            scene, day_at(scene.time, inputs.session_id), force=inputs.force
+        )
         columns = {"transfer": [left_out(truth, truths) for truth in truths]}
-        for method in (one for one in METHODS if one != "transfer"):
+        unasked = {
+            "transfer": True,
+            "visibility": not inputs.visibility_km,
+            "match": not inputs.reference,
+        }
+        for method in (one for one in METHODS if not unasked.get(one)):
             try:
                 found = (
                     inputs.historical(scene, None)

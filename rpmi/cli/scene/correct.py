@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from rpmi.cli.options import FILE, style_options
-from rpmi.cli.output import print_listing, say
+from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.scene.methods import (
     corrected,
     input_options,
@@ -18,7 +18,7 @@ from rpmi.cli.scene.methods import (
     scene_argument,
 )
 from rpmi.core import Atmosphere, RpmiError, read_parameters
-from rpmi.scenes.correct import correct_scene
+from rpmi.scenes.correct import correct_scene, doubts
 from rpmi.scenes.following_haze import FollowingHaze
 
 _STEPS = 200
@@ -70,6 +70,7 @@ def correct_command(
             )
     entries = [asdict(one) for one in written]
     print_listing(entries, style, list(entries[0]), "")
+    warn(doubts(scene, written, output))
     say(
         f"Wrote {len(written)} band(s) to {output}, "
         f"by {correction.method} from {correction.source}."

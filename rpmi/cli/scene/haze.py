@@ -4,9 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 import click
+import numpy as np
 
 from rpmi.cli.options import FILE, listing_options, output_option, plot_option
-from rpmi.cli.output import print_listing, say
+from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.scene.methods import box_area
 from rpmi.core import Atmosphere, RpmiError, rank_channels, read_parameters
 from rpmi.core.arrays import FloatArray
@@ -69,7 +70,8 @@ def haze_command(
     """Map the aerosol level in cells of N by N pixels, by Potter's channel correlation.
 
     IMAGE is a scene, or one raster with several bands. The channel pairs are listed best first,
-    with their errors in the two segments, in units of the level.
+    with their errors in the two segments, in units of the level. `cell_error` is the RMSE of
+    their cells.
 
     \b
     Example:
@@ -116,14 +118,22 @@ def haze_command(
     ]
     print_listing(entries if style else rounded, style, columns, "")
     say(f"Wrote {output}, from band {entries[0]['y']} against {entries[0]['x']}.")
+    shown = map_view(output, cell)
+    span, known = high - low, shown.surface[np.isfinite(shown.surface)]
+    if wild := int(np.sum((known < low - span) | (known > high + 2 * span))):
+        warn(
+            [
+                f"{wild / known.size:.1%} of the cells lie far from the levels. "
+                "Their ground may be unlike the segments'."
+            ]
+        )
     if plot:
         from rpmi.reports.scene_pictures import reflectance_map
 
-        shown = map_view(output, cell)
         margin = (high - low) / 4
         reflectance_map(
             plot,
-            f"Haze over {scene.name}",
+            f"{'EMULATED: ' * scene.emulated}{scene.name}, haze",
             shown,
             (max(0, low - margin), high + margin),
             "Aerosol level",

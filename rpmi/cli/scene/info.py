@@ -10,6 +10,7 @@ from rpmi.cli.scene.methods import (
     scene_argument,
 )
 from rpmi.records.stamps import iso
+from rpmi.scenes.areas import grid_facts
 from rpmi.scenes.delivery import open_scene
 
 
@@ -32,7 +33,10 @@ def info_command(path: Path, as_object: bool) -> None:
             "level": scene.level,
             "time": scene.time and iso(scene.time),
             "sun_zenith_deg": scene.geometry.sun_zenith_deg,
+            "view_zenith_deg": scene.geometry.view_zenith_deg or None,
+            "altitude_m": scene.geometry.altitude_m,
             **scene.housekeeping,
+            **grid_facts(scene),
             "bands": sorted(
                 {*scene.bands, *scene.absent} - {*without_gains},
                 key=lambda n: (len(n.rstrip("A")), n),

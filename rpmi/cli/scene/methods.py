@@ -9,9 +9,9 @@ from typing import Any
 import click
 from rasterio.windows import Window
 
-from rpmi.cli.access import day_of, reading
+from rpmi.cli.access import day_at, day_of, reading
 from rpmi.cli.options import FILE, Decorated, atmosphere_options, db_option, session_option
-from rpmi.cli.output import warn
+from rpmi.cli.output import say, warn
 from rpmi.core import Gases, RpmiError, read_parameters
 from rpmi.formats.geojson import read_geojson
 from rpmi.formats.numbers import parse_numbers
@@ -84,7 +84,7 @@ class Inputs:
             case "history":
                 return self.historical(scene, self.session_id)
             case "transfer":
-                day = day_of(self.session_id)
+                day = day_at(scene.time, self.session_id)
                 truths, remarks = ground_truth.ground_truth(scene, day, force=self.force)
                 return empirical_line.transfer(truths, day, remarks)
             case "match":
@@ -123,6 +123,10 @@ class Inputs:
                 theirs = corrections.from_parameters(
                     reference, read_parameters(path), None, path.name, self.force
                 )
+            else:
+                warn(
+                    ["Without --reference-params, the result is that date's top of the atmosphere."]
+                )
             return empirical_line.matched(scene, reference, theirs, areas)
 
 
@@ -135,14 +139,14 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], default: str | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """`default` is the method if no option points to one."""
-    inputs = Inputs(**options)
+    inputs, asked = Inputs(**options), method
     if method is None and inputs.params is None:
         method = "visibility" if inputs.visibility_km else "match" if inputs.reference else default
     with open_scene(path) as scene:
         require_correctable(scene)
         correction = inputs.correction(scene, method and method.lower().replace("_", "-"))
         uncovered = {
-            n: f"{correction.method} does not cover it"
+            n: correction.why_skipped or f"{correction.method} does not cover it"
             for n in scene.bands
             if n not in correction.coefficients
         }
@@ -150,6 +154,10 @@ def corrected(
             f"Band {name} is skipped: {why}." for name, why in {**scene.absent, **uncovered}.items()
         )
         warn(correction.warnings)
+        if inputs.visibility_km and correction.method != "visibility":
+            warn([f"--visibility-km is not used: the method is {correction.method}."])
+        if asked is None and method == "none":
+            say("Uncorrected: these are reflectances at the top of the atmosphere. See --params.")
         yield scene, correction
 
 

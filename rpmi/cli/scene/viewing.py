@@ -79,6 +79,8 @@ def stats_command(
 ) -> None:
     """The statistical edit: counts, radiance (W/m2/sr), reflectance and band ratios of an area.
 
+    `ratio_to_next` is a band's reflectance over the next band's.
+
     \b
     Example:
       rpmi scene stats practice.toml --box 55,65,20,20 --params parameters.json
