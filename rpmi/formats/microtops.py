@@ -64,6 +64,8 @@ class _Table:
         cells = split_line(line, self.delimiter)
         if not self.headings:
             raise RpmiError("no headings stand above it. Download it again.")
+        if line.count(self.delimiter) + 1 >= len(self.headings):  # its last cells are empty
+            cells += [""] * (len(self.headings) - len(cells))
         if len(cells) != len(self.headings):
             raise RpmiError(f"it has {len(cells)} of {len(self.headings)} cells.")
         texts = dict(zip(self.headings, cells, strict=True))
@@ -140,7 +142,7 @@ def _damage(path: Path, damaged: list[tuple[int, RpmiError]]) -> list[str]:
 
 
 def _scan(time: datetime, texts: dict[str, str]) -> PrintedScan:
-    serial_number = texts.pop("SN")
+    serial_number = re.sub(r"[.,]0$", "", texts.pop("SN"))
     if not (re.fullmatch(r"[0-9]+", serial_number) or serial_number == EMULATED_SERIAL_NUMBER):
         raise RpmiError("its serial number is garbled.")
     numbers = {

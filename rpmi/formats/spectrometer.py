@@ -22,7 +22,7 @@ from rpmi.records import FieldSpectrum
 from rpmi.records.spectrum import key_and_points
 
 SIZE_LIMIT = 10 * MEGABYTE
-_DATA = re.compile(r"(?im)^[ \t]*(?:data[ \t]*=[ \t]*|Data:\s+(Wvl.*))$")
+_DATA = re.compile(r"(?im)^[^\S\n]*(?:data[^\S\n]*=[^\S\n]*|(Wvl\s.*))$")
 _FEWEST_IN_AN_OVERLAP = 8  # the one near 1900 nm is shorter, and too dark to compare levels in
 _MISMATCH_STEP_NM = 50
 
@@ -36,7 +36,11 @@ class _Columns:
 
 
 def looks_like_spectrometer(start: bytes) -> bool:
-    return bool(re.search(rb"(?im)Spectra Vista SIG|^[ \t]*Data:\s+Wvl\s", start))
+    return bool(
+        re.search(
+            rb"(?im)Spectra\W+Vista\W+SIG|^\W*data\W*=\W*$|Wvl\t.*(Ref|Target)|Foreoptic:", start
+        )
+    )
 
 
 def read_spectrometer(path: Path) -> FieldSpectrum:

@@ -65,7 +65,9 @@ def lines_of(path: Path, size_limit: int) -> list[str]:
     """A text's lines, or a workbook's rows with tabs between their cells."""
     content = read_bytes(path, size_limit)
     if content.startswith(ZIP_START):
-        return ["\t".join(row.cells) for rows in _worksheets(content, path) for row in rows]
+        rows = [row.cells for sheet in _worksheets(content, path) for row in sheet]
+        width = max(map(len, rows), default=0)
+        return ["\t".join(cells) + "\t" * (width - len(cells)) for cells in rows]
     return decode_text(content, path).split("\n")
 
 

@@ -1,5 +1,6 @@
 """A session's parameter set for one moment."""
 
+import math
 from collections.abc import Set
 from dataclasses import asdict
 from datetime import datetime
@@ -90,11 +91,12 @@ def _atmosphere(coupled: Coupled) -> dict[str, Any]:
     retrieval, known, details = coupled.retrieval, coupled.conditions, coupled.light.day.details
     names = ("aerosol_depth_550", "angstrom_exponent", "aerosol_albedo_550", "water_cm")
     fitted = {name: getattr(retrieval, name) for name in names}
+    as_given = math.isclose(retrieval.water_cm.value, details.water_cm or 0, rel_tol=0.01)
     origins = {
         "aerosol_depth_550": Basis.FITTED,
         "angstrom_exponent": Basis.FITTED if len(coupled.measured) > 1 else Basis.ASSUMED,
         "aerosol_albedo_550": albedo_basis(coupled),
-        "water_cm": Basis.FITTED,
+        "water_cm": Basis.MEASURED if as_given else Basis.FITTED,
         "pressure_hpa": Basis.MEASURED if details.pressure_hpa else Basis.ASSUMED,
         "ozone_du": Basis.MEASURED if details.ozone_du else Basis.ASSUMED,
     }

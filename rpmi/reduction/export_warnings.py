@@ -79,10 +79,10 @@ def of_the_model(coupled: Coupled) -> Iterator[str]:
         )
     if coupled.moment.zenith_deg > _LOW_SUN_DEG:
         yield "The sun is under 15° high, where a flat atmosphere is a poor model."
+    read = {band.name for band in coupled.light.day.profile.bands if band.is_water_channel}
+    unread = {name: band for name, band in coupled.modelled.items() if name not in read}
     if outside := [
-        name
-        for name, band in coupled.modelled.items()
-        if band.extrapolated and not band.coefficients.is_opaque
+        n for n, band in unread.items() if band.extrapolated and not band.coefficients.is_opaque
     ]:
         yield f"Band {', '.join(outside)}: extrapolated, and so with wider errors."
     if coupled.moment.geometry.altitude_m is not None:

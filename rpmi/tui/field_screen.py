@@ -12,18 +12,17 @@ from textual.containers import Vertical
 from textual.widget import Widget
 from textual.widgets import OptionList
 
-from rpmi.core import RpmiError
-from rpmi.formats.durations import parse_duration
 from rpmi.instruments.meter import NotTakenError
 from rpmi.procedure import sky_scan
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.interval import Interval
 from rpmi.procedure.overflight import cue
 from rpmi.procedure.review import battery_complaint
 from rpmi.procedure.steps import STEPS, Step, step_for
 from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
 from rpmi.reduction.transfer import panel_calibration
-from rpmi.tui.dialogs import Choice, Field, choose, fill
+from rpmi.tui.dialogs import Choice, choose
 from rpmi.tui.flows import (
     aiming,
     amending,
@@ -81,8 +80,7 @@ class FieldScreen(SessionScreen):
         self._live_meter = LiveMeter(instrument)
         self._clock_watch = ClockWatch()
         self._battery: float | None = None
-        self._interval: tuple[Step, Aim | None, timedelta] | None = None
-        self._interval_due = session.now()
+        self._interval: Interval | None = None
         self._last_cue: tuple[str, str] | None = None
         self._raised = {(one.subject, one.flag) for one in session.review.objections}
 
@@ -156,7 +154,7 @@ class FieldScreen(SessionScreen):
     def _interval_text(self) -> str:
         if self._interval is None:
             return ""
-        step, _, period = self._interval
+        step, period = self._interval.step, self._interval.period
         return f"Every {period.total_seconds():g} s" if step is self.checklist.step else "Paused"
 
     def _tick(self) -> None:
@@ -164,19 +162,14 @@ class FieldScreen(SessionScreen):
         if found := self._clock_watch.look(_TICK_S):
             self.app.bell()
             session.record(*found.entries(session.log, session.now()))
-            self._interval_due = session.now()
+            if self._interval:
+                self._interval.due = session.now()
             self.run_flow(partial(self._recheck_clock, found.text))
         # On another step the instrument points elsewhere, and would read the wrong thing.
-        on_its_step = self._interval is not None and self._interval[0] is self.checklist.step
-        if (
-            self._interval
-            and on_its_step
-            and session.now() >= self._interval_due
-            and not self.instrument.taking
-        ):
-            step, aim, period = self._interval
-            self._interval_due = max(self._interval_due, session.now() - period / 2) + period
-            self.run_flow(partial(self._take_on_time, step, aim))
+        interval = self._interval
+        ready = interval and interval.step is self.checklist.step and not self.instrument.taking
+        if interval and ready and interval.claim(session.now()):
+            self.run_flow(partial(self._take_on_time, interval.step, interval.aim))
         self.show_status()
 
     async def _recheck_clock(self, why: str) -> str | None:
@@ -201,7 +194,7 @@ class FieldScreen(SessionScreen):
         step, aim = self.checklist.step, None
         if self.instrument.taking:
             return None
-        if self._interval and self._interval[0] is step and step.repeats:
+        if self._interval and self._interval.step is step and step.repeats:
             self._interval = None  # the instrument is about to be pointed at something else
         if isinstance(step.logs, Kind):
             aim = await aiming.ask_aim(self.app, self.session, step.logs)
@@ -315,22 +308,9 @@ class FieldScreen(SessionScreen):
             self._interval = None
             return "Logging at an interval has stopped."
         step = self.checklist.step
-
-        def parse(texts: dict[str, str]) -> timedelta:
-            if not 1 <= (seconds := parse_duration(texts["interval"], "The interval")) <= 86400:
-                raise RpmiError("The interval must be from a second to a day.")
-            return timedelta(seconds=seconds)
-
-        field = Field("interval", "Every", "60s", "like 30s or 5m")
-        period = await fill(
-            self.app, f"{step.title} at an interval", step.instruction, [field], parse
-        )
-        aim = None
-        if period and isinstance(step.logs, Kind):
-            aim = await aiming.ask_aim(self.app, self.session, step.logs)
-        if period is None or (aim is None and isinstance(step.logs, Kind)):
+        self._interval = await aiming.ask_interval(self.app, self.session, step)
+        if self._interval is None:
             return None
-        self._interval, self._interval_due = (step, aim, period), self.session.now()
         return f"Taking {step.title} at an interval, while it is the chosen step. i stops it."
 
     async def flow_switch(self) -> str | None:

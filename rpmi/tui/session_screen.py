@@ -133,7 +133,7 @@ class SessionScreen(Screen[bool]):
         log, sensor = self.session.log, self.session.profile.sensor
         counts = [f"{len(log.observations)} observations"]
         if log.session.origin is Origin.SPECTRUM:
-            counts = [f"{len(log.spectra)} spectra, in {sensor} bands; ? lacks something"]
+            counts = [f"{sensor} bands", "? marks an unknown panel or time"]
         self.put(
             "title",
             title_line(self.session, f"{log.began:%Y-%m-%d}", self.size.width - 2),

@@ -198,6 +198,7 @@ def test_a_csv_as_a_spreadsheet_saves_it_holds_the_same_scans(rpmi, capture, dat
     table = pd.read_csv(capture.with_suffix(".csv"), nrows=462, na_values=["Na", "Na  "]).iloc[::20]
     when = pd.to_datetime(table.DATE + " " + table.TIME.str.strip())
     table = table.assign(DATE=when.dt.strftime(date), TIME=when.dt.strftime(time)).iloc[:, ::-1]
+    table = table.assign(NOTE=None)
     if saving:
         table.to_csv("saved", index=False, **saving)
     else:

@@ -8,7 +8,7 @@ async def test_a_spectrum_is_shown_and_completed(technician, rpmi, data):
     ratio = rpmi.json("reflectance")[0]["reflectance"]
     async with technician() as t:
         await t.sees("What would you like to do?")
-        await t.does("b", "1 spectra")
+        await t.does("b", "1 spectrum")
         await t.does("enter", f"{ratio:.4f}")
         assert "? 01:55:32 ρ BNL13001_000" in t.screen
         await t.does("enter", "Reference panel")

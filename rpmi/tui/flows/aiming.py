@@ -1,4 +1,4 @@
-"""Asking what the instrument is about to be pointed at."""
+"""Asking what the instrument is about to be pointed at, and how often."""
 
 from typing import Any
 
@@ -8,7 +8,9 @@ from rpmi.core import RpmiError
 from rpmi.formats.details import parse_quantity
 from rpmi.instruments.emulator.sky import PANELS, TARGETS
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.interval import Interval, parse_period
 from rpmi.procedure.sky_scan import directions, matching_aim
+from rpmi.procedure.steps import Step
 from rpmi.records import Aim, Calibrated, Kind
 from rpmi.tui.dialogs import Field, ask_text, fill
 
@@ -22,6 +24,22 @@ async def ask_aim(app: App[Any], session: FieldSession, kind: Kind) -> Aim | Non
     if kind.has_target:
         return await _ask_name(app, session, kind)
     return await _ask_sky(app, session) if kind is Kind.L_SKY else Aim(kind)
+
+
+async def ask_interval(app: App[Any], session: FieldSession, step: Step) -> Interval | None:
+    field, title = (
+        Field("interval", "Every", "60s", "like 30s or 5m"),
+        f"{step.title} at an interval",
+    )
+    period = await fill(
+        app, title, step.instruction, [field], lambda t: parse_period(t["interval"])
+    )
+    if period is None:
+        return None
+    if not isinstance(step.logs, Kind):
+        return Interval(step, None, period, session.now())
+    aim = await ask_aim(app, session, step.logs)
+    return Interval(step, aim, period, session.now()) if aim else None
 
 
 async def _ask_name(app: App[Any], session: FieldSession, kind: Kind) -> Aim | None:

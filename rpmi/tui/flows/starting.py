@@ -26,7 +26,7 @@ def session_line(summary: SessionSummary) -> str:
     state, where = "open" * summary.interrupted, summary.details.site or session.instrument
     count = f"{summary.observations:>5} obs"
     if summary.spectra and not summary.observations:
-        count = f"{summary.spectra:>5} spectra"
+        count = f"{summary.spectra:>5} {'spectrum' if summary.spectra == 1 else 'spectra'}"
     return (
         f"{session.id:>3}  {summary.began or session.started:%Y-%m-%d %H:%M}  {where[:18]:18} "
         f"{session.origin:8} {count}  {state}"

@@ -1,13 +1,22 @@
 """The Langley plot of one band."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from textual_plot import HiResMode, PlotWidget
+from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
 from rpmi.procedure.review import Review
 from rpmi.records import Kind
 from rpmi.tui.text import plain
 
 _WIDEST_AIR_MASS = 7.0
+
+
+class _OneDecimal(NumericAxisFormatter):
+    """The usual one shows -0.2 and 0.8 as -0 and 1."""
+
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        return [f"{tick:z.1f}".replace("-0.", "-.") for tick in ticks]
 
 
 class LangleyPlot(PlotWidget, can_focus=False):
@@ -54,5 +63,7 @@ class LangleyPlot(PlotWidget, can_focus=False):
         low, high = np.floor(low * 10 - 0.1) / 10, np.ceil(high * 10 + 0.1) / 10
         self.set_xlimits(0 if self._full else 1, _WIDEST_AIR_MASS)
         self.set_ylimits(low, high)
+        if not self._full:
+            self.set_y_formatter(_OneDecimal())
         self.set_xticks(range(8) if self._full else (2, 4, 6))
         self.set_yticks(None if self._full else [low, high])

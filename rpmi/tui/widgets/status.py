@@ -16,7 +16,7 @@ def title_line(session: FieldSession, right: str, width: int) -> str:
     parts = [
         "EMULATED" if session.review.day.emulated else "rpmi",
         f"session {log.session.id}" if session.is_stored else "new session",
-        f"unit {log.session.instrument}",
+        "unit " * session.profile.built_in + log.session.instrument,
         log.details.site,
     ]
     room = max(0, width - len(right) - 1)
