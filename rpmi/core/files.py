@@ -53,6 +53,14 @@ def decode_text(content: bytes, path: Path) -> str:
     raise RpmiError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
+def decode_printout(content: bytes, path: Path) -> str:
+    """An instrument's ASCII, amid which line noise or a comment may be in no known encoding."""
+    try:
+        return decode_text(content, path)
+    except RpmiError:
+        return decode_text(content.replace(b"\0", b"").decode("ascii", "replace").encode(), path)
+
+
 def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):

@@ -12,7 +12,7 @@ import numpy as np
 
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.arrays import FloatArray
-from rpmi.core.files import MEGABYTE, read_text
+from rpmi.core.files import MEGABYTE, decode_printout, read_bytes
 from rpmi.formats.coordinates import parse_latitude, parse_longitude
 from rpmi.formats.numbers import parse_number
 from rpmi.formats.tables import Row, at_line
@@ -45,7 +45,7 @@ def looks_like_spectrometer(start: bytes) -> bool:
 
 def read_spectrometer(path: Path) -> FieldSpectrum:
     """Target over reference; the file's own reflectance only if it has not both."""
-    text = read_text(path, SIZE_LIMIT)
+    text = decode_printout(read_bytes(path, SIZE_LIMIT), path)
     columns, head = _columns(path, text), _head(text)
     detectors = _detectors(columns)
     key, points = key_and_points(_without_overlaps(detectors))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.core.files import MEGABYTE, decode_text, read_bytes
+from rpmi.core.files import MEGABYTE, decode_printout, decode_text, read_bytes
 
 MOST_ROWS = 500_000
 MOST_COLUMNS = 1_000
@@ -62,13 +62,13 @@ def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
 
 
 def lines_of(path: Path, size_limit: int) -> list[str]:
-    """A text's lines, or a workbook's rows with tabs between their cells."""
+    """An instrument's lines, or a workbook's rows with tabs between their cells."""
     content = read_bytes(path, size_limit)
     if content.startswith(ZIP_START):
         rows = [row.cells for sheet in _worksheets(content, path) for row in sheet]
         width = max(map(len, rows), default=0)
         return ["\t".join(cells) + "\t" * (width - len(cells)) for cells in rows]
-    return decode_text(content, path).split("\n")
+    return decode_printout(content, path).split("\n")
 
 
 def _too_long(path: Path) -> RpmiError:

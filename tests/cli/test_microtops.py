@@ -206,3 +206,10 @@ def test_a_csv_as_a_spreadsheet_saves_it_holds_the_same_scans(rpmi, capture, dat
     rpmi("import", capture)
     said = rpmi("import", *Path().glob("saved*")).stderr
     assert said.endswith("all 24 Microtops scans are already here; nothing added.\n")
+
+
+def test_line_noise_costs_only_its_row(rpmi, capture):
+    noisy = b"\x00\x81\xf8" + capture.read_bytes().replace(b"742.41", b"7\x9d2.41")
+    Path("noisy.log").write_bytes(noisy)
+    said = rpmi("import", "noisy.log").stderr
+    assert ("473 new" in said, "line 29 is cut off or damaged" in said) == (True, True)
