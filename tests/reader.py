@@ -17,8 +17,8 @@ from rpmi.instruments.emulator.receiver import EmulatedReceiver
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.sky import PLACE
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
-from tests.support import ROOT, RPMI, meter_on
-from tests.terminal import Terminal
+from tests.support import ROOT, meter_on
+from tests.terminal import RPMI, Terminal
 
 PAGES = [
     ROOT / "README.md",

@@ -1,5 +1,4 @@
 import os
-import sys
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,7 +12,6 @@ from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Sessi
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "field_sheets" / "example.csv"
-RPMI = [sys.executable, "-m", "rpmi"]
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 HASTY = Patience(reply_s=0.05, silence_s=0.6, outage_s=5)
 

@@ -1,11 +1,14 @@
-"""Running the real program under a terminal. It needs a POSIX system."""
+"""Running the real program, and under a terminal on a POSIX system."""
 
 import os
 import select
 import struct
 import subprocess
+import sys
 import time
 from pathlib import Path
+
+RPMI = [sys.executable, "-m", "rpmi"]
 
 
 class Terminal:

@@ -10,8 +10,7 @@ from pathlib import Path
 from rpmi.logbook import Logbook
 from rpmi.records import Aim, Kind, Observation, Origin, Reading, Session, SessionLog
 from tests.benchmarks.timing import medians, report, run, seconds
-from tests.support import RPMI
-from tests.terminal import Terminal
+from tests.terminal import RPMI, Terminal
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 BARE_APP = """

@@ -9,7 +9,8 @@ from rpmi.core import solve_two_layers
 from tests import disort
 from tests.benchmarks import sixs
 from tests.benchmarks.timing import medians, report, run, seconds
-from tests.support import EXAMPLE, ROOT, RPMI
+from tests.support import EXAMPLE, ROOT
+from tests.terminal import RPMI
 
 
 def solver():

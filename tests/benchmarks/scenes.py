@@ -14,7 +14,8 @@ import rasterio
 
 from rpmi.core import Gases
 from tests.benchmarks.timing import report
-from tests.support import ROOT, RPMI
+from tests.support import ROOT
+from tests.terminal import RPMI
 
 SOURCE = ROOT.parent / "shared" / "data" / "landsat" / "tm5_1988"
 STEM = "LT52240631988227CUB02"

@@ -11,7 +11,8 @@ from rpmi.instruments.emulator.cable import Fault
 from rpmi.instruments.emulator.receiver import EmulatedReceiver
 from rpmi.instruments.emulator.server import Server
 from rpmi.records import Place
-from tests.support import EXAMPLE, ROOT, RPMI, by
+from tests.support import EXAMPLE, ROOT, by
+from tests.terminal import RPMI
 
 
 def test_record_from_a_served_emulator(rpmi):

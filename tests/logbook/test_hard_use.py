@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from rpmi.logbook import Logbook
-from tests.support import RPMI, posix_only
+from tests.support import posix_only
+from tests.terminal import RPMI
 
 pytestmark = posix_only
 

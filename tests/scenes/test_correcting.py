@@ -12,7 +12,8 @@ import rasterio
 from rio_toa import radiance, reflectance, toa_utils
 
 from tests.rasters import pixels, write_parameters, write_raster, write_scene
-from tests.support import RPMI, by, posix_only
+from tests.support import by, posix_only
+from tests.terminal import RPMI
 
 
 def test_pixels_by_hand_with_fill_saturation_and_negatives(rpmi, tm):
