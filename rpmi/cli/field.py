@@ -5,7 +5,7 @@ import sys
 import click
 
 from rpmi.cli.access import details_from, writing
-from rpmi.cli.emulate import fault_option, parse_faults
+from rpmi.cli.faults import fault_option, parse_faults
 from rpmi.cli.options import (
     PORT_HELP,
     db_option,
