@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from rpmi.instruments.emulator.cable import Fault
+from rpmi.instruments.emulator.server import UnpluggedError
 from rpmi.instruments.link import Patience
 from rpmi.instruments.meter import NotTakenError
 from rpmi.instruments.traffic import Traffic
@@ -16,18 +17,28 @@ def values(meter, aim):
     return [reading.indication for reading in meter.observe(aim).readings]
 
 
+def name_port(cable, link):
+    """The name goes with the plug: left behind, it would lead to the next pty of that number."""
+    exchange = cable.exchange
+
+    def exchange_or_vanish(received):
+        try:
+            return exchange(received)
+        except UnpluggedError:
+            link.unlink()
+            raise
+
+    link.symlink_to(cable.port)
+    cable.exchange = exchange_or_vanish
+
+
 @pytest.mark.parametrize("fault", Fault)
 @pytest.mark.parametrize("pty", [False, True])
 def test_no_fault_at_any_point_changes_a_value(emulator, fault, pty, tmp_path):
     link, said = tmp_path / "port", []
-
-    def point_at(name):
-        link.unlink(missing_ok=True)
-        link.symlink_to(name)
-
-    cable = emulator(pty=pty, outage_s=0.1, replugged=point_at if pty else len)
+    cable = emulator(pty=pty, outage_s=0.1, replugged=link.symlink_to if pty else len)
     if pty:
-        point_at(cable.port)
+        name_port(cable, link)
     with meter_on(str(link) if pty else cable.port, report=said.append) as meter:
         clean = [values(meter, aim) for aim in AIMS]
         for turn, delay in enumerate((2, 4, 6, 9, 14, 31) if pty else (7, 13)):
@@ -48,12 +59,8 @@ def test_all_faults_at_once(emulator):
 
 @posix_only
 def test_an_adapter_returns_under_another_name(emulator, tmp_path):
-    def rename(name):
-        (tmp_path / "ttyUSB1").symlink_to(name)
-        (tmp_path / "ttyUSB0").unlink()
-
-    cable = emulator(pty=True, replugged=rename)
-    (tmp_path / "ttyUSB0").symlink_to(cable.port)
+    cable = emulator(pty=True, replugged=(tmp_path / "ttyUSB1").symlink_to)
+    name_port(cable, tmp_path / "ttyUSB0")
     with meter_on(str(tmp_path / "ttyUSB*")) as meter:
         clean = values(meter, AIMS[0])
         cable.planned[cable.requests + 20] = Fault.UNPLUG
