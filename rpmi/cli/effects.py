@@ -19,6 +19,7 @@ from rpmi.core import (
 )
 from rpmi.core.correction import white_radiance
 from rpmi.formats.field_spectrum import read_field_spectrum
+from rpmi.records.profile import band_named
 from rpmi.records.spectrum import spectrum_of
 
 _REFLECTANCE = click.FloatRange(0, 1)
@@ -108,9 +109,10 @@ def effects_command(
     air = GivenAir(**options)
     bands = _bands(air, sensor)
     grounds = _grounds(bands, spectrum) if spectrum else dict.fromkeys(bands, reflectance)
-    base = ratio_to or max(
+    longest = max(
         reversed(grounds), key=lambda n: (not bands[n][0].is_opaque, (bands[n][2] or [0])[0])
     )
+    base = band_named(ratio_to or longest, grounds)
     if base not in grounds:
         raise RpmiError(f"--ratio-to takes one of the bands {', '.join(grounds)}.")
     entries = []

@@ -9,7 +9,7 @@ from rpmi.core.bands import sensor_bands
 from rpmi.formats.numbers import parse_number
 from rpmi.formats.toml_file import band_tables, known_keys, name_of, read_toml
 from rpmi.records import Band, Profile
-from rpmi.records.profile import band_key
+from rpmi.records.profile import band_key, band_named
 
 _PROFILE_KEYS = ("id", "sky_factor", "sensor", "bands")
 _BAND_BOUNDS = {
@@ -48,10 +48,10 @@ def _band(table: object, number: int, sensor: str | None) -> Band:
     }
     if sensor is not None:
         limits = {name: band.limits_nm for name, band in sensor_bands(sensor).items()}
-        own_name = {band_key(band): band for band in limits}.get(band_key(name))
-        if own_name is None:
+        name = band_named(name, limits)
+        if name not in limits:
             raise RpmiError(f"{sensor} has no band {name}; it has {', '.join(limits)}.")
-        name, (low, high) = own_name, limits[own_name]
+        low, high = limits[name]
         numbers = {"center_nm": (low + high) / 2, "width_nm": float(high - low)} | numbers
     if lacking := [key for key in _BAND_BOUNDS if key != "h0" and key not in numbers]:
         raise RpmiError(f"band {name} lacks {' and '.join(lacking)}.")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from rpmi.records.observation import Kind
@@ -73,3 +73,10 @@ def band_key(label: str) -> str:
     )
     number = re.sub(r"^(erts|mss)?(band|channel|ch|b)?0*(?=\d)", "", squeezed)
     return re.sub(r"\.0+(?=nm$|$)", "", number).removesuffix("nm")
+
+
+def band_named(label: str, names: Collection[str]) -> str:
+    """The one of `names` that the label means; the label itself, for an error, if none."""
+    if label in names:
+        return label
+    return {band_key(name): name for name in names}.get(band_key(label), label.strip())

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rpmi.core import RpmiError, surface_reflectance
+from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.corrections import Correction
@@ -22,9 +23,15 @@ class View:
 
 
 def view(
-    scene: Scene, correction: Correction, name: str, area: Area, columns: int, row_height: float = 1
+    scene: Scene,
+    correction: Correction,
+    label: str,
+    area: Area,
+    columns: int,
+    row_height: float = 1,
 ) -> View:
     """At most `columns` wide. `row_height` is 2 for a terminal, whose characters are tall."""
+    name = band_named(label, correction.coefficients)
     if name not in correction.coefficients:
         raise RpmiError(
             f"Band {name} is not there to show. Choose from {', '.join(correction.coefficients)}."

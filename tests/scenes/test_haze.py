@@ -76,7 +76,7 @@ def test_a_haze_map_beats_one_parameter_set(rpmi, landsat):
 
 def test_windows_chosen_bands_single_pixels_and_bad_input(rpmi, landsat):
     write_case(landsat, by_formula)
-    [chosen] = rpmi.json(*HAZE, "--bands", "3,1", "--cell", 1)
+    [chosen] = rpmi.json(*HAZE, "--bands", "B3, b01", "--cell", 1)
     assert (chosen["x"], chosen["y"], pixels("haze.tif", ".").shape) == ("3", "1", (210, 280))
     assert abs(chosen["clear_bias"]) < 0.002 < chosen["clear_scatter"]
     rpmi(*HAZE, "--clear", "200,0,20,20", "--hazy", "60,0,20,20")

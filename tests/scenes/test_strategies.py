@@ -90,7 +90,7 @@ def test_printout_slice_and_pictures(rpmi):
         == "    0 .+@ "
     )
     assert (
-        rpmi("scene", "slice", scene, "--band", 4, "--threshold", 0.6).stdout.splitlines()[1]
+        rpmi("scene", "slice", scene, "--band", "B04", "--threshold", 0.6).stdout.splitlines()[1]
         == "    0 ##. "
     )
     rpmi("scene", "map", scene, "--band", 4, "-o", "map.png")

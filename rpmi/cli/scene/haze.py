@@ -12,6 +12,7 @@ from rpmi.cli.scene.methods import box_area
 from rpmi.core import Atmosphere, RpmiError, rank_channels, read_parameters
 from rpmi.core.arrays import FloatArray
 from rpmi.formats.numbers import parse_number
+from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.delivery import open_image
 from rpmi.scenes.haze import haze_bands, one_count, segment, write_haze_map
@@ -84,7 +85,7 @@ def haze_command(
         ):
             raise RpmiError(f"{output} is the image itself. Name another file.")
         names = haze_bands(scene)
-        chosen = [name.strip() for name in bands.split(",")] if bands else []
+        chosen = [band_named(label, names) for label in bands.split(",")] if bands else []
         if chosen and not (len(set(chosen)) == len(chosen) >= 2 and set(chosen) <= set(names)):
             raise RpmiError(f"--bands takes two or more different bands of {', '.join(names)}.")
         names = chosen or names
