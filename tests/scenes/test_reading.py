@@ -5,9 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from click.shell_completion import BashComplete
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rpmi.cli import cli
 from rpmi.core import RpmiError
 from rpmi.formats.landsat import read_landsat_metadata
 
@@ -80,6 +82,7 @@ def test_a_cut_off_band_or_metadata_file_leaves_no_output(rpmi, tm):
 def test_without_rasterio_it_says_how_to_install_it(rpmi, monkeypatch):
     monkeypatch.setitem(sys.modules, "rasterio", None)
     assert "[scenes]" in rpmi.refuses("scene", "info", "anything")
+    assert BashComplete(cli, {}, "rpmi", "_RPMI_COMPLETE").get_completions(["scene"], "h") == []
 
 
 @given(st.floats(0, 1), st.integers(0, 30), st.text('=\n"0.-eNUL', max_size=5))

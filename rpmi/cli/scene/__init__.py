@@ -24,6 +24,8 @@ class _SceneCommands(click.Group):
         try:
             importlib.import_module("rasterio")
         except ImportError as error:
+            if ctx.resilient_parsing:  # the shell is completing, and cannot show an error
+                return None
             raise RpmiError(
                 'The scene commands need rasterio, the extra "scenes". In the folder that you '
                 'installed rpmi from, run: pip install ".[scenes]"'
