@@ -146,6 +146,12 @@ def spectrum_doubts(db: Database) -> None:
     db.execute("PRAGMA user_version = 6")
 
 
+@migrations()
+def meter_faults(db: Database) -> None:
+    db.execute("ALTER TABLE readings ADD COLUMN meter_fault TEXT")
+    db.execute("PRAGMA user_version = 7")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

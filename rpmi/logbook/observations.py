@@ -6,17 +6,19 @@ from datetime import datetime
 from sqlite_utils import Database
 
 from rpmi.logbook.rows import storable, time_text
-from rpmi.records import Aim, Kind, Observation, Origin, Reading
+from rpmi.records import Aim, Kind, MeterFault, Observation, Origin, Reading
 
 _OBSERVATION = (
     "uid, time, kind, target, view_zenith_deg, relative_azimuth_deg, origin, sun_elevation_deg, "
     "note, replaces"
 )
-_READING = "band, time, indication, range, zero, zero_drift, scatter, samples, over_range"
+_READING = (
+    "band, time, indication, range, zero, zero_drift, scatter, samples, over_range, meter_fault"
+)
 _INSERT_OBSERVATION = (
     f"INSERT INTO observations (session_id, band_count, {_OBSERVATION}) VALUES ({'?,' * 11}?)"
 )
-_INSERT_READING = f"INSERT INTO readings (observation_id, {_READING}) VALUES ({'?,' * 9}?)"
+_INSERT_READING = f"INSERT INTO readings (observation_id, {_READING}) VALUES ({'?,' * 10}?)"
 
 
 def insert_observation(db: Database, session_id: int, observation: Observation) -> None:
@@ -39,7 +41,7 @@ def insert_observation(db: Database, session_id: int, observation: Observation) 
     # fmt: off
     db.conn.executemany(_INSERT_READING, [
         (parent, r.band, time_text(r.time), r.indication, r.range, r.zero, r.zero_drift, r.scatter,
-         r.samples, r.over_range)
+         r.samples, r.over_range, r.meter_fault)
         for r in observation.readings
     ])
     # fmt: on
@@ -50,7 +52,7 @@ def select_observations(db: Database, session_id: int, uid: str | None = None) -
     where, key = "session_id = ?", (session_id, *([uid] if uid else []))
     where += " AND uid = ?" if uid else ""
     readings = defaultdict(list)
-    for number, parent, band, time, *values, over_range in db.execute(
+    for number, parent, band, time, *values, over_range, fault in db.execute(
         f"SELECT id, observation_id, {_READING} FROM readings "
         f"WHERE observation_id IN (SELECT id FROM observations WHERE {where}) ORDER BY id",
         key,
@@ -69,6 +71,7 @@ def select_observations(db: Database, session_id: int, uid: str | None = None) -
                 samples,
                 bool(over_range),
                 number,
+                MeterFault(fault) if fault else None,
             )
         )
     rows = db.execute(f"SELECT id, {_OBSERVATION} FROM observations WHERE {where} ORDER BY id", key)

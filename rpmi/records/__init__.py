@@ -1,7 +1,7 @@
 """What the other packages hand to each other: frozen records of what was seen and said."""
 
 from rpmi.records.calibration import Calibrated, Calibration
-from rpmi.records.observation import Aim, Kind, Observation, Origin, Reading
+from rpmi.records.observation import Aim, Kind, MeterFault, Observation, Origin, Reading
 from rpmi.records.place import Place, Position, Site
 from rpmi.records.profile import Band, Profile
 from rpmi.records.sensor_check import SensorCheck
@@ -28,6 +28,7 @@ __all__ = [
     "EventKind",
     "FieldSpectrum",
     "Kind",
+    "MeterFault",
     "Observation",
     "Origin",
     "Overpass",

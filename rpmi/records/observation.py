@@ -43,6 +43,13 @@ class Origin(StrEnum):
         return self in (Origin.SHEET, Origin.DUMP, Origin.AERONET, Origin.SPECTRUM)
 
 
+class MeterFault(StrEnum):
+    """A fault of the electronics that the driver saw while it took a reading."""
+
+    ZERO_CLIPPED = "zero_clipped"  # the converter cannot read below zero, so the value is low
+    UNSETTLED = "unsettled"  # the amplifier was still moving
+
+
 @dataclass(frozen=True, slots=True)
 class Aim:
     """What the instrument is pointed at. Relative azimuth 0 is towards the sun."""
@@ -80,6 +87,7 @@ class Reading:
     over_range: bool = False
     id: int | None = field(default=None, compare=False)
     """Its number in one logbook, once it is stored."""
+    meter_fault: MeterFault | None = None
 
 
 @dataclass(frozen=True, slots=True)
