@@ -20,7 +20,7 @@ COMMANDS = {
         "plan": ("plan", "Give a day's Langley windows and the sun at the pass."),
         "log": ("field", "Work through the data sheet in the terminal app."),
         "record": ("record", "Log one kind of reading, unattended."),
-        "verdict": ("export", "Say whether a session is enough for an export."),
+        "verdict": ("export", "Grade a session, and say what to do next."),
     },
     "Sessions": {
         "import": ("importing", "Read field sheets, other instruments' files and logbooks."),

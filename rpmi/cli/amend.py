@@ -14,7 +14,7 @@ from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
-from rpmi.reduction.quality import wrong_sign
+from rpmi.reduction.day import wrong_longitude
 
 _reading_argument = click.argument("reading_id", type=int, metavar="READING")
 
@@ -55,11 +55,11 @@ def edit(session_id: int | None, **options: str | None) -> None:
     with amending(session_id) as (logbook, log):
         details = details_from(logbook, given(options), log.details)
         logbook.add(log.session.id, [details.following(log.details)])
-        doubt = wrong_sign(load_day(logbook, log.session.id))
+        doubt = wrong_longitude(load_day(logbook, log.session.id))
         if doubt is None:
             remember_site(logbook, details)
     say(f"Session {log.session.id} changed.")
-    warn([doubt] if doubt else [])
+    warn([doubt.text] if doubt else [])
 
 
 @session_command.command()

@@ -11,14 +11,15 @@ from rpmi.cli.options import (
     output_option,
     session_option,
 )
-from rpmi.cli.output import printable, say, warn
+from rpmi.cli.output import as_json, printable, say, warn
 from rpmi.cli.overpasses import find_overpass
 from rpmi.core import RpmiError
 from rpmi.formats.times import parse_time
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.review import Review
-from rpmi.procedure.verdict import verdict
+from rpmi.procedure.verdict import briefing, verdict
 from rpmi.reduction import parameter_set
+from rpmi.reduction.quality.verdict import Grade
 
 
 @click.command("export")
@@ -59,14 +60,21 @@ def export_command(
 
 @click.command("verdict")
 @session_option
+@click.option("--json", "wants_json", is_flag=True, help="One object, as in a parameter file.")
 @db_option
-def verdict_command(session_id: int | None) -> None:
-    """Say whether a session is enough for an export, and what is missing. Exits 1 if it is not.
+def verdict_command(session_id: int | None, wants_json: bool) -> None:
+    """Grade a session as good, usable or unusable, and say what to do next.
+
+    Only an unusable session exits with 1.
 
     \b
     Example:
       rpmi verdict
     """
-    found = verdict(Review(day_of(session_id)))
-    click.echo(printable(str(found), keep="\n"))
-    click.get_current_context().exit(0 if found.enough else 1)
+    review = Review(day_of(session_id))
+    found = verdict(review)
+    if wants_json:
+        click.echo(as_json(found.as_json()))
+    else:
+        click.echo(printable(str(briefing(review)), keep="\n"))
+    click.get_current_context().exit(1 if found.grade is Grade.UNUSABLE else 0)

@@ -9,7 +9,7 @@ from rpmi.cli.options import (
 )
 from rpmi.cli.output import print_listing, warn
 from rpmi.reduction import langley_fits
-from rpmi.reduction.langley import disagreements, surprises
+from rpmi.reduction.langley import langley_findings
 
 
 @click.command("langley")
@@ -57,4 +57,4 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     for one in (one for one in fits if one.refusal):
         refused.setdefault((f"{one.date} {one.half}", one.refusal or ""), []).append(one.band)
     warn(f"{half}, band {', '.join(bands)}: {why}." for (half, why), bands in refused.items())
-    warn([*disagreements(fits), *surprises(day, fits)])
+    warn(finding.text for finding in langley_findings(day, [fit for fit in fits if fit.accepted]))

@@ -11,8 +11,9 @@ from rpmi.cli.output import print_listing
 from rpmi.procedure.review import Review
 from rpmi.records import Origin
 from rpmi.records.stamps import from_seconds, iso
-from rpmi.reduction import Day
-from rpmi.reduction.quality import reading_flags
+from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.quality.findings import Finding
+from rpmi.reduction.quality.flags import reading_flags
 
 READING_COLUMNS = ("id", "time", "kind", "target", "band", "reading", "range", "value", "flags")
 
@@ -54,8 +55,8 @@ def sessions_command(style: str | None) -> None:
     print_listing(entries, style, columns, "No sessions yet. Try: rpmi log --emulate")
 
 
-def reading_entries(day: Day) -> list[dict[str, Any]]:
-    flags = reading_flags(day, Review(day).objections)
+def reading_entries(day: LoggedDay, findings: list[Finding]) -> list[dict[str, Any]]:
+    flags = reading_flags(day, findings)
     columns = (day.all.row, day.all.seconds, day.all.value, day.all.zenith_deg, day.all.air_mass)
     return [
         {
@@ -103,7 +104,7 @@ def readings_command(session_id: int | None, style: str | None) -> None:
     """
     day = day_of(session_id)
     empty = "The session has no readings." + " See: rpmi spectrum list" * bool(day.log.spectra)
-    print_listing(reading_entries(day), style, READING_COLUMNS, empty)
+    print_listing(reading_entries(day, Review(day).findings), style, READING_COLUMNS, empty)
 
 
 @click.command("events")

@@ -20,6 +20,7 @@ from rpmi.instruments.traffic import Traffic
 from rpmi.logbook.backups import back_up_after_session
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.places import longitude_doubt
+from rpmi.procedure.review import Review
 from rpmi.procedure.starting import (
     clock_setting,
     open_meter,
@@ -28,9 +29,12 @@ from rpmi.procedure.starting import (
     traffic_path,
 )
 from rpmi.procedure.unattended import Recorder
+from rpmi.procedure.verdict import verdict, verdict_lines
 from rpmi.records import Aim, Details, Event, EventKind, Kind, Observation, Origin, SessionLog
 from rpmi.records.stamps import iso, utc_now
-from rpmi.reduction import Day
+from rpmi.reduction import load_day
+from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.quality.judgement import plain_findings
 
 
 @click.command("record")
@@ -123,7 +127,8 @@ def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, list[E
 def _print_observation(session: FieldSession, observation: Observation, as_lines: bool) -> None:
     log = session.log
     alone = SessionLog(log.session, (log.details, *log.events(EventKind.CLOCK_OFFSET)))
-    entries = reading_entries(Day(alone.extended(observation), session.profile))
+    day = LoggedDay(alone.extended(observation), session.profile, session.calibrations)
+    entries = reading_entries(day, list(plain_findings(day)))
     if as_lines:
         click.echo("\n".join(map(as_json, entries)))
         return
@@ -141,4 +146,6 @@ def _end(session: FieldSession) -> None:
         except RpmiError as error:
             warn([f"No backup was made. {error}"])
         say(f"Session {session.log.session.id} is in {session.logbook.path}.")
+        day = load_day(session.logbook, session.log.session.id)
+        say(*verdict_lines(verdict(Review(day))))
     session.logbook.close()

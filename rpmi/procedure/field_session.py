@@ -40,7 +40,7 @@ class FieldSession:
         self.profile = find_profile(logbook.profiles(), log.session.instrument)
         self.held: list[Entry] = []
         self.failure: CannotSaveError | None = None
-        self._calibrations = logbook.calibrations()
+        self.calibrations = logbook.calibrations()
         self._newest_calibration = False
         self._review: Review | None = None
 
@@ -52,7 +52,7 @@ class FieldSession:
     def review(self) -> Review:
         if self._review is None:
             newest = self._newest_calibration
-            day = Day(self.log, self.profile, self._calibrations, newest_calibration=newest)
+            day = Day(self.log, self.profile, self.calibrations, newest_calibration=newest)
             self._review = Review(day)
         return self._review
 
@@ -85,7 +85,7 @@ class FieldSession:
 
     def add_calibration(self, calibration: Calibration) -> None:
         self.logbook.add_calibration(calibration)
-        self._calibrations, self._review = self.logbook.calibrations(), None
+        self.calibrations, self._review = self.logbook.calibrations(), None
 
     def use_newest_calibration(self) -> None:
         self._newest_calibration, self._review = True, None
@@ -98,7 +98,7 @@ class FieldSession:
         try:
             with spare.transaction():
                 own = [] if self.profile.built_in else [self.profile]
-                names = merge_library(spare, own, self._calibrations, Merged())
+                names = merge_library(spare, own, self.calibrations, Merged())
                 home = self.log.session.home or self.logbook.uid
                 whole = SessionLog(replace(self.log.session, home=home), self.log.entries)
                 session = merge_session(spare, whole.extended(*self.held), names, Merged())

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
-
-from rpmi.records import Kind, Overpass
+from rpmi.records import Overpass
 from rpmi.reduction.day import Day
+from rpmi.reduction.quality.export_checks import lacking
 from rpmi.reduction.series import STALE_AFTER_S
 
 DUE_BEFORE_S = 5 * 60
-BRACKETING = (Kind.H_SUN, Kind.H_SKY)
 
 
 @dataclass(frozen=True)
@@ -23,13 +21,6 @@ class Cue:
 
 def pass_label(overpass: Overpass) -> str:
     return f"{overpass.name or 'The pass'} at {overpass.time:%H:%M:%S} UTC"
-
-
-def lacking(day: Day, overpass: Overpass, within_s: float) -> list[Kind]:
-    """The bracketing readings not taken in so long after the pass, or before it if negative."""
-    share = (day.all.seconds - overpass.time.timestamp()) / within_s
-    taken = day.usable & (share >= 0) & (share <= 1)
-    return [kind for kind in BRACKETING if not np.any(taken & (day.kinds == kind))]
 
 
 def next_overpass(day: Day, now: datetime) -> Overpass | None:

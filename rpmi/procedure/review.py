@@ -1,6 +1,6 @@
-"""Where a session stands: its results, the objections to it, and its checklist."""
+"""Where a session stands: its results, the findings on it, and its checklist."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -11,19 +11,18 @@ from rpmi.reduction.coupling import Coupled, couple
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.moment import choose_moment
-from rpmi.reduction.quality import ZERO_OFFSET_ABOVE, Objection, objections
+from rpmi.reduction.quality.causes import still_open, without_symptoms
+from rpmi.reduction.quality.findings import Finding
+from rpmi.reduction.quality.flags import all_findings
 from rpmi.reduction.reflectance import Reflectance, reflectances_in
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
-
-BATTERY_GOOD = (0.6, 1.0)
-ZERO_CREEP_ABOVE = 0.02  # of the lowest range, from one check to the next
 
 
 class Status(Enum):
     TO_DO = auto()
     DONE = auto()
     SKIPPED = auto()
-    OBJECTED = auto()
+    FLAGGED = auto()
 
 
 @dataclass(frozen=True)
@@ -31,13 +30,6 @@ class Progress:
     step: Step
     status: Status
     count: int
-
-
-def battery_complaint(level: float) -> str | None:
-    low, high = BATTERY_GOOD
-    if level < low:
-        return f"Weak battery: {level:.2f}, and {low} is the least. Change it."
-    return f"The battery test reads {level:.2f}, above {high}. Check it." if level > high else None
 
 
 class Review:
@@ -68,14 +60,14 @@ class Review:
         return spectrum_reflectances(self.day) if self.day.log.spectra else []
 
     @cached_property
-    def objections(self) -> list[Objection]:
-        return [*self._of_checks(), *objections(self.light, self.reflectances)]
+    def findings(self) -> list[Finding]:
+        """All that the judge has on the readings, also what somebody has confirmed."""
+        return all_findings(self.light)
 
     @cached_property
-    def open_objections(self) -> list[Objection]:
-        """Those that nobody has yet gone past with a reason."""
-        accepted = {event.subject for event in self.day.log.events(EventKind.ACCEPTED)}
-        return [objection for objection in self.objections if objection.subject not in accepted]
+    def open_findings(self) -> list[Finding]:
+        """Those that wait for the technician, without the mere symptoms of another."""
+        return without_symptoms(still_open(self.findings, self.day.confirmed))
 
     def entry(self, uid: str) -> Observation | Event:
         entries: list[Observation | Event] = [*self.day.observations, *self.day.log.events()]
@@ -91,35 +83,24 @@ class Review:
             return [one for one in standing if one.sun_elevation_deg is not None]
         return [one for one in standing if one.aim.kind is step.logs]
 
-    @cached_property
-    def checklist(self) -> list[Progress]:
-        objected = {objection.subject for objection in self.open_objections}
+    def work_out(self) -> None:
+        """Do all the slow work now, so that a screen can show the results without waiting."""
+        _ = (self.open_findings, self.reflectances, self.spectrum_reflectances, self.light.fits)
+
+    def checklist(self, findings: Iterable[Finding] = ()) -> list[Progress]:
+        """A step is flagged if one of `findings` names a reading of it."""
+        flagged = {subject for finding in findings for subject in finding.subjects}
         skipped = {event.subject for event in self.day.log.events(EventKind.SKIPPED)}
         checklist = []
         for step in STEPS:
             uids = {entry.uid for entry in self.taken(step)}
             if uids:
-                status = Status.OBJECTED if uids & objected else Status.DONE
+                status = Status.FLAGGED if uids & flagged else Status.DONE
             else:
                 status = Status.SKIPPED if step.logs in skipped else Status.TO_DO
             checklist.append(Progress(step, status, len(uids)))
         return checklist
 
     def next_step(self, after: Step | None = None) -> Step | None:
-        later = self.checklist[STEPS.index(after) + 1 if after else 0 :]
-        return next((one.step for one in later if one.status is Status.TO_DO), None)
-
-    def _of_checks(self) -> Iterator[Objection]:
-        """Only the latest battery test and zero count: a later one is the earlier one's retake."""
-        for test in self.day.log.events(EventKind.BATTERY)[-1:]:
-            if complaint := battery_complaint(test.value or 0.0):
-                yield Objection(test.uid, "battery", complaint)
-        zeros = self.day.log.events(EventKind.ZERO)[-2:]
-        if zeros:
-            before, now = (zero.value or 0.0 for zero in (zeros[0], zeros[-1]))
-            crept = abs(now - before) > ZERO_CREEP_ABOVE and abs(now) > abs(before)
-            if crept or abs(now) > ZERO_OFFSET_ABOVE:
-                text = (
-                    f"The zero has drifted to {now:+.1%} of the range. Set it with the ZERO knob."
-                )
-                yield Objection(zeros[-1].uid, "zero_drift", text)
+        later = self.checklist()[STEPS.index(after) + 1 if after else 0 :]
+        return next((progress.step for progress in later if progress.status is Status.TO_DO), None)

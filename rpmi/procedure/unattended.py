@@ -15,8 +15,8 @@ from rpmi.instruments.serial_meter import SerialMeter
 from rpmi.logbook import CannotSaveError
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.review import battery_complaint
 from rpmi.records import Aim, Entry, Event, EventKind, Observation, SessionLog
+from rpmi.reduction.quality.meter_checks import battery_complaint
 
 _T = TypeVar("_T")
 _BATTERY_EVERY_S = 30 * 60

@@ -1,86 +1,79 @@
-"""Whether the day is enough, said before the technician packs up."""
+"""The verdict on a whole session, with all its passes, said before the technician packs up."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
-
 from rpmi.core import RpmiError
-from rpmi.procedure.overflight import lacking, pass_label
+from rpmi.procedure.overflight import pass_label
 from rpmi.procedure.review import Review
-from rpmi.records import Kind, Overpass
-from rpmi.records.stamps import span_text
-from rpmi.reduction.day import Day
-from rpmi.reduction.export import parameters_of
+from rpmi.records import Overpass
+from rpmi.reduction.coupling import Coupled
+from rpmi.reduction.export import shortcomings
 from rpmi.reduction.export_warnings import each_once
-from rpmi.reduction.quality import summarise
+from rpmi.reduction.quality.findings import Code, Finding, Severity
+from rpmi.reduction.quality.verdict import Verdict, findings_at, verdict_on
 from rpmi.reduction.reflectance import reflectance_warnings
-from rpmi.reduction.series import STALE_AFTER_S
 from rpmi.reduction.spectrum_reflectance import spectrum_warnings
-
-_FARTHEST_SUN_S = 3600
 
 
 @dataclass(frozen=True)
-class Verdict:
-    obstacles: tuple[str, ...]
-    """What keeps an export from standing for its pass."""
+class Briefing:
+    """The verdict, and what else is worth knowing though it does not change the grade."""
+
+    verdict: Verdict
     missing: tuple[str, ...]
     """What an export must model or assume."""
     advice: tuple[str, ...]
 
-    @property
-    def enough(self) -> bool:
-        return not self.obstacles
-
     def __str__(self) -> str:
-        lines = ["ENOUGH for an export." if self.enough else "NOT ENOUGH yet for an export."]
-        lines += [f"- {obstacle}" for obstacle in self.obstacles]
-        for heading, items in (("Still missing:", self.missing), ("Worth a look:", self.advice)):
-            lines += ["", heading, *(f"- {item}" for item in items)] if items else []
+        lines = verdict_lines(self.verdict)
+        for heading, items in (("Not measured:", self.missing), ("Worth a look:", self.advice)):
+            if items:
+                lines += ["", heading, *(f"- {item}" for item in items)]
         return "\n".join(lines)
+
+
+def verdict_lines(found: Verdict) -> list[str]:
+    """The grade, the findings and their cost, and last the next thing to do."""
+    lines = [found.headline, *(f"- {remark.text}" for remark in found.remarks)]
+    return [*lines, *filter(None, [found.cost]), f"Next: {found.next}"]
 
 
 def verdict(review: Review, now: datetime | None = None) -> Verdict:
     """Tries the export of every pass, so that it cannot disagree with the real one."""
-    day = review.day
-    each = {
-        str(number): _of_pass(review, one, now) for number, one in enumerate(review.passes, start=1)
-    }
-    obstacles, missing, advice = (
-        each_once({number: list(getattr(one, part)) for number, one in each.items()}, "Pass")
-        for part in ("obstacles", "missing", "advice")
-    )
-    advice += reflectance_warnings(day, review.reflectances)
-    advice += spectrum_warnings(review.spectrum_reflectances)
-    counted = tuple(one.text for one in review.open_objections)
-    advice = [line for line in advice if not line.endswith(counted)]
-    advice += summarise(review.open_objections)
-    return Verdict(tuple(obstacles), tuple(missing), tuple(dict.fromkeys(advice)))
+    findings, exports = [], []
+    for overpass in review.passes:
+        tried = _tried_export(review, overpass, now)
+        if isinstance(tried, Finding):
+            findings += [*review.findings, tried]
+        else:
+            findings += findings_at(tried, review.findings)
+            exports.append(tried)
+    return verdict_on(review.day, findings, exports)
 
 
-def _of_pass(review: Review, overpass: Overpass | None, now: datetime | None) -> Verdict:
-    day = review.day
+def briefing(review: Review, now: datetime | None = None) -> Briefing:
+    missing, advice = {}, {}
+    for number, overpass in enumerate(review.passes, start=1):
+        if isinstance(tried := _tried_export(review, overpass, now), Coupled):
+            missing[str(number)], advice[str(number)] = shortcomings(tried)
+    all_advice = [
+        *each_once(advice, "Pass"),
+        *reflectance_warnings(review.day, review.reflectances),
+        *spectrum_warnings(review.spectrum_reflectances),
+    ]
+    all_missing = tuple(each_once(missing, "Pass"))
+    return Briefing(verdict(review, now), all_missing, tuple(dict.fromkeys(all_advice)))
+
+
+def _tried_export(
+    review: Review, overpass: Overpass | None, now: datetime | None
+) -> Coupled | Finding:
     if overpass and now and overpass.time > now:
-        return Verdict((f"{pass_label(overpass)} is still to come.",), (), ())
+        problem = f"{pass_label(overpass)} is still to come."
+        remedy = "Read H_sun and H_sky just before the pass, and again just after it."
+        return Finding(Code.PASS_TO_COME, Severity.UNUSABLE, problem, remedy)
     try:
-        parameters = parameters_of(review.coupled(overpass))
+        return review.coupled(overpass)
     except RpmiError as error:
-        return Verdict((str(error),), (), ())
-    missing = list(parameters.extra["missing"])
-    advice = [warning for warning in parameters.warnings if warning not in missing]
-    missing += [line for line in parameters.extra["assumptions"] if "surround" in line]
-    if overpass is None:
-        advice.insert(0, "No pass is set, so an export is for the last sun reading.")
-        return Verdict((), tuple(missing), tuple(advice))
-    beams = day.all.seconds[day.usable & (day.kinds == Kind.H_SUN)]
-    gap = float(np.abs(beams - overpass.time.timestamp()).min())
-    too_far = [f"The nearest H_sun is {span_text(gap)} from the pass."] * (gap > _FARTHEST_SUN_S)
-    return Verdict(tuple(too_far), (*_unbracketed(day, overpass), *missing), tuple(advice))
-
-
-def _unbracketed(day: Day, overpass: Overpass) -> Iterator[str]:
-    for within_s, side in ((-STALE_AFTER_S, "before"), (STALE_AFTER_S, "after")):
-        if due := lacking(day, overpass, within_s):
-            yield f"No {' or '.join(kind.label for kind in due)} in the 15 minutes {side} the pass."
+        return Finding(Code.NOTHING_TO_EXPORT, Severity.UNUSABLE, str(error), "")

@@ -9,8 +9,9 @@ from rpmi.core import RpmiError
 from rpmi.formats.text import same_name
 from rpmi.records import Calibrated, Calibration, Kind
 from rpmi.reduction.day import Day
-from rpmi.reduction.langley import disagreements, langley_fits
-from rpmi.reduction.reflectance import Method, reflectances
+from rpmi.reduction.langley import langley_findings, langley_fits
+from rpmi.reduction.methods import Method
+from rpmi.reduction.reflectance import reflectances
 from rpmi.reduction.solar_constant import combine_fits
 
 
@@ -40,7 +41,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
             h0[band], relative = combine_fits(in_band)
             errors[band] = relative * h0[band]
     halves = sorted({(one.date, one.half) for one in good})
-    warnings = disagreements(fits)
+    warnings = [finding.text for finding in langley_findings(days[0], fits)]
     if lacking := [band for band in profile.band_names if band not in h0]:
         warnings.append(f"No accepted fit in band {', '.join(lacking)}.")
     calibration = Calibration(

@@ -75,12 +75,14 @@ def couple(
         reasons = " ".join(why) or "No band lies between 300 and 2500 nm."
         raise RpmiError(f"Session {day.log.session.id} has nothing to export. {reasons}")
     shared = [solar.shared_error for name in measured if (solar := irradiances[name].solar)]
-    angle_error = uncertainty.sun_angle_deg(day.details, float(day.sun_angle_age_s(moment.seconds)))
-    known = conditions(day.details, float(np.median(shared)), angle_error)
+    angle_error = uncertainty.sun_angle_deg(day.details, day.sun_angle_age_s(moment.seconds))
+    known = conditions(day.trusted_details, float(np.median(shared)), float(angle_error))
     retrieval = retrieve(
         list(measured.values()), known, moment.geometry, list(wanted.values()), carried_to
     )
     modelled = dict(zip(wanted, retrieval.bands, strict=True))
+    if all(band.coefficients.is_opaque for band in modelled.values()):
+        raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
     return Coupled(light, moment, irradiances, scans, measured, known, retrieval, wanted, modelled)
 
 
@@ -127,12 +129,16 @@ def _measurement(
 
 def _surround(light: Daylight, found: Irradiance, band: SpectralBand) -> Estimate | None:
     day = light.day
-    targets = day.series(Kind.L_TARGET, found.band.name)
+    targets = day.sound_series(Kind.L_TARGET, found.band.name)
     names = [day.observations[row].aim.target for row in targets.row]
     around = targets[np.array([same_name(name, SURROUND) for name in names], dtype=bool)]
     spectra = spectrum_reflectances(day, {found.band.name: band})
     every: list[Reflectance | SpectrumReflectance] = [
-        *band_reflectances(light, found.band, around, panels=True),
+        *(
+            seen
+            for seen in band_reflectances(light, found.band, around, panels=True)
+            if not seen.doubts
+        ),
         *(one for one in spectra if same_name(one.spectrum.target, SURROUND)),
     ]
     if not (results := [one for one in every if 0 < one.reflectance <= 1]):

@@ -1,33 +1,32 @@
-"""A session made ready for reduction: true times, the sun, and calibrated values."""
+"""A session made ready for reduction: its readings, without those that the judge suspects."""
 
 import datetime
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rpmi.core import air_mass
 from rpmi.core.arrays import FloatArray
 from rpmi.logbook import Logbook
-from rpmi.records import Calibration, EventKind, Kind, Observation, Origin, Profile, SessionLog
-from rpmi.records.stamps import from_seconds, solar_date
+from rpmi.records import Calibration, Kind, Profile, SessionLog
 from rpmi.reduction import uncertainty
-from rpmi.reduction.bad_aim import badly_aimed
-from rpmi.reduction.calibrations import Calibrations
-from rpmi.reduction.clock import clock_offsets, true_overpasses
 from rpmi.reduction.library import find_profile
-from rpmi.reduction.series import Series, nearest_in_time
-from rpmi.sun import sun_distance_au, sun_position
+from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.quality.causes import still_open
+from rpmi.reduction.quality.findings import LEAVES_READINGS_SOUND, OF_THE_METER, Code, Finding
+from rpmi.reduction.quality.judgement import Judgement, judge
+from rpmi.reduction.quality.sun_checks import mirrored_longitude_fits
+from rpmi.reduction.series import Series
 
-_SAME_MOMENT_S = 60
-_COVERED_BELOW = 0.001  # of H0, in every band: the lid was on
+# A sound reading from farther away than this is no better than the suspect one.
+_STANDS_IN_WITHIN_S = 3600
 
 
-class Day:
-    """Everything here is derived from the log and the calibrations; none of it is stored.
+class Day(LoggedDay):
+    """A session with true times, the sun's position, calibrated values and the judge's findings.
 
+    Everything here is derived from the log and the calibrations; none of it is stored.
     With `newest_calibration`, calibrations made after the session apply to it too.
     """
 
@@ -39,160 +38,98 @@ class Day:
         *,
         newest_calibration: bool = False,
     ) -> None:
-        self.log = log
-        self.profile = profile
-        self.details = log.details
-        self.calibrations = Calibrations.for_session(calibrations, log.session, newest_calibration)
-        self.observations = log.observations
-        self.emulated = Origin.EMULATED in {
-            log.session.origin,
-            *(o.origin for o in self.observations),
-        }
-        self.offsets = clock_offsets(log, self.observations)
-        self.seconds = np.array([one.time.timestamp() for one in self.observations]) + self.offsets
-        self.overpasses = true_overpasses(log, self.offsets)
-        self.replaced = {one.replaces for one in self.observations if one.replaces}
-        verdicts = {
-            e.subject or "": e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)
-        }
-        self.excluded = {uid for uid, kind in verdicts.items() if kind is EventKind.EXCLUDED}
-        self.badly_aimed = self._badly_aimed()
-        self.excluded |= self.badly_aimed - verdicts.keys()
-        set_aside = self.replaced | self.excluded
-        self.standing = np.array([o.uid not in set_aside for o in self.observations], dtype=bool)
-        self.protractor_deg = np.array(
-            [o.sun_elevation_deg for o in self.observations], dtype=float
-        )
-        self.readings = [reading for one in self.observations for reading in one.readings]
+        super().__init__(log, profile, calibrations, newest_calibration=newest_calibration)
         self._series: dict[tuple[Kind, str], Series] = {}
 
-    def _badly_aimed(self) -> set[str]:
-        if self.log.session.origin is not Origin.DUMP or not self.details.place:
-            return set()
-        stands = [one.uid not in self.replaced for one in self.observations]
-        scans, seconds = list(compress(self.observations, stands)), self.seconds[stands]
-        return badly_aimed(scans, seconds, air_mass(self.sun_zenith_deg(seconds)), self.profile)
+    @cached_property
+    def judgement(self) -> Judgement:
+        return judge(self)
 
-    def sun_zenith_deg(self, seconds: ArrayLike) -> FloatArray:
-        """From time and place; without a place, between the protractor's readings."""
-        if place := self.details.place:
-            return sun_position(seconds, place, self.details.pressure_hpa).zenith_deg
-        times, elevations = self.protractor
-        if not len(times):
-            return np.full(np.shape(seconds), np.nan)
-        return np.asarray(90 - np.interp(np.asarray(seconds, dtype=float), times, elevations))
+    @cached_property
+    def open_findings(self) -> list[Finding]:
+        """The findings on the readings that nobody has confirmed."""
+        return still_open(self.judgement.findings, self.confirmed)
 
-    def sun_angle_age_s(self, seconds: ArrayLike) -> FloatArray:
-        """How far in time the sun angle's source is: nothing, if it is the clock and place."""
-        times = self.protractor[0]
-        if self.details.place or not len(times):
-            return np.zeros(np.shape(seconds))
-        return np.asarray(np.abs(times[nearest_in_time(times, seconds)] - np.asarray(seconds)))
+    def open_causes(self, when: datetime.date | None = None) -> frozenset[Code]:
+        """The codes of the open findings on a whole day: on that one, or on any of the session."""
+        return frozenset(
+            finding.code
+            for finding in self._open_findings_on_whole_days
+            if when is None or finding.date in (None, when)
+        )
 
-    def local_date(self, seconds: float) -> datetime.date:
-        """The date by the sun at the site, so that a day never splits at midnight UTC."""
-        if self.details.longitude is not None:
-            return solar_date(seconds, self.details.longitude)
-        first = self.seconds.min() if len(self.seconds) else seconds
-        return from_seconds(first + (seconds - first + 6 * 3600) // 86400 * 86400).date()
+    @cached_property
+    def _open_findings_on_whole_days(self) -> list[Finding]:
+        return [finding for finding in self.open_findings if not finding.subjects]
+
+    def has_slip(self, subjects: Iterable[str]) -> bool:
+        """Whether one of those observations is in doubt for more than the meter's own state."""
+        mild, subjects = OF_THE_METER | LEAVES_READINGS_SOUND, set(subjects)
+        return any(
+            finding.code not in mild and not subjects.isdisjoint(finding.subjects)
+            for finding in self.open_findings
+        )
+
+    @cached_property
+    def suspect(self) -> NDArray[np.bool_]:
+        """For each reading, whether an open finding casts doubt on its value."""
+        spared = set(LEAVES_READINGS_SOUND)
+        if Code.WRONG_H0 in {finding.code for finding in self.judgement.findings}:
+            spared.add(Code.ABOVE_H0)
+        doubted = {
+            (uid, band)
+            for finding in self.open_findings
+            if finding.code not in spared
+            for uid in finding.subjects
+            for band in finding.bands or self.profile.band_names
+        }
+        return np.array(
+            [(row.uid, read.band) in doubted for row in self.observations for read in row.readings],
+            dtype=bool,
+        )
 
     def series(self, kind: Kind, band: str) -> Series:
-        """The usable readings of one kind and band, in order of time."""
+        """The readings of one kind and band that results are made from, in order of time.
+
+        A suspect reading is left out, unless there is no sound one near it to take its place.
+        """
         if (kind, band) not in self._series:
-            chosen = self.all[self.usable & (self.kinds == kind.value) & (self.bands == band)]
-            self._series[kind, band] = chosen[np.argsort(chosen.seconds, kind="stable")]
+            readings = self.readings_of(kind, band, self.usable)
+            sound = readings[~self.suspect[readings.position]]
+            if 0 < len(sound) < len(readings):
+                gap_s = np.abs(sound.seconds[sound.nearest(readings.seconds)] - readings.seconds)
+                readings = readings[
+                    ~self.suspect[readings.position] | (gap_s > _STANDS_IN_WITHIN_S)
+                ]
+            self._series[kind, band] = readings
         return self._series[kind, band]
 
-    @cached_property
-    def date(self) -> datetime.date:
-        """The session's own day."""
-        started = self.log.began.timestamp()
-        return self.local_date(self.seconds.min() if len(self.seconds) else started)
+    def sound_series(self, kind: Kind, band: str) -> Series:
+        """As `series`, but without any suspect reading."""
+        readings = self.series(kind, band)
+        return readings[~self.suspect[readings.position]]
 
-    @cached_property
-    def times(self) -> list[datetime.datetime]:
-        """Each observation's true time."""
-        return [from_seconds(seconds) for seconds in self.seconds.tolist()]
+    def cloud_change(self, seconds: ArrayLike) -> FloatArray:
+        """How far cloud moved the light at those times, as a relative standard deviation."""
+        seconds = np.asarray(seconds, dtype=float)
+        change = np.zeros(seconds.shape)
+        for spell in self.judgement.spells:
+            within = (seconds >= spell.start_s) & (seconds <= spell.end_s)
+            change = np.where(within, np.maximum(change, spell.change), change)
+        return change
 
-    @cached_property
-    def standing_observations(self) -> list[Observation]:
-        """Those that were neither replaced nor left out."""
-        return list(compress(self.observations, self.standing))
+    def sky_change(self, seconds: ArrayLike, read_s: ArrayLike) -> FloatArray:
+        """The relative uncertainty of the light at `seconds`, from a reading at `read_s`."""
+        by_haze = self.judgement.restlessness * uncertainty.sky_change(np.subtract(seconds, read_s))
+        by_cloud = np.maximum(self.cloud_change(seconds), self.cloud_change(read_s))
+        return np.asarray(np.hypot(by_haze, by_cloud))
 
-    @cached_property
-    def protractor(self) -> tuple[FloatArray, FloatArray]:
-        """Times and elevations of the standing protractor readings, in order of time."""
-        read = np.flatnonzero(self.standing & np.isfinite(self.protractor_deg))
-        read = read[np.argsort(self.seconds[read], kind="stable")]
-        return self.seconds[read], self.protractor_deg[read]
 
-    @cached_property
-    def kinds(self) -> NDArray[np.str_]:
-        return np.array([one.aim.kind.value for one in self.observations], dtype=str)[self.all.row]
-
-    @cached_property
-    def bands(self) -> NDArray[np.str_]:
-        return np.array([reading.band for reading in self.readings], dtype=str)
-
-    @cached_property
-    def all(self) -> Series:
-        """Every reading in the order logged, also the retaken and the useless."""
-        counts = [len(one.readings) for one in self.observations]
-        row = np.repeat(np.arange(len(counts)), np.array(counts, dtype=int))
-        factors = {
-            (kind, band.name): self.profile.factor(kind, band)
-            for kind in Kind
-            for band in self.profile.bands
-        }
-        factor = np.array(
-            [factors.get((o.aim.kind, r.band)) for o in self.observations for r in o.readings],
-            dtype=float,
-        )
-        net = np.array([reading.indication - reading.zero for reading in self.readings])
-        seconds = (
-            np.array([reading.time.timestamp() for reading in self.readings]) + self.offsets[row]
-        )
-        zenith = self.sun_zenith_deg(seconds)
-        if self.details.place is None:  # a row's own protractor reading is the best it has
-            zenith = np.where(
-                np.isfinite(self.protractor_deg[row]), 90 - self.protractor_deg[row], zenith
-            )
-        return Series(
-            position=np.arange(len(row)),
-            row=row,
-            seconds=seconds,
-            value=net * factor,
-            noise=np.array([uncertainty.noise(reading) for reading in self.readings]) * factor,
-            zero_error=np.array([uncertainty.zero(reading) for reading in self.readings]) * factor,
-            zenith_deg=zenith,
-            air_mass=air_mass(zenith),
-            distance_au=sun_distance_au(seconds),
-        )
-
-    @cached_property
-    def over_range(self) -> NDArray[np.bool_]:
-        return np.array([reading.over_range for reading in self.readings], dtype=bool)
-
-    @cached_property
-    def no_light(self) -> NDArray[np.bool_]:
-        """Irradiance at or below zero. Without a beam there is no shade, so that H_sky goes too."""
-        irradiance = np.isin(self.kinds, [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL])
-        dark = irradiance & (self.all.value <= 0) & ~self.over_range
-        is_beam = self.kinds == Kind.H_SUN
-        floors = {band.name: _COVERED_BELOW * (band.h0 or 0) for band in self.profile.bands}
-        lit = self.over_range | (self.all.value > [floors.get(band, 0) for band in self.bands])
-        dark |= is_beam & ~np.isin(self.all.row, self.all.row[lit])
-        beamless = np.isin(self.all.row, self.all.row[dark & is_beam])
-        when = np.sort(self.all.seconds[beamless & self.standing[self.all.row]])
-        if len(when):
-            gap = np.abs(when[nearest_in_time(when, self.all.seconds)] - self.all.seconds)
-            dark |= (self.kinds == Kind.H_SKY) & (gap < _SAME_MOMENT_S)
-        return np.asarray(dark | beamless)
-
-    @cached_property
-    def usable(self) -> NDArray[np.bool_]:
-        spoiled = self.over_range | self.no_light | (self.all.zenith_deg >= 90)
-        return np.asarray(self.standing[self.all.row] & ~spoiled & np.isfinite(self.all.value))
+def wrong_longitude(day: Day) -> Finding | None:
+    """The finding, if the sun contradicts the longitude's sign and no clock explains that."""
+    if not mirrored_longitude_fits(day):
+        return None
+    return next((found for found in day.open_findings if found.code is Code.WRONG_LONGITUDE), None)
 
 
 def load_day(

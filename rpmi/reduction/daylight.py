@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rpmi.core import air_mass, beam_transmittance, global_irradiance
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind
+from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import HalfDayFit, langley_fits
 from rpmi.reduction.series import Series
@@ -25,6 +26,10 @@ class Carried:
     noise: FloatArray
     age_s: FloatArray
     beam_share: FloatArray
+    change: FloatArray
+    """The relative uncertainty from what the sky did in between."""
+    is_suspect: NDArray[np.bool_]
+    is_under_cloud: NDArray[np.bool_]
 
 
 class Daylight:
@@ -45,7 +50,7 @@ class Daylight:
         return self._transmittances[band.name]
 
     def _usual_transmittance(self, band: Band) -> float:
-        beam = self.day.series(Kind.H_SUN, band.name)
+        beam = self.day.sound_series(Kind.H_SUN, band.name)
         beam = beam[np.isfinite(beam.air_mass)]
         if len(beam):
             h0 = solar_constant(self.day, self.fits, band, self.day.local_date(beam.seconds[0]))
@@ -78,8 +83,15 @@ class Daylight:
             kind, band, at.zenith_deg
         )
         noise = np.hypot(source.noise, source.zero_error) * moved
+        day = self.day
         return Carried(
-            source.value * moved, noise, np.abs(source.seconds - at.seconds), 1 - sky_share
+            value=source.value * moved,
+            noise=noise,
+            age_s=np.abs(source.seconds - at.seconds),
+            beam_share=1 - sky_share,
+            change=day.sky_change(at.seconds, source.seconds),
+            is_suspect=day.suspect[source.position],
+            is_under_cloud=day.cloud_change(at.seconds) + day.cloud_change(source.seconds) > 0,
         )
 
     def sun_and_sky(self, band: Band, at: Series) -> Carried | None:
@@ -89,5 +101,13 @@ class Daylight:
             return None
         total = global_irradiance(beam.value, sky.value, at.zenith_deg)
         noise = np.hypot(beam.noise * np.cos(np.radians(at.zenith_deg)), sky.noise)
-        ages = [beam.age_s, sky.age_s, self.day.sun_angle_age_s(at.seconds)]
-        return Carried(total, noise, np.max(ages, axis=0), 1 - sky.value / total)
+        angle_age_s = self.day.sun_angle_age_s(at.seconds)
+        return Carried(
+            value=total,
+            noise=noise,
+            age_s=np.max([beam.age_s, sky.age_s, angle_age_s], axis=0),
+            beam_share=1 - sky.value / total,
+            change=np.max([beam.change, sky.change, uncertainty.sky_change(angle_age_s)], axis=0),
+            is_suspect=beam.is_suspect | sky.is_suspect,
+            is_under_cloud=beam.is_under_cloud | sky.is_under_cloud,
+        )

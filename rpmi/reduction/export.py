@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Set
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
 from rpmi import __version__
-from rpmi.core import ParameterSet, RpmiError, sensor_bands
+from rpmi.core import BandParameters, ParameterSet, sensor_bands
 from rpmi.records import Overpass
 from rpmi.records.stamps import from_seconds, iso
 from rpmi.reduction import export_warnings
@@ -16,6 +16,7 @@ from rpmi.reduction.coupling import Coupled, couple
 from rpmi.reduction.day import Day
 from rpmi.reduction.export_warnings import each_once
 from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.quality.verdict import export_verdict
 from rpmi.reduction.solar_constant import Basis
 
 
@@ -30,49 +31,71 @@ def parameter_set(
     return parameters_of(coupled, sensor)
 
 
-def parameters_of(coupled: Coupled, sensor: str | None = None) -> ParameterSet:
-    """`sensor` is the one whose bands `coupled` is in, if they are not the instrument's."""
-    day, moment = coupled.light.day, coupled.moment
+@dataclass(frozen=True)
+class _Exported:
+    bands: dict[str, BandParameters]
+    positions: set[int]
+    """The readings that were used."""
+    missing: list[str]
+    advice: list[str]
+
+
+def _exported(coupled: Coupled, sensor: str | None) -> _Exported:
+    day = coupled.light.day
     same_bands = sensor in (None, day.profile.sensor)
     names = list(coupled.modelled)
-    opaque = [n for n in names if coupled.modelled[n].coefficients.is_opaque]
-    if opaque == names:
-        raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
+    opaque = [name for name in names if coupled.modelled[name].coefficients.is_opaque]
     bands = {
         name: export_band(coupled, name, coupled.irradiances.get(name) if same_bands else None)
         for name in names
         if name not in opaque
     }
     told = {name: band for name, (_, band) in bands.items()}
-    used = [one.positions for one in told.values()]
-    positions = set[int]().union(*used, *(one.positions for one in coupled.irradiances.values()))
-    missing = each_once({name: one.missing for name, one in coupled.irradiances.items()})
-    missing += each_once({name: one.missing for name, one in told.items()})
+    used = [band.positions for band in told.values()]
+    used += [found.positions for found in coupled.irradiances.values()]
+    missing = each_once({name: found.missing for name, found in coupled.irradiances.items()})
+    missing += each_once({name: band.missing for name, band in told.items()})
     beyond = [] if sensor else [name for name in day.profile.band_names if name not in names]
     for left_out, why in (
         (opaque, "the air is opaque there"),
         (beyond, "the model does not reach it"),
     ):
-        missing += [f"Band {', '.join(left_out)} is left out: {why}."] if left_out else []
-    assumed = list(export_warnings.assumptions(coupled))
-    warnings = (
-        *export_warnings.of_the_day(coupled, positions),
-        *each_once({name: one.warnings for name, one in told.items()}),
+        if left_out:
+            missing.append(f"Band {', '.join(left_out)} is left out: {why}.")
+    advice = [
+        *export_warnings.of_the_day(coupled),
+        *each_once({name: band.warnings for name, band in told.items()}),
         *export_warnings.of_the_model(coupled),
-        *missing,
-        *(assumed[:1] if albedo_basis(coupled) is Basis.ASSUMED else ()),
-    )
+    ]
+    if albedo_basis(coupled) is Basis.ASSUMED:
+        advice.append(next(export_warnings.assumptions(coupled)))
+    parameters = {name: band for name, (band, _) in bands.items()}
+    return _Exported(parameters, set[int]().union(*used), missing, advice)
+
+
+def shortcomings(coupled: Coupled) -> tuple[list[str], list[str]]:
+    """What the export must model or assume, and what else its user should know."""
+    exported = _exported(coupled, None)
+    return [*exported.missing, *export_warnings.of_the_surround(coupled)], exported.advice
+
+
+def parameters_of(coupled: Coupled, sensor: str | None = None) -> ParameterSet:
+    """`sensor` is the one whose bands `coupled` is in, if they are not the instrument's."""
+    day, moment = coupled.light.day, coupled.moment
+    exported, verdict = _exported(coupled, sensor), export_verdict(coupled)
+    warnings = (*export_warnings.of_the_verdict(verdict), *exported.advice, *exported.missing)
     site = {key: value for key, value in asdict(day.details).items() if value not in (None, "")}
     return ParameterSet(
-        bands={name: parameters for name, (parameters, _) in bands.items()},
+        bands=exported.bands,
         sun_zenith_deg=moment.zenith_deg,
         time=moment.overpass.time,
         sensor=sensor or day.profile.sensor,
         emulated=day.emulated,
         warnings=warnings,
         extra={
-            "missing": missing,
-            "assumptions": assumed,
+            "quality": verdict.as_json(),
+            "missing": exported.missing,
+            "assumptions": list(export_warnings.assumptions(coupled)),
             "atmosphere": _atmosphere(coupled),
             "overpass": {
                 "name": moment.overpass.name,
@@ -82,13 +105,14 @@ def parameters_of(coupled: Coupled, sensor: str | None = None) -> ParameterSet:
                 "relative_azimuth_deg": moment.geometry.relative_azimuth_deg,
             },
             "site": {key: value for key, value in site.items() if key not in ("uid", "revision")},
-            "provenance": _provenance(coupled, positions),
+            "provenance": _provenance(coupled, exported.positions),
         },
     )
 
 
 def _atmosphere(coupled: Coupled) -> dict[str, Any]:
-    retrieval, known, details = coupled.retrieval, coupled.conditions, coupled.light.day.details
+    retrieval, known = coupled.retrieval, coupled.conditions
+    details = coupled.light.day.trusted_details
     names = ("aerosol_depth_550", "angstrom_exponent", "aerosol_albedo_550", "water_cm")
     fitted = {name: getattr(retrieval, name) for name in names}
     as_given = math.isclose(retrieval.water_cm.value, details.water_cm or 0, rel_tol=0.01)

@@ -1,19 +1,16 @@
 """What the analyst must know of a parameter set."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping
 
 from rpmi.records import EventKind
 from rpmi.records.stamps import span_text
 from rpmi.reduction.calibrations import age_warning
 from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.irradiance import STEADY_WITHIN
-from rpmi.reduction.langley import disagreements, surprises
-from rpmi.reduction.quality import objections
+from rpmi.reduction.quality.verdict import LACKS, Grade, Verdict
 from rpmi.reduction.series import STALE_AFTER_S
 from rpmi.reduction.solar_constant import Basis
 
-_OF_THE_WHOLE_DAY = ("protractor", "closure")
-_POOR_FIT = 5.0
 _LOW_SUN_DEG = 75.0
 
 
@@ -29,15 +26,12 @@ def each_once(sentences: Mapping[str, list[str]], noun: str = "Band") -> list[st
     ]
 
 
-def of_the_day(coupled: Coupled, positions: Set[int]) -> Iterator[str]:
-    """`positions` are the readings that were used."""
-    light, moment, day = coupled.light, coupled.moment, coupled.light.day
+def of_the_day(coupled: Coupled) -> Iterator[str]:
+    moment, day = coupled.moment, coupled.light.day
     when = day.local_date(moment.seconds)
     yield from moment.warnings
     if day.emulated:
         yield "EMULATED: these are practice readings, not measurements."
-    fits = [fit for fit in light.fits if fit.date == when]
-    yield from (*disagreements(fits), *surprises(day, fits))
     of_bands = {name: list(one.warnings) for name, one in coupled.irradiances.items()}
     for name, one in coupled.irradiances.items():
         if one.solar and one.solar.basis is Basis.ASSUMED:
@@ -58,25 +52,16 @@ def of_the_day(coupled: Coupled, positions: Set[int]) -> Iterator[str]:
         yield f"The sun's angle is stale: the protractor was read {span_text(age)} away."
     if day.log.events(EventKind.CLOCK_JUMP):
         yield "The laptop's clock jumped or slept in this session. See: rpmi events"
-    near = abs(day.seconds - moment.seconds) <= STALE_AFTER_S
-    near[day.all.row[list(positions)]] = True
-    about = {
-        one.uid: (f"{one.aim.label} of {time:%H:%M:%S}", is_near)
-        for one, time, is_near in zip(day.observations, day.times, near, strict=True)
-    }
-    yield from {
-        one.flag: f"{about[one.subject][0]}: {one.text}"
-        for one in objections(light, [])
-        if about[one.subject][1] or one.flag in _OF_THE_WHOLE_DAY
-    }.values()
+
+
+def of_the_verdict(found: Verdict) -> Iterator[str]:
+    """The findings, except those on what the day lacks, of which other warnings tell."""
+    if found.grade is Grade.UNUSABLE:
+        yield "UNUSABLE: these parameters are marked so, and a scene's correction needs --force."
+    yield from (remark.text for remark in found.remarks if remark.finding.code not in LACKS)
 
 
 def of_the_model(coupled: Coupled) -> Iterator[str]:
-    if coupled.retrieval.misfit > _POOR_FIT:
-        yield (
-            "No clear atmosphere fits these readings well, so the errors are widened. "
-            "Look for cloud, a wrong H0, or a slip in H_sky."
-        )
     if coupled.moment.zenith_deg > _LOW_SUN_DEG:
         yield "The sun is under 15° high, where a flat atmosphere is a poor model."
     read = {band.name for band in coupled.light.day.profile.bands if band.is_water_channel}
@@ -89,17 +74,24 @@ def of_the_model(coupled: Coupled) -> Iterator[str]:
         yield "Method rogers knows only the whole atmosphere. For an aircraft, use coupled."
 
 
+def of_the_surround(coupled: Coupled) -> Iterator[str]:
+    """The ground around the site matters only to the sky's light."""
+    measured = coupled.measured.values()
+    has_sky = any(band.sky_over_beam or band.sky_radiances for band in measured)
+    if has_sky and not all(band.surround for band in measured):
+        yield "No target is named surround, so mixed farmland is assumed around the site."
+
+
 def assumptions(coupled: Coupled) -> Iterator[str]:
     """What stood in for each thing that the session does not tell."""
     details, known, measured = (
-        coupled.light.day.details,
+        coupled.light.day.trusted_details,
         coupled.conditions,
         coupled.measured.values(),
     )
     if not any(one.sky_over_beam or one.sky_radiances for one in measured):
         yield "With H_sun alone, the aerosol's absorption is assumed from its Angstrom exponent."
-    elif not all(one.surround for one in measured):
-        yield "No target is named surround, so mixed farmland is assumed around the site."
+    yield from of_the_surround(coupled)
     if len(measured) == 1:
         yield "With one band, the aerosol's Angstrom exponent is assumed."
     if details.pressure_hpa is None:

@@ -9,6 +9,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind
 from rpmi.records.stamps import span_text
 from rpmi.reduction import uncertainty
+from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.moment import Moment
 from rpmi.reduction.series import STALE_AFTER_S, Series
@@ -60,7 +61,7 @@ def irradiance_at(light: Daylight, band: Band, moment: Moment) -> Irradiance:
 
 
 def _interpolate(
-    found: Irradiance, series: Series, values: FloatArray, moment: Moment, label: str
+    found: Irradiance, day: Day, series: Series, values: FloatArray, moment: Moment, label: str
 ) -> Estimate:
     """Between the readings on either side, or from the nearest if there is but one side."""
     after = int(np.searchsorted(series.seconds, moment.seconds, side="right"))
@@ -78,7 +79,7 @@ def _interpolate(
     budget = {
         "noise": np.linalg.norm(weights * around.noise / around.value),
         "zero": np.linalg.norm(weights * around.zero_error / around.value),
-        "changing_sky": max(seen_to_change, uncertainty.sky_change(age)),
+        "changing_sky": max(seen_to_change, day.sky_change(moment.seconds, around.seconds).min()),
     }
     return Estimate(value, {cause: float(part) for cause, part in budget.items()})
 
@@ -99,7 +100,7 @@ def _add_beam(found: Irradiance, solar: SolarConstant, light: Daylight, moment: 
         if len(times) > 1
         else None,
     )
-    found.beam = _interpolate(found, beam, at_the_pass, moment, "H_sun")
+    found.beam = _interpolate(found, light.day, beam, at_the_pass, moment, "H_sun")
     if found.beam.value > _BRIGHTEST_BEAM:
         found.beam = None
         found.missing.append("H_sun is above H0, and is not used. Check it, or calibrate the unit.")
@@ -107,15 +108,18 @@ def _add_beam(found: Irradiance, solar: SolarConstant, light: Daylight, moment: 
 
 def _add_sky(found: Irradiance, light: Daylight, moment: Moment) -> None:
     band = found.band
-    sky = light.day.series(Kind.H_SKY, band.name)
+    sky = light.day.sound_series(Kind.H_SKY, band.name)
     if not len(sky):
-        sky, found.sky_source = light.day.series(Kind.H_GLOBAL, band.name), "H_global less the beam"
+        sky = light.day.sound_series(Kind.H_GLOBAL, band.name)
+        found.sky_source = "H_global less the beam"
         beam = light.nearest(Kind.H_SUN, band, sky)
         values = sky.value - (beam.value * np.cos(np.radians(sky.zenith_deg)) if beam else np.inf)
         # A small difference of two large readings, one of them through a diffuser at a slant.
         sky = replace(sky, value=values, noise=uncertainty.K_RELATIVE * sky.value)[values > 0]
     if not len(sky):
-        found.missing.append("H_sky was not measured.")
+        is_flagged = len(light.day.series(Kind.H_SKY, band.name)) > 0
+        why = "is flagged, and left out" if is_flagged else "was not measured"
+        found.missing.append(f"H_sky {why}.")
         return
     now, then = (light.shape(Kind.H_SKY, band, z) for z in (moment.zenith_deg, sky.zenith_deg))
-    found.sky = _interpolate(found, sky, sky.value * now / then, moment, "H_sky")
+    found.sky = _interpolate(found, light.day, sky, sky.value * now / then, moment, "H_sky")

@@ -10,12 +10,17 @@ from numpy.typing import NDArray
 from rpmi.core import LangleyFit, RpmiError, fit_langley
 from rpmi.core.arrays import FloatArray
 from rpmi.core.langley import AIR_MASS_WINDOW
-from rpmi.records import Band, Calibrated, Kind, Origin
+from rpmi.records import Band, Kind, Origin
 from rpmi.reduction.day import Day
+from rpmi.reduction.quality.calibration_checks import (
+    h0_findings,
+    half_day_findings,
+    known_calibration,
+    langley_refusal,
+)
+from rpmi.reduction.quality.findings import Code, Finding
 from rpmi.reduction.series import Series
 from rpmi.sun import sun_position
-
-HALVES_AGREE_WITHIN = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,8 @@ class HalfDayFit:
     water_channel: bool = False
     computed: bool = False
     """The readings come from published depths, so their H0 is known exactly."""
+    finding: Finding | None = None
+    """Why the judge refuses a line that is straight enough."""
 
     @property
     def refusal(self) -> str | None:
@@ -41,7 +48,7 @@ class HalfDayFit:
             return "a water vapour channel, whose line is curved"
         if self.fit is None:
             return f"too short: {len(self.air_mass)} reading(s) between air mass 2 and 6"
-        return self.fit.refusal
+        return self.fit.refusal or (self.finding.problem if self.finding else None)
 
     @property
     def accepted(self) -> bool:
@@ -51,11 +58,11 @@ class HalfDayFit:
 def langley_fits(day: Day) -> list[HalfDayFit]:
     """One fit for each half day and band in which the sun was read."""
     fits = [fit for band in day.profile.bands for fit in _band_fits(day, band)]
-    return sorted(fits, key=lambda fit: (fit.date, fit.half))
+    return sorted(_with_refusals_shared(fits), key=lambda fit: (fit.date, fit.half))
 
 
 def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
-    beam = day.series(Kind.H_SUN, band.name)
+    beam = day.readings_of(Kind.H_SUN, band.name, day.usable)
     beam = beam[np.isfinite(beam.air_mass)]
     if day.details.place is None and len(beam):  # outside the protractor's span, angles are stale
         times = day.protractor[0]
@@ -66,7 +73,7 @@ def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
         morning = _is_morning(day, whole_day)
         for half, in_half in (("am", morning), ("pm", ~morning)):
             if in_half.any():
-                fit = _fit(date.fromordinal(ordinal), half, band, whole_day[in_half])
+                fit = _fit(day, date.fromordinal(ordinal), half, band, whole_day[in_half])
                 yield replace(fit, computed=day.log.session.origin is Origin.AERONET)
 
 
@@ -77,46 +84,48 @@ def _is_morning(day: Day, beam: Series) -> NDArray[np.bool_]:
     return np.asarray((beam.seconds <= beam.seconds[highest]) & (highest > 0 or len(beam) == 1))
 
 
-def _fit(when: date, half: str, band: Band, beam: Series) -> HalfDayFit:
+def _fit(day: Day, when: date, half: str, band: Band, beam: Series) -> HalfDayFit:
     beam = beam[(beam.air_mass >= AIR_MASS_WINDOW[0]) & (beam.air_mass <= AIR_MASS_WINDOW[1])]
     at_1au = beam.value * beam.distance_au**2
     try:
-        fit = fit_langley(beam.air_mass, at_1au)
+        # The fit takes a NaN for a point that is screened out.
+        fit = fit_langley(beam.air_mass, np.where(day.suspect[beam.position], np.nan, at_1au))
     except RpmiError:
         fit = None
-    return HalfDayFit(when, half, band.name, beam.air_mass, at_1au, fit, band.is_water_channel)
+    finding = langley_refusal(day, when, band, fit) if fit and fit.accepted else None
+    return HalfDayFit(
+        when, half, band.name, beam.air_mass, at_1au, fit, band.is_water_channel, finding=finding
+    )
 
 
-def surprises(day: Day, fits: Sequence[HalfDayFit]) -> list[str]:
-    """Haze that changes smoothly leaves the line straight; only a known H0 shows it."""
-    known = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
-    expected = known.by_band if known else {band.name: band.h0 for band in day.profile.bands}
-    gaps = [
-        one.fit.h0 / h0 - 1
-        for one in fits
-        if one.fit and one.accepted and (h0 := expected.get(one.band))
-    ]
-    worst = max(gaps, key=abs, default=0.0)
-    if abs(worst) <= (0.12 if day.profile.built_in and not known else 0.05):
-        return []
-    against = "calibration" if known else "profile"
+def _with_refusals_shared(fits: list[HalfDayFit]) -> list[HalfDayFit]:
+    """What tilts one band's line past the possible has tilted the other bands' lines too."""
+    refusals = {(fit.date, fit.half): fit.finding for fit in fits if _is_refused_by_the_judge(fit)}
+    return [replace(fit, finding=fit.finding or refusals.get((fit.date, fit.half))) for fit in fits]
+
+
+def _is_refused_by_the_judge(fit: HalfDayFit) -> bool:
+    return fit.finding is not None and not fit.water_channel and not fit.computed
+
+
+def langley_findings(day: Day, fits: Sequence[HalfDayFit]) -> list[Finding]:
+    """What is impossible or surprising in those fits."""
+    accepted = {
+        (fit.date, fit.half, fit.band): fit.fit.h0 for fit in fits if fit.fit and fit.accepted
+    }
+    by_band = [(band, h0) for (_, _, band), h0 in accepted.items()]
+    known = known_calibration(day, fits[0].date if fits else day.date)
+    impossible = {
+        (fit.date, fit.half): fit.finding
+        for fit in fits
+        if fit.finding and _is_refused_by_the_judge(fit)
+        if fit.finding.code is Code.CLEARER_THAN_CLEAN_AIR
+    }
     return [
-        f"The Langley H0 is {worst:+.0%} from the {against}'s: the haze drifted, or the unit has."
-    ]
-
-
-def disagreements(fits: Sequence[HalfDayFit]) -> list[str]:
-    """A warning for each day whose morning and afternoon give different H0."""
-    h0 = {(one.date, one.half, one.band): one.fit.h0 for one in fits if one.fit and one.accepted}
-    gaps: dict[date, dict[str, float]] = {}
-    for (when, half, band), morning in h0.items():
-        if half == "am" and (when, "pm", band) in h0:
-            gap = abs(h0[when, "pm", band] / morning - 1)
-            if gap > HALVES_AGREE_WITHIN:
-                gaps.setdefault(when, {})[band] = gap
-    return [
-        f"Morning and afternoon disagree on {when}: their H0 differ by up to "
-        f"{max(by_band.values()):.1%} (bands {', '.join(by_band)}). The haze changed during the "
-        "day, so neither half is a sure calibration."
-        for when, by_band in gaps.items()
+        *(
+            replace(found, problem=f"The Langley line of {when} {half} is {found.problem}.")
+            for (when, half), found in impossible.items()
+        ),
+        *half_day_findings(accepted),
+        *h0_findings(by_band, day.profile, known),
     ]

@@ -57,7 +57,7 @@ class SkyScan:
 
 
 def sky_scan(day: Day, band: str) -> SkyScan:
-    sky = day.series(Kind.L_SKY, band)
+    sky = day.sound_series(Kind.L_SKY, band)
     aims = [day.observations[row].aim for row in sky.row]
     view = np.array([aim.view_zenith_deg for aim in aims], dtype=float)
     azimuth = np.where(

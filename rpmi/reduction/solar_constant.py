@@ -12,6 +12,7 @@ from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import HalfDayFit
+from rpmi.reduction.quality.findings import Code
 
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
@@ -35,6 +36,12 @@ class SolarConstant:
     basis: Basis
     source: str
     calibration: Calibration | None = None
+    is_of_the_day: bool = False
+    """It comes from that day's own Langley fit, or from the network that took the readings."""
+
+    @property
+    def is_from_the_sun(self) -> bool:
+        return self.is_of_the_day or self.calibration is not None
 
     @property
     def error(self) -> float:
@@ -59,12 +66,19 @@ def solar_constant(
 ) -> SolarConstant | None:
     if day.log.session.origin is Origin.AERONET and band.h0:
         source = "AERONET's own calibration"
-        return SolarConstant(band.h0, *_split(_AERONET_ERROR), Basis.FITTED, source)
+        errors = _split(_AERONET_ERROR)
+        return SolarConstant(band.h0, *errors, Basis.FITTED, source, is_of_the_day=True)
     good = [one for one in fits if one.accepted and (one.band, one.date) == (band.name, when)]
     if good:
         halves = " and ".join(one.half for one in good)
         h0, error = combine_fits([one.fit for one in good if one.fit])
-        return SolarConstant(h0, *_split(error), Basis.FITTED, f"the day's Langley fit ({halves})")
+        source = f"the day's Langley fit ({halves})"
+        return SolarConstant(h0, *_split(error), Basis.FITTED, source, is_of_the_day=True)
+    estimate = day.judgement.h0_estimates.get((when, band.name))
+    if estimate and Code.WRONG_H0 in day.open_causes(when):
+        source = "the readings themselves, which the known H0 does not fit"
+        errors = (estimate.relative_error, uncertainty.K_RELATIVE)
+        return SolarConstant(estimate.h0_1au, *errors, Basis.ASSUMED, source)
     calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
     if calibration and band.name in calibration.by_band:
         h0, years = calibration.by_band[band.name], (when - (calibration.date or when)).days / 365
@@ -82,7 +96,7 @@ def solar_constant(
 
 def _from_two_air_masses(day: Day, band: Band) -> SolarConstant | None:
     """The last resort: the readings with the sun highest and lowest (Rogers 1973, eq. 10)."""
-    beam = day.series(Kind.H_SUN, band.name)
+    beam = day.sound_series(Kind.H_SUN, band.name)
     beam = beam[beam.air_mass <= 8]
     if len(beam) < 2 or np.ptp(beam.air_mass) < _SMALLEST_PAIR_SPAN:
         return None

@@ -31,11 +31,13 @@ class SunDepth:
     water_cm: float | None = None
     gas_depth: float = 0.0
     """Of water and the mixed gases, in a band that lies in no clear window between them."""
+    is_suspect: bool = False
+    """The judge has an open finding on the reading."""
 
 
 def sun_depths(day: Day) -> list[SunDepth]:
     """By the calibration in force; only a band without one goes by the day's Langley fits."""
-    known, found = conditions(day.details), []
+    known, found = conditions(day.trusted_details), []
     pressure, fits = known.pressure_hpa, langley_fits(day)
     gases = Gases(pressure, known.ozone_du, known.water_cm)
     calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
@@ -44,7 +46,7 @@ def sun_depths(day: Day) -> list[SunDepth]:
     for band in sorted(day.profile.bands, key=lambda band: band.center_nm):
         calibrated = band.h0 or (calibration and band.name in calibration.by_band)
         h0 = solar_constant(day, [] if calibrated else fits, band, day.date)
-        beam = day.series(Kind.H_SUN, band.name)
+        beam = day.readings_of(Kind.H_SUN, band.name, day.usable)
         beam = beam[np.isfinite(beam.air_mass)]
         if h0 is None or band.name not in modelled:
             continue
@@ -54,9 +56,8 @@ def sun_depths(day: Day) -> list[SunDepth]:
         in_gas = band.width_nm > _WIDEST_FILTER_NM or band.center_nm > _CLEAR_WINDOWS_END_NM
         ozone = float(spectral.absorption("ozone", known.ozone_du, pressure))
         sees_water = band.is_water_channel
-        for row, mass, loss in zip(
-            beam.row.tolist(), beam.air_mass.tolist(), slant.tolist(), strict=True
-        ):
+        columns = (beam.row, beam.air_mass, slant, day.suspect[beam.position])
+        for row, mass, loss, is_suspect in zip(*(c.tolist() for c in columns), strict=True):
             gas = float(gases.absorption(spectral, 0, mass, mass)) / mass if in_gas else 0.0
             aerosol, water = None if sees_water else loss / mass - air - ozone - gas, None
             if aerosol is not None and band.center_nm == _WINDOW_NM:
@@ -65,9 +66,8 @@ def sun_depths(day: Day) -> list[SunDepth]:
                 k, b, c = day.profile.water_constants
                 aerosol = c * in_window[row]
                 water = (max(0.0, loss - aerosol * mass) / k) ** (1 / b) / mass
-            found.append(
-                SunDepth(day.times[row], band.name, mass, aerosol, air, round(ozone, 6), water, gas)
-            )
+            values = (mass, aerosol, air, round(ozone, 6), water, gas, is_suspect)
+            found.append(SunDepth(day.times[row], band.name, *values))
     return sorted(found, key=lambda one: one.time)
 
 
@@ -76,7 +76,7 @@ def depths_beside(day: Day, own: Sequence[SunDepth], other: Day) -> Iterator[flo
     own_nm, other_nm = ({b.name: b.center_nm for b in one.profile.bands} for one in (day, other))
     spectra: dict[float, list[tuple[float, float]]] = {}
     for one in sun_depths(other):
-        if (depth := one.aerosol_depth or 0) > 0:
+        if (depth := one.aerosol_depth or 0) > 0 and not one.is_suspect:
             spectra.setdefault(one.time.timestamp(), []).append((other_nm[one.band], depth))
     for one in own:
         now = one.time.timestamp()
@@ -92,6 +92,8 @@ def mean_differences(own: Sequence[SunDepth], beside: Sequence[float | None]) ->
     """Ours less theirs, by band."""
     gaps: dict[str, list[float]] = {}
     for one, other in zip(own, beside, strict=True):
+        if one.is_suspect:
+            continue
         if one.aerosol_depth is not None and other is not None and np.isfinite(other):
             gaps.setdefault(one.band, []).append(one.aerosol_depth - other)
     return {band: float(np.mean(values)) for band, values in gaps.items()}

@@ -27,6 +27,10 @@ class Transferred:
     panel_error: FloatArray
     panel_noise: FloatArray
     age_s: FloatArray
+    change: FloatArray
+    """The relative uncertainty from what the sky did between the panels and the target."""
+    is_suspect: NDArray[np.bool_]
+    is_under_cloud: NDArray[np.bool_]
     residuals: list[dict[str, float]]
 
 
@@ -80,6 +84,9 @@ def transfer(light: Daylight, band: Band, targets: Series) -> Transferred | None
     nearest = [panel.readings[panel.readings.nearest(targets.seconds)] for panel in panels]
     ages = np.abs([one.seconds - targets.seconds for one in nearest])
     used = ages <= ages.min(axis=0) + STALE_AFTER_S
+    day, read_s = light.day, np.array([readings.seconds for readings in nearest])
+    is_suspect = np.array([day.suspect[readings.position] for readings in nearest])
+    cloud = day.cloud_change(targets.seconds) + day.cloud_change(read_s)
     now = light.shape(Kind.L_TARGET, band, targets.zenith_deg)
     carried = [one.value * now / light.shape(Kind.L_PANEL, band, one.zenith_deg) for one in nearest]
     signal = np.where(used, carried, np.nan)
@@ -96,6 +103,9 @@ def transfer(light: Daylight, band: Band, targets: Series) -> Transferred | None
         panel_error=np.sqrt(shared_error**2 + misfit),
         panel_noise=np.hypot.reduce(np.abs(weights * noise)),
         age_s=np.where(used, ages, 0).max(axis=0),
+        change=np.where(used, day.sky_change(targets.seconds, read_s), 0).max(axis=0),
+        is_suspect=(used & is_suspect).any(axis=0),
+        is_under_cloud=(used & (cloud > 0)).any(axis=0),
         residuals=[
             {panel.name: off for panel, off in zip(panels, row, strict=True) if not math.isnan(off)}
             for row in line.residuals.T.tolist()

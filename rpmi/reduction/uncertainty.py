@@ -30,11 +30,11 @@ def zero(reading: Reading) -> float:
     return math.hypot(reading.zero_drift / 2, _ZERO_SHARE_OF_RANGE * (reading.range or 0.0))
 
 
-def sun_angle_deg(details: Details, protractor_age_s: float = 0.0) -> float:
+def sun_angle_deg(details: Details, protractor_age_s: ArrayLike = 0.0) -> FloatArray:
     """Since the protractor was read, the sun has moved up to a quarter of a degree a minute."""
     if details.place:
-        return CLOCK_DEG
-    return math.hypot(PROTRACTOR_DEG, min(0.1 * protractor_age_s / 60, 10))
+        return np.full(np.shape(protractor_age_s), CLOCK_DEG)
+    return np.hypot(PROTRACTOR_DEG, np.minimum(0.1 * np.asarray(protractor_age_s) / 60, 10))
 
 
 def sky_change(age_s: ArrayLike) -> FloatArray:

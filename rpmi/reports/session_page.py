@@ -9,12 +9,13 @@ from rpmi import __version__
 from rpmi.core import RpmiError
 from rpmi.procedure.overflight import pass_label
 from rpmi.procedure.review import Review
-from rpmi.procedure.verdict import verdict
+from rpmi.procedure.verdict import briefing
 from rpmi.records import Origin, Overpass
 from rpmi.reduction import Day, Reflectance
 from rpmi.reduction.bad_aim import BAD_AIM
 from rpmi.reduction.export import parameters_of
-from rpmi.reduction.quality import reading_flags
+from rpmi.reduction.quality.causes import without_symptoms
+from rpmi.reduction.quality.flags import reading_flags
 from rpmi.reduction.sky_comparison import compare_sky
 from rpmi.reduction.solar_constant import solar_constant
 from rpmi.reduction.spectrum_reflectance import (
@@ -76,9 +77,11 @@ def _verdict(review: Review) -> Iterator[str]:
         yield tag("p", "Field spectra, for ground truth. The sun was not read.", "banner")
         lines = list(spectrum_warnings(review.spectrum_reflectances))
     else:
-        found = verdict(review)
-        yield tag("p", str(found).splitlines()[0], "banner")
-        lines = [*found.obstacles, *found.missing, *found.advice]
+        found = briefing(review)
+        yield tag("p", found.verdict.headline, "banner")
+        yield tag("p", f"Next: {found.verdict.next}")
+        lines = [remark.text for remark in found.verdict.remarks]
+        lines += [*filter(None, [found.verdict.cost]), *found.missing, *found.advice]
     if lines:
         yield bullets(lines)
 
@@ -215,7 +218,7 @@ def _calibrations(review: Review) -> str:
 
 def _data_sheet(review: Review) -> str:
     day, bands, rows = review.day, review.day.profile.band_names, []
-    flags = iter(reading_flags(day, review.objections))
+    flags = iter(reading_flags(day, review.findings))
     for observation, time in zip(day.observations, day.times, strict=True):
         shown = {one.band: f"{one.indication:.5g}" for one in observation.readings}
         marks = {flag for _ in observation.readings for flag in next(flags)} - {"emulated"}
@@ -239,7 +242,10 @@ def _remarks(review: Review) -> str:
         for one, time in zip(day.observations, day.times, strict=True)
     }
     about |= {one.key: one.source for one in day.log.spectra}
-    warnings = [(about.get(one.subject, ""), one.text) for one in review.objections]
+    warnings = [
+        (about.get(finding.subjects[0], "") if len(finding.subjects) == 1 else "", finding.text)
+        for finding in without_symptoms(review.findings)
+    ]
     warnings += [(about[uid], BAD_AIM) for uid in about if uid in day.badly_aimed]
     events = [
         (

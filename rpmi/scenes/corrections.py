@@ -23,6 +23,7 @@ from rpmi.records.stamps import span_text
 from rpmi.reduction import Day
 from rpmi.reduction.coupling import couple
 from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.quality.verdict import Grade, export_verdict
 from rpmi.scenes.areas import distance_km, first_grid
 from rpmi.scenes.rasters import overview
 
@@ -83,9 +84,20 @@ def mismatches(scene: Scene, parameters: ParameterSet) -> list[str]:
             away > ANOTHER_PLACE_KM
         )
     found += _of_another_height(scene, parameters)
+    quality = parameters.extra.get("quality")
+    if isinstance(quality, dict) and quality.get("grade") == Grade.UNUSABLE:
+        found.append(f"The parameters' day is graded unusable. {_gravest_finding(quality)}".strip())
     if parameters.emulated and not scene.emulated:
         found.append("The parameters are emulated, and the scene is real.")
     return found
+
+
+def _gravest_finding(quality: Mapping[str, Any]) -> str:
+    """The file may have been edited by hand, so nothing about its shape is taken for granted."""
+    match quality.get("findings"):
+        case [{"text": str(text)}, *_]:
+            return text
+    return ""
 
 
 def _exported(parameters: ParameterSet, key: str) -> Any:
@@ -241,10 +253,12 @@ def historical(scene: Scene, days: Sequence[Day]) -> Correction:
     for day in sorted(days, key=season_gap):
         if len(used) < _MOST_SESSIONS:
             try:
-                modelled = couple(day, choose_moment(day, None), bands, scene.geometry).modelled
+                coupled = couple(day, choose_moment(day, None), bands, scene.geometry)
             except RpmiError:
                 continue
-            found.append([astuple(modelled[name].coefficients) for name in bands])
+            if export_verdict(coupled).grade is Grade.UNUSABLE:
+                continue
+            found.append([astuple(coupled.modelled[name].coefficients) for name in bands])
             used.append(day)
     if not used:
         raise RpmiError(

@@ -82,7 +82,11 @@ def _measured(
     scene: Scene, day: Day, force: bool, remarks: list[str]
 ) -> list[tuple[str, str, _OnTheGround]]:
     """Every reflectance of the session, with its target and the scene's band that it serves."""
-    read, own = reflectances(day), spectral_bands(day.profile)
+    every, own = reflectances(day), spectral_bands(day.profile)
+    read = [result for result in every if force or not result.doubts]
+    if doubted := sum(bool(result.doubts) for result in every):
+        what = "are used all the same" if force else "are left out"
+        remarks.append(f"{doubted} flagged reflectances {what}. See: rpmi verdict")
     paired: dict[str, str | None] = {name: name for name in scene.bands}
     if scene.sensor not in (day.profile.sensor, day.profile.id):
         paired = {name: _stand_in(band.spectral, own) for name, band in scene.bands.items()}

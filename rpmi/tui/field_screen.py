@@ -18,9 +18,9 @@ from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.interval import Interval
 from rpmi.procedure.overflight import cue
-from rpmi.procedure.review import battery_complaint
 from rpmi.procedure.steps import STEPS, Step, step_for
 from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
+from rpmi.reduction.quality.meter_checks import battery_complaint
 from rpmi.reduction.transfer import panel_calibration
 from rpmi.tui.dialogs import Choice, choose
 from rpmi.tui.flows import (
@@ -82,7 +82,6 @@ class FieldScreen(SessionScreen):
         self._battery: float | None = None
         self._interval: Interval | None = None
         self._last_cue: tuple[str, str] | None = None
-        self._raised = {(one.subject, one.flag) for one in session.review.objections}
 
     def above_sheet(self) -> Iterator[Widget]:
         with Vertical(id="step", classes="pane"):
@@ -145,7 +144,7 @@ class FieldScreen(SessionScreen):
             self._interval_text(),
         )
         self.put("state", " │ ".join(filter(None, parts)))
-        due = cue(day, now)
+        due = cue(self.judged.day, now) if self.judged else None
         if due and due.key != self._last_cue:
             self.app.bell()
         self._last_cue = due.key if due else None
@@ -188,7 +187,6 @@ class FieldScreen(SessionScreen):
         if tests and battery_complaint(level) and not battery_complaint(tests[-1].value or 0):
             self.session.record(Event(self.session.now(), EventKind.BATTERY, value=level))
             self.show_session()
-            self.run_flow(self._raise_objections)
 
     async def flow_take(self) -> str | None:
         step, aim = self.checklist.step, None
@@ -229,39 +227,20 @@ class FieldScreen(SessionScreen):
         following = self.session.review.next_step(step)
         if first_time and following and not step.repeats and self.checklist.step is step:
             self.checklist.go_to(following)
-        message = await self._raise_objections() or message
         if aim and aim.kind is Kind.L_PANEL and not (self.session.held or replaces):
             await self.until_in_front()
             if panel_calibration(self.session.review.day, aim.target) is None:
                 return await calibrating.give_panel_reflectance(self.app, self.session, aim.target)
         return message
 
-    def _new_objections(self) -> list[str]:
-        """The subjects of those not raised before."""
-        waiting = [(one.subject, one.flag) for one in self.session.review.open_objections]
-        new = [subject for subject, flag in waiting if (subject, flag) not in self._raised]
-        self._raised.update(waiting)
-        return new
-
-    async def _raise_objections(self) -> str | None:
-        if not (new := self._new_objections()):
-            return None
-        self.app.bell()
-        await self.until_in_front()
-        return await self.object_to(new[-1])
-
     async def _take_on_time(self, step: Step, aim: Aim | None) -> str:
         if self.instrument.by_eye:
             self.app.bell()
             return f"{step.title} is due. Press Enter to type it."
         try:
-            message = await self._take(step, aim, None)
+            return await self._take(step, aim, None)
         except NotTakenError as error:
             return f"NOT TAKEN. {error}"
-        if self._new_objections():  # no dialog: nobody may be there to close it
-            self.app.bell()
-            return f"{message} WARNING: press w."
-        return message
 
     async def flow_retake(self) -> str | None:
         return await self.retake(self.selected)

@@ -7,7 +7,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from rpmi.procedure.review import Review
-from rpmi.reduction.langley import disagreements
+from rpmi.reduction.langley import langley_findings
 from rpmi.tui.text import key_line, plain
 from rpmi.tui.widgets.langley_plot import LangleyPlot
 
@@ -44,7 +44,8 @@ class LangleyScreen(Screen[None]):
 
     def _lines(self) -> list[str]:
         fits = self._review.light.fits
-        lines = disagreements(fits)
+        accepted = [fit for fit in fits if fit.accepted]
+        lines = [finding.text for finding in langley_findings(self._review.day, accepted)]
         for one in fits:
             verdict = f"REFUSED, {one.refusal}"
             if one.fit and one.accepted:

@@ -14,14 +14,18 @@ from textual.widgets import DataTable, Static
 
 from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.mending import take_suggestion
+from rpmi.procedure.review import Review
 from rpmi.records import FieldSpectrum, Observation, Origin
 from rpmi.reduction.bad_aim import BAD_AIM
+from rpmi.reduction.quality.findings import Severity
 from rpmi.tui.dialogs import Choice, choose, tell
-from rpmi.tui.flows import amending, calibrating, clock, passes, results, saving, site
+from rpmi.tui.flows import amending, calibrating, clock, findings, passes, results, saving, site
 from rpmi.tui.langley_screen import LangleyScreen
 from rpmi.tui.text import key_line, plain
 from rpmi.tui.widgets.checklist import Checklist
 from rpmi.tui.widgets.data_sheet import DataSheet
+from rpmi.tui.widgets.finding_line import FindingLine
 from rpmi.tui.widgets.langley_plot import LangleyPlot
 from rpmi.tui.widgets.status import title_line
 
@@ -55,6 +59,7 @@ class SessionScreen(Screen[bool]):
         Binding("n", "flow('note')", "Note, on the marked row"),
         Binding("x", "flow('exclude')", "Leave the marked row out, or use it again"),
         Binding("y", "flow('correct')", "Correct a typing slip in the marked row"),
+        Binding("j", "flow('suggestion')", "Take the correction that the warning suggests"),
         Binding("w", "flow('warnings')", "Warnings that are still open"),
         Binding("o", "flow('passes')", "Passes: set ahead, change, cancel"),
         Binding("d", "flow('details')", "Site and weather"),
@@ -62,7 +67,7 @@ class SessionScreen(Screen[bool]):
         Binding("k", "flow('calibrate')", "Calibrate a panel or the instrument"),
         Binding("l", "flow('langley')", "Langley plot and fits"),
         Binding("h", "flow('haze')", "Haze, and the sky beside the model"),
-        Binding("v", "flow('verdict')", "Verdict: is the day enough?"),
+        Binding("v", "flow('verdict')", "Verdict: good, usable or unusable"),
         Binding("e", "flow('export')", "Export the parameter file"),
         Binding("question_mark,f1", "flow('help')"),
         Binding("a", "flow('save')"),
@@ -78,6 +83,10 @@ class SessionScreen(Screen[bool]):
         self.checklist = Checklist()
         self.checklist.can_focus = self.LIVE
         self._sheet, self._plot = DataSheet(self.MOST_ROWS), LangleyPlot()
+        self._finding_line = FindingLine()
+        self.judged: Review | None = None
+        """The latest review that the judge has finished. It may lag a moment behind the log."""
+        self._is_judging = False
         self._lines: dict[str, Static] = {}
         self._shown: dict[str, str] = {}
 
@@ -96,6 +105,7 @@ class SessionScreen(Screen[bool]):
             with Vertical(id="right"):
                 yield from self.above_sheet()
                 yield self._sheet
+        yield self._finding_line
         yield self.line("message")
         yield Static(key_line(*self._keys()), id="keys")
 
@@ -123,11 +133,49 @@ class SessionScreen(Screen[bool]):
             widget.set_class(line == "alarm" and bool(text), "ringing")
 
     def show_session(self) -> None:
-        review = self.session.review
-        self.checklist.show(review.checklist)
-        self._sheet.show(review)
-        self._plot.show(review)
+        """Show the log at once, and what the judge makes of it as soon as that is known."""
+        review, judged = self.session.review, self.judged
+        if judged is not review and not self._is_judging:
+            self._is_judging = True
+            self._judge()
+        self.checklist.show(review.checklist(judged.open_findings if judged else ()))
+        self._sheet.show(review, judged)
         self.show_status()
+
+    @work(group="judge")
+    async def _judge(self) -> None:
+        """In a thread, so that no key waits for it. Readings that come meanwhile get their turn."""
+        while (review := self.session.review) is not self.judged:
+            await asyncio.to_thread(review.work_out)
+            if self not in self.app.screen_stack:
+                return
+            is_first, self.judged = self.judged is None, review
+            is_new = self._finding_line.show(review.day, review.open_findings)
+            self.show_session()
+            self._plot.show(review)
+            if is_new and not is_first:
+                self._call_attention()
+            self._offer_retake()
+        self._is_judging = False
+
+    def _call_attention(self) -> None:
+        self.app.bell()
+        if (finding := self._finding_line.finding) and finding.subjects:
+            self._sheet.mark(finding.subjects[-1])
+
+    @on(DataTable.RowHighlighted)
+    def _offer_retake(self) -> None:
+        finding, selected = self._finding_line.finding, self.selected
+        is_at_fault = bool(finding and selected and selected.uid in finding.subjects)
+        self._finding_line.offer_retake(self.LIVE and is_at_fault)
+
+    async def judged_review(self) -> Review:
+        """The review of the log as it stands, once the judge is done with it."""
+        while self.judged is not self.session.review:
+            if not self._is_judging:
+                self.show_session()
+            await asyncio.sleep(0.02)
+        return self.session.review
 
     def show_status(self) -> None:
         log, sensor = self.session.log, self.session.profile.sensor
@@ -190,12 +238,12 @@ class SessionScreen(Screen[bool]):
         self.action_flow("row")
 
     async def flow_row(self) -> str | None:
-        entry, review = self.selected, self.session.review
+        entry, review = self.selected, await self.judged_review()
         if entry is None:
             return None
         if isinstance(entry, FieldSpectrum):
             return await self.flow_correct()
-        lines = [one.text for one in review.objections if one.subject == entry.uid]
+        lines = [finding.text for finding in review.findings if entry.uid in finding.subjects]
         lines += [BAD_AIM] * (entry.uid in review.day.badly_aimed)
         lines += [
             f"{e.kind}: {e.text}"
@@ -230,29 +278,24 @@ class SessionScreen(Screen[bool]):
     async def flow_correct(self) -> str | None:
         return await amending.correct(self.app, self.session, self.selected)
 
-    async def flow_warnings(self) -> str | None:
-        waiting = self.session.review.open_objections
-        return await self.object_to(waiting[-1].subject) if waiting else "No warning is open."
+    async def flow_suggestion(self) -> str | None:
+        """Only what the screen showed when the key was pressed is ever applied."""
+        shown = self._finding_line.finding
+        if shown is None or shown.correction is None:
+            return "No correction is suggested."
+        review = await self.judged_review()
+        if shown.correction not in [finding.correction for finding in review.open_findings]:
+            return "The warning has changed. Read it again."
+        return take_suggestion(self.session, shown)
 
-    async def object_to(self, subject: str) -> str | None:
-        review = self.session.review
-        entry = review.entry(subject)
-        text = "\n".join(one.text for one in review.open_objections if one.subject == subject)
-        choices = [
-            *[Choice("Retake it", "retake", "r")] * self.LIVE,
-            Choice("Go on, with a reason", "accept", "g"),
-            *[Choice("Leave it out", "exclude", "x")] * isinstance(entry, Observation),
-            Choice("Decide later", "later", "l"),
-        ]
-        about = amending.describe(entry) if isinstance(entry, Observation) else entry.kind.value
-        action = await choose(self.app, f"WARNING: {about}", text, choices, alert=True)
-        if action == "retake":
-            return await self.retake(entry)
-        if action == "exclude":
-            return await amending.exclude(self.app, self.session, entry)
-        if action == "accept" and await amending.go_on(self.app, self.session, subject):
-            return "Going on. Your reason is logged."
-        return "The warning stays open. Press w to come back to it."
+    async def flow_warnings(self) -> str | None:
+        review = await self.judged_review()
+        waiting = [found for found in review.open_findings if found.severity > Severity.NOTE]
+        if not waiting:
+            return "No warning is open."
+        waiting.sort(key=lambda finding: finding is not self._finding_line.finding)
+        retake = self.retake if self.LIVE else None
+        return await findings.go_through(self.app, self.session, waiting, retake)
 
     async def retake(self, entry: amending.Selected) -> str | None:
         raise RpmiError("This session is not being logged. Press u to go on with it.")
@@ -267,10 +310,11 @@ class SessionScreen(Screen[bool]):
         return await clock.offset_clock(self.app, self.session)
 
     async def flow_calibrate(self) -> str | None:
+        await self.judged_review()
         return await calibrating.calibrate(self.app, self.session)
 
     async def flow_langley(self) -> None:
-        await self.app.push_screen_wait(LangleyScreen(self.session.review))
+        await self.app.push_screen_wait(LangleyScreen(await self.judged_review()))
 
     async def flow_haze(self) -> None:
         await results.show_haze(self.app, self.session)

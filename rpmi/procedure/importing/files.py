@@ -17,7 +17,7 @@ from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
 from rpmi.procedure.importing.aeronet import store_download
 from rpmi.procedure.importing.microtops import store_dump
-from rpmi.procedure.importing.sheets import read_checked_sheet, store_sheet
+from rpmi.procedure.importing.sheets import read_checked_sheet, sheet_verdict, store_sheet
 from rpmi.procedure.importing.spectra import Supplied, store_spectra
 from rpmi.records import Calibrated, Calibration
 from rpmi.reduction.library import add_profile
@@ -77,6 +77,9 @@ def import_files(
         result.warnings += warnings
         for path, sheet in sheets.items():
             result.add(path, store_sheet(logbook, sheet, result.warnings))
+    with Logbook(logbook_path, read_only=True) as logbook:
+        for path, sheet in sheets.items():
+            result.messages += sheet_verdict(logbook, path, sheet)
     return result
 
 

@@ -7,7 +7,7 @@ from rpmi.logbook import Logbook
 from rpmi.procedure.importing.microtops_calibration import take_calibration
 from rpmi.procedure.importing.scans import ScanStore, session_list
 from rpmi.records import Details, Origin
-from rpmi.reduction.quality import PROTRACTOR_WITHIN_DEG
+from rpmi.reduction.quality.sun_checks import PROTRACTOR_WITHIN_DEG
 from rpmi.sun import sun_position
 
 

@@ -8,21 +8,18 @@ from rpmi.formats.sheet import Sheet, read_sheet
 from rpmi.logbook import Logbook
 from rpmi.procedure.places import remember_site
 from rpmi.procedure.review import Review
+from rpmi.procedure.verdict import verdict, verdict_lines
 from rpmi.records import Profile
-from rpmi.reduction.day import Day
+from rpmi.reduction.day import Day, load_day, wrong_longitude
 from rpmi.reduction.library import find_profile
-from rpmi.reduction.quality import summarise, wrong_sign
 
 
 def read_checked_sheet(path: Path, known: dict[str, Profile], warnings: list[str]) -> Sheet:
     sheet = read_sheet(path, partial(find_profile, known))
     day = Day(sheet.log, find_profile(known, sheet.log.session.instrument))
-    if doubt := wrong_sign(day):
-        raise RpmiError(
-            f"{path}, line {sheet.longitude_line}: {doubt} If it is right, check the time zone."
-        )
+    if finding := wrong_longitude(day):
+        raise RpmiError(f"{path}, line {sheet.longitude_line}: {finding.text}")
     warnings += sheet.remarks
-    warnings += [f"{path}: {line}" for line in summarise(Review(day).objections)]
     return sheet
 
 
@@ -42,3 +39,13 @@ def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     observations = sheet.log.observations
     count = sum(len(observation.readings) for observation in observations)
     return f"session {session.id}, {len(observations)} observations, {count} readings."
+
+
+def sheet_verdict(logbook: Logbook, path: Path, sheet: Sheet) -> list[str]:
+    """The verdict on a stored sheet, in lines. One that was withdrawn gets none."""
+    uid = sheet.log.session.uid
+    session = next((session for session in logbook.sessions() if session.uid == uid), None)
+    if session is None:
+        return []
+    headline, *rest = verdict_lines(verdict(Review(load_day(logbook, session.id))))
+    return [f"{path}: {headline}", *rest]

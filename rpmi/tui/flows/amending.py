@@ -71,9 +71,3 @@ async def correct(app: App[Any], session: FieldSession, selected: Selected) -> s
         app, f"Correct {describe(old)}", hint, [*fields, Field("reason", "Reason")], parse
     )
     return "Corrected." if new and session.record(new) else None
-
-
-async def go_on(app: App[Any], session: FieldSession, subject: str) -> bool:
-    hint = "The reading stays flagged, and your reason is logged with it."
-    reason = await ask_text(app, "Go on past the warning", hint, Field("reason", "Reason"))
-    return reason is not None and session.event(EventKind.ACCEPTED, reason, subject)

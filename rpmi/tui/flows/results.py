@@ -12,7 +12,7 @@ from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overflight import pass_label
 from rpmi.procedure.review import Review
-from rpmi.procedure.verdict import verdict
+from rpmi.procedure.verdict import briefing
 from rpmi.reduction import parameter_set
 from rpmi.reduction.moment import choose_moment
 from rpmi.reduction.sky_comparison import compare_sky
@@ -20,11 +20,11 @@ from rpmi.tui.dialogs import Choice, Field, choose, fill, tell
 
 
 async def verdict_text(session: FieldSession) -> str:
-    return str(await asyncio.to_thread(verdict, session.review, session.true_now()))
+    return str(await asyncio.to_thread(briefing, session.review, session.true_now()))
 
 
 async def show_verdict(app: App[Any], session: FieldSession) -> None:
-    await tell(app, "Is the day enough?", await verdict_text(session))
+    await tell(app, "Verdict", await verdict_text(session))
 
 
 async def show_haze(app: App[Any], session: FieldSession) -> None:

@@ -8,7 +8,7 @@ from rpmi.procedure.review import Progress, Status
 from rpmi.procedure.steps import STEPS, Step
 from rpmi.tui.text import plain
 
-_MARKS = {Status.TO_DO: " ", Status.DONE: "x", Status.SKIPPED: "-", Status.OBJECTED: "!"}
+_MARKS = {Status.TO_DO: " ", Status.DONE: "x", Status.SKIPPED: "-", Status.FLAGGED: "!"}
 
 
 class Checklist(OptionList):

@@ -1,7 +1,8 @@
 """The data sheet: indications as they were read, with reflectances under the targets."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
+from typing import NamedTuple
 
 from rich.text import Text
 from textual.widgets import DataTable
@@ -10,7 +11,9 @@ from rpmi.procedure.review import Review
 from rpmi.records import Event, EventKind, FieldSpectrum, Kind, Observation, Origin
 from rpmi.records.stamps import from_seconds
 from rpmi.reduction.clock import current_offset
-from rpmi.reduction.reflectance import Method, Reflectance
+from rpmi.reduction.methods import Method
+from rpmi.reduction.quality.findings import Severity
+from rpmi.reduction.reflectance import Reflectance
 from rpmi.tui.text import number, plain
 
 _METHODS = {Method.SUN_SKY: "ρ step 31", Method.GLOBAL: "ρ step 31A", Method.PANEL: "ρ panels"}
@@ -20,13 +23,22 @@ SheetEntry = Observation | Event | FieldSpectrum
 _TIME_WIDTH, _BAND_WIDTH, _NARROWEST_LABEL, _SPECTRUM_LABEL = 10, 7, 10, 26
 
 
+class _Row(NamedTuple):
+    entry: SheetEntry
+    time: str
+    label: str
+    values: list[str]
+    flagged_bands: Set[str] = frozenset()
+
+
 class DataSheet(DataTable[Text]):
     """Shows the last `most` entries, so that a long day costs no more than a short one."""
 
     def __init__(self, most: int) -> None:
         super().__init__(cursor_type="row", cell_padding=0, classes="pane")
         self._most = most
-        self._review: Review | None = None
+        self._shown: tuple[Review, Review | None] | None = None
+        self._drawn: object = None
         self._entries: list[SheetEntry] = []
         self._label_width = _NARROWEST_LABEL
 
@@ -36,32 +48,52 @@ class DataSheet(DataTable[Text]):
         return self._entries[self.cursor_row] if self._entries else None
 
     def on_resize(self) -> None:
-        if self._review and self._label_width != self._fitting_label_width(self._review):
-            self.show(self._review)
+        if self._shown and self._label_width != self._fitting_label_width(self._shown[0]):
+            self.show(*self._shown)
         self.move_cursor(row=self.cursor_row)
 
-    def show(self, review: Review) -> None:
-        """While it has the focus the cursor keeps its row; otherwise it follows the newest."""
+    def show(self, review: Review, judged: Review | None) -> None:
+        """Draw the rows of `review`, with the marks and results of the one that was last judged.
+
+        While the sheet has the focus the cursor keeps its row; otherwise it follows the newest.
+        """
+        self._shown, self._label_width = (review, judged), self._fitting_label_width(review)
+        self.border_title = "Data sheet"
+        waiting = sum(f.severity > Severity.NOTE for f in judged.open_findings) if judged else 0
+        self.border_subtitle = f"! {waiting} to look at: w" if waiting else ""
+        rows = list(self._rows(review, judged))
+        drawing = (self._label_width, [(entry.uid, *texts) for entry, *texts in rows])
+        if drawing != self._drawn:
+            self._drawn = drawing
+            self._draw(review.day.profile.band_names, rows)
+
+    def mark(self, uid: str) -> None:
+        """Put the cursor on that entry, unless somebody is moving about in the sheet."""
+        row = next((row for row, entry in enumerate(self._entries) if entry.uid == uid), None)
+        if row is not None and not self.has_focus:
+            self.move_cursor(row=row)
+            self.call_after_refresh(self.move_cursor, row=row)
+
+    def _draw(self, bands: Sequence[str], rows: Sequence[_Row]) -> None:
         kept = self.cursor_row if self.has_focus and self._entries else None
-        self._review, self._label_width = review, self._fitting_label_width(review)
         self.clear(columns=True)
-        bands = review.day.profile.band_names
         self.add_column(plain("  UTC"), width=_TIME_WIDTH)
         self.add_column(plain(""), width=self._label_width + 1)
         widths = [max(_BAND_WIDTH, len(band)) + 1 for band in bands]
         for band, width in zip(bands, widths, strict=True):
             self.add_column(plain((band if len(band) > 2 else f"Band {band}").rjust(width)))
         self._entries, newest = [], 0
-        for entry, time, label, values in self._rows(review):
+        for entry, time, label, values, flagged_bands in rows:
             newest = len(self._entries) if values or not self._entries else newest
             self._entries.append(entry)
-            self.add_row(plain(time), *self._cells(label, values, widths))
+            cells = [plain(time), *self._cells(label, values, widths)]
+            for band, cell in zip(bands, cells[2:], strict=True):
+                if band in flagged_bands:
+                    cell.stylize("bold reverse", len(cell) - len(cell.plain.lstrip()))
+            self.add_row(*cells)
         self.move_cursor(row=newest if kept is None else kept)
         if kept is None:
             self.call_after_refresh(self.scroll_end, animate=False, x_axis=False)
-        self.border_title = "Data sheet"
-        waiting = len({objection.subject for objection in review.open_objections})
-        self.border_subtitle = f"! {waiting} to look at: w" if waiting else ""
 
     def _fitting_label_width(self, review: Review) -> int:
         bands = sum(max(_BAND_WIDTH, len(band)) + 1 for band in review.day.profile.band_names)
@@ -81,8 +113,8 @@ class DataSheet(DataTable[Text]):
             cells = [line[start:end] for start, end in zip([0, *ends], ends, strict=False)]
         return [plain(cell) for cell in cells]
 
-    def _rows(self, review: Review) -> Iterator[tuple[SheetEntry, str, str, list[str]]]:
-        day = review.day
+    def _rows(self, review: Review, judged: Review | None) -> Iterator[_Row]:
+        day, bands = review.day, review.day.profile.band_names
         offset = current_offset(day.log)
         events = day.log.events(*_CHECKS, *_NOTES)
         timed: list[tuple[float, SheetEntry]] = [
@@ -91,23 +123,40 @@ class DataSheet(DataTable[Text]):
             *(((one.when or day.log.began).timestamp(), one) for one in day.log.spectra),
         ]
         results: dict[str, dict[Method, list[Reflectance]]] = defaultdict(lambda: defaultdict(list))
-        for one in review.reflectances:
-            results[one.observation.uid][one.method].append(one)
-        marks = {objection.subject: "*" for objection in review.objections}
-        marks |= {objection.subject: "!" for objection in review.open_objections}
+        for result in judged.reflectances if judged else ():
+            results[result.observation.uid][result.method].append(result)
+        marks, flagged_bands = _marks(judged)
         marks |= dict.fromkeys(day.replaced | day.excluded, "x")
         for seconds, entry in sorted(timed, key=lambda pair: pair[0])[-self._most :]:
-            time = f"{marks.get(entry.uid, ' ')} {from_seconds(seconds):%H:%M:%S}"
+            mark = marks.get(entry.uid, " ")
+            time = f"{mark} {from_seconds(seconds):%H:%M:%S}"
             if isinstance(entry, Observation):
-                yield entry, time, entry.aim.label, _indications(entry, day.profile.band_names)
-                for label, values in _reflectance_rows(results[entry.uid], day.profile.band_names):
-                    yield entry, "", label, values
+                flagged = flagged_bands[entry.uid] if mark == "!" else set()
+                yield _Row(entry, time, entry.aim.label, _indications(entry, bands), flagged)
+                if mark != "x":
+                    for label, values in _reflectance_rows(results[entry.uid], bands):
+                        yield _Row(entry, "", label, values)
             elif isinstance(entry, FieldSpectrum):
-                yield entry, *_spectrum_row(review, entry, time)
+                yield _Row(entry, *_spectrum_row(review, entry, time))
             elif entry.kind in _CHECKS:
-                yield entry, time, _CHECKS[entry.kind], [f"{entry.value:.3f}"]
+                yield _Row(entry, time, _CHECKS[entry.kind], [f"{entry.value:.3f}"])
             else:
-                yield entry, time, f"{_NOTES[entry.kind]}: {entry.text}", []
+                yield _Row(entry, time, f"{_NOTES[entry.kind]}: {entry.text}", [])
+
+
+def _marks(judged: Review | None) -> tuple[dict[str, str], dict[str, set[str]]]:
+    """By `uid`: `!` for an open finding or `*` for a confirmed one, and the bands at fault."""
+    marks: dict[str, str] = {}
+    flagged_bands: dict[str, set[str]] = defaultdict(set)
+    if judged is None:
+        return marks, flagged_bands
+    for finding in judged.findings:
+        marks |= dict.fromkeys(judged.day.confirmed.intersection(finding.subjects), "*")
+    for finding in judged.open_findings:
+        for subject in finding.subjects:
+            marks[subject] = "!"
+            flagged_bands[subject].update(finding.bands or judged.day.profile.band_names)
+    return marks, flagged_bands
 
 
 def _spectrum_row(review: Review, spectrum: FieldSpectrum, time: str) -> tuple[str, str, list[str]]:
@@ -140,5 +189,9 @@ def _reflectance_rows(
             for one in found
         }
         stale = any("stale" in one.flags for one in found)
-        label = _METHODS[method].replace(" step", "") + " old" if stale else _METHODS[method]
+        label = _METHODS[method]
+        if any(result.doubts for result in found):
+            label = label.replace(" step", "") + " ?"
+        elif stale:
+            label = label.replace(" step", "") + " old"
         yield label, [shown.get(band, "-") for band in bands]

@@ -6,8 +6,8 @@ from datetime import datetime
 from rpmi.core import air_mass
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overflight import next_overpass
-from rpmi.procedure.review import battery_complaint
 from rpmi.reduction.day import Day
+from rpmi.reduction.quality.meter_checks import battery_complaint
 from rpmi.sun import sun_position
 
 

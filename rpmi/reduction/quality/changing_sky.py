@@ -1,0 +1,121 @@
+"""Telling a changing sky from a slip: a slip strikes one row, and a cloud its neighbours too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from rpmi.records import Kind
+from rpmi.records.stamps import from_seconds
+from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.quality.findings import Code, Finding, Severity
+from rpmi.reduction.quality.prediction.slips import Deviant, Slip
+from rpmi.reduction.quality.prediction.survey import Survey
+from rpmi.reduction.series import STALE_AFTER_S
+
+# Our judgement of what a cloud can do.
+_LONGEST_GAP_S = 30 * 60  # between two rows that one cloud touched
+_BRIGHTEST_CLOUD_EDGE = 1.35  # on level ground
+_MOST_COLOUR = 0.5  # of the beam's loss, between its bands
+_SURE_SLIP_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class Spell:
+    """A stretch of time in which the light was not the day's clear sky."""
+
+    start_s: float
+    end_s: float
+    change: float
+    """How far the light was from the clear sky's, as a relative standard deviation."""
+    rows: frozenset[int]
+    """The deviant rows of the survey's table that it explains."""
+
+
+def spells(survey: Survey) -> Iterator[Spell]:
+    table = survey.table
+    cloudy = [deviant for deviant in survey.deviants if _could_be_cloud(survey, deviant)]
+    is_clear_beam = table.kind == Kind.H_SUN
+    is_clear_beam[[deviant.row for deviant in survey.deviants]] = False
+    clear_beams_before = np.cumsum(is_clear_beam)
+    clear_seconds = np.concatenate([[-np.inf], table.seconds[is_clear_beam], [np.inf]])
+
+    runs: list[list[Deviant]] = []
+    for deviant in cloudy:
+        last = runs[-1][-1].row if runs else None
+        if (
+            last is None
+            or clear_beams_before[last] != clear_beams_before[deviant.row]
+            or table.seconds[deviant.row] - table.seconds[last] > _LONGEST_GAP_S
+        ):
+            runs.append([])
+        runs[-1].append(deviant)
+    for run in runs:
+        if _shows_a_cloud(survey, run):
+            first, last = run[0].row, run[-1].row
+            before, after = clear_seconds[clear_beams_before[first] :][:2]
+            start_s = max(before + 1, table.seconds[first] - STALE_AFTER_S)
+            end_s = min(after - 1, table.seconds[last] + STALE_AFTER_S)
+            rows = frozenset(deviant.row for deviant in run)
+            yield Spell(float(start_s), float(end_s), _change(survey, run), rows)
+
+
+def _level(deviant: Deviant) -> float:
+    return float(deviant.size[deviant.size != 0].mean())
+
+
+def _could_be_cloud(survey: Survey, deviant: Deviant) -> bool:
+    explanation, kind = deviant.explanation, survey.table.kind[deviant.row]
+    is_typing = explanation.slip in (Slip.RANGE, Slip.BAND_ORDER, Slip.DIGITS)
+    if explanation.slip is Slip.ONE_BAND or (is_typing and explanation.share > _SURE_SLIP_SHARE):
+        return False
+    if kind == Kind.H_SUN:
+        size = deviant.size[deviant.size != 0]
+        return bool(size.max() < 0 and np.ptp(size) < -_MOST_COLOUR * size.min())
+    if kind == Kind.H_SKY:
+        return explanation.slip is not Slip.OTHER_AIM
+    if explanation.slip is Slip.ODD_SPECTRUM:
+        return False
+    return bool(kind == Kind.L_SKY or _level(deviant) < np.log(_BRIGHTEST_CLOUD_EDGE))
+
+
+def _shows_a_cloud(survey: Survey, run: list[Deviant]) -> bool:
+    """The beam falls or the sky rises, and another row bears it out."""
+    kinds = survey.table.kind[[deviant.row for deviant in run]]
+    is_brighter = np.array([_level(deviant) > 0 for deviant in run])
+    is_sign = (kinds == Kind.H_SUN) | ((kinds == Kind.H_SKY) & is_brighter)
+    return len(run) > 1 and bool(is_sign.any())
+
+
+def _change(survey: Survey, run: list[Deviant]) -> float:
+    """By the rows that tell of the light on the ground, or else by a fifth of the sky's change."""
+    skies = (Kind.H_SKY, Kind.L_SKY)
+    changes = [
+        np.expm1(_level(deviant)) * (0.2 if survey.table.kind[deviant.row] in skies else 1.0)
+        for deviant in run
+    ]
+    return min(float(np.abs(changes).max()), 1.0)
+
+
+def spell_findings(day: LoggedDay, found: list[Spell]) -> Iterator[Finding]:
+    """One finding for the spells that touch a pass or a target, and one note for the others."""
+    is_target = day.standing & (day.observation_kinds == Kind.L_TARGET)
+    passes = [overpass.time.timestamp() for overpass in day.overpasses]
+    wanted = np.append(day.seconds[is_target], passes)
+    matters = [bool(np.any((wanted >= s.start_s) & (wanted <= s.end_s))) for s in found]
+    if touching := [spell for spell, it_does in zip(found, matters, strict=True) if it_does]:
+        problem = f"{_spells_text(touching)} The errors of that time are widened."
+        remedy = "If it clears, read the sun, the sky and the targets again."
+        yield Finding(Code.CHANGING_SKY, Severity.USABLE, problem, remedy)
+    if others := [spell for spell, it_does in zip(found, matters, strict=True) if not it_does]:
+        yield Finding(Code.CHANGING_SKY, Severity.NOTE, _spells_text(others), "")
+
+
+def _spells_text(found: list[Spell]) -> str:
+    start, end = from_seconds(found[0].start_s), from_seconds(found[-1].end_s)
+    pattern = "%H:%M" if start.date() == end.date() else "%Y-%m-%d %H:%M"
+    how_often = "" if len(found) == 1 else f" {len(found)} times"
+    return (
+        f"The sky changed{how_often} between {start:{pattern}} and {end:{pattern}} UTC, by up to "
+        f"{max(spell.change for spell in found):.0%}. That looks like cloud, and is no slip."
+    )

@@ -1,0 +1,180 @@
+"""Accounts of a day in which the readings have the wrong scale, all day or for a while."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rpmi.core.arrays import FloatArray
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.records import Kind, Profile
+from rpmi.reduction.quality.prediction import unknowns
+from rpmi.reduction.quality.prediction.day_model import Account, Cause
+from rpmi.reduction.quality.prediction.fitting import DayFit
+from rpmi.reduction.quality.prediction.linear_day import LinearDay
+from rpmi.reduction.quality.prediction.setting import Setting
+from rpmi.reduction.quality.prediction.slips import band_orders
+from rpmi.reduction.quality.prediction.table import BoolArray, ReadingTable
+from rpmi.reduction.quality.prediction.unknowns import Quantity, Unknowns
+
+# The priors and spreads are our judgement. For H0: its prior, its shared spread and a band's own.
+_WRONG_H0 = (-4.5, 0.25, 0.015)
+_WRONG_H0_BY_BAND = (-6.0, 0.25, 0.2)
+_WILD_H0 = (-7.0, 2.0, 0.03)
+_WILD_H0_BY_BAND = (-9.0, 1.0, 1.0)
+_WILD_ABOVE = 40.0  # the square of the state's length
+DIRT_SPREAD, _DIRT_COLOUR_SPREAD = 0.25, 0.015
+_DIRT_LOG_PRIOR = -5.0
+_WIPED_AGAIN_LOG_PRIOR = -2.5  # against dirt that stays to the end
+_BRIGHTER_LOG_PRIOR = -2.0
+_INSTRUMENT_LOG_PRIOR = -5.0
+_BAND_COLUMNS_LOG_PRIOR = -6.5
+
+_IRRADIANCES = [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL]
+
+
+def gain_accounts(as_logged: DayFit) -> Iterator[Account]:
+    """The wrong scales that are worth a whole fit."""
+    table, setting = as_logged.model.table, as_logged.model.setting
+    if setting.h0_is_known:
+        is_wild = as_logged.state @ as_logged.state > _WILD_ABOVE
+        is_wild |= as_logged.is_set_aside.mean() > 1 / 3
+        variants = [_WRONG_H0, _WRONG_H0_BY_BAND]
+        if is_wild:
+            variants += [_WILD_H0, _WILD_H0_BY_BAND]
+        for log_prior, shared_spread, own_spread in variants:
+            own = np.full(len(setting.bands), own_spread)
+            extra = partial(unknowns.h0_unknowns, shared_spread=shared_spread, own=own)
+            yield Account(Cause.WRONG_H0, log_prior, extra_unknowns=extra)
+    yield from _dirt_accounts(as_logged)
+    if table.is_typed.all():
+        yield from _most_promising(as_logged, list(_other_instruments(setting)))
+        yield from _most_promising(as_logged, list(_other_columns(setting)))
+
+
+def _other_instruments(setting: Setting) -> Iterator[Account]:
+    if not setting.profile.built_in:
+        return
+    for other in BUILT_IN.values():
+        if other.id != setting.profile.id:
+            mend = partial(_as_read_by, setting, other)
+            yield Account(Cause.WRONG_INSTRUMENT, _INSTRUMENT_LOG_PRIOR, mend, instrument=other.id)
+
+
+def _as_read_by(setting: Setting, other: Profile, table: ReadingTable) -> ReadingTable:
+    log_value = table.log_value.copy()
+    theirs = replace(setting, profile=other, bands=other.bands)
+    for kind in Kind:
+        log_value[table.kind == kind] += theirs.log_factor(kind) - setting.log_factor(kind)
+    return replace(table, log_value=log_value)
+
+
+def _other_columns(setting: Setting) -> Iterator[Account]:
+    if len(setting.bands) < 2:
+        return
+    for order in band_orders(len(setting.bands))[0].tolist():
+        mend = partial(_in_order, order)
+        prior = _BAND_COLUMNS_LOG_PRIOR
+        yield Account(Cause.WRONG_BAND_COLUMNS, prior, mend, band_order=tuple(order))
+
+
+def _in_order(order: list[int], table: ReadingTable) -> ReadingTable:
+    moved = table.indication[:, order]
+    # A row with a gap in it stays as it is, so that every account weighs the same readings.
+    moved = np.where(np.isfinite(moved).all(axis=1, keepdims=True), moved, table.indication)
+    log_value = table.log_value + np.log(moved / table.indication)
+    return replace(table, indication=moved, log_value=log_value)
+
+
+def _most_promising(as_logged: DayFit, accounts: list[Account]) -> Iterator[Account]:
+    """Of accounts that only change the values, the best one, if it beats the day as logged."""
+    table, linear = as_logged.model.table, as_logged.linear
+
+    def rough_evidence(account: Account) -> float:
+        change = np.nan_to_num(account.mend(table).log_value - table.log_value)
+        observed = linear.observed + (linear.whitening @ change[..., None])[..., 0]
+        return _robust_evidence(replace(linear, observed=observed))
+
+    best = max([Account(), *accounts], key=rough_evidence)
+    if best.cause is not Cause.NOTHING:
+        yield best
+
+
+def _robust_evidence(linear: LinearDay) -> float:
+    freedom = 2.0 * linear.observed.shape[1]
+    state = linear.solve(np.ones(len(linear.observed))).state
+    state = linear.solve(freedom / (freedom + linear.chi_square(state))).state
+    return float(-freedom * np.log1p(linear.chi_square(state) / freedom).sum() - state @ state) / 2
+
+
+def _dirt_accounts(as_logged: DayFit) -> Iterator[Account]:
+    """The likeliest stretch in which all readings, or all through the diffuser, are out alike."""
+    table = as_logged.model.table
+    through_diffuser = np.isin(table.kind, _IRRADIANCES)
+    for spares_radiance in (False, True) if not through_diffuser.all() else (False,):
+        is_touched = through_diffuser | (not spares_radiance)
+        if best := _likeliest_stretch(as_logged, is_touched):
+            first, last, log_prior = best
+            account = Account(
+                Cause.DIRTY_DIFFUSER,
+                log_prior,
+                stretch_s=_span_s(table, first, last),
+                spares_radiance=spares_radiance,
+            )
+            yield replace(account, extra_unknowns=partial(_dirt, account))
+
+
+def _likeliest_stretch(fit: DayFit, is_touched: BoolArray) -> tuple[int, int, float] | None:
+    """Its first and last row and its prior. The beam alone cannot tell dirt from cloud."""
+    table, linear = fit.model.table, fit.linear
+    first, last = np.triu_indices(len(table), 1)
+    rows = np.arange(len(table))
+    within = (rows >= first[:, None]) & (rows <= last[:, None]) & is_touched
+    is_wanted = is_touched[first] & is_touched[last]
+    is_wanted &= (within & (table.kind == Kind.H_SUN)).any(axis=1)
+    is_wanted &= (within & np.isin(table.kind, [Kind.H_SKY, Kind.H_GLOBAL])).any(axis=1)
+    is_wanted &= within.sum(axis=1) < len(table)
+    if not is_wanted.any():
+        return None
+    first, last, within = first[is_wanted], last[is_wanted], within[is_wanted].astype(float)
+
+    # The evidence for one more unknown, a gain on those rows, in the linear model.
+    solution = linear.solve(np.ones(len(table)))
+    direction = linear.whitening.sum(axis=2)
+    residual = linear.observed - linear.jacobian @ solution.state
+    overlap = within @ np.einsum("rb,rbu->ru", direction, linear.jacobian)
+    precision = within @ np.sum(direction**2, axis=1) + DIRT_SPREAD**-2
+    precision -= np.sum(overlap @ solution.covariance * overlap, axis=1)
+    pull = within @ np.sum(direction * residual, axis=1)
+    gain = (pull**2 / precision - np.log(precision * DIRT_SPREAD**2)) / 2
+
+    ends_early = (last < np.flatnonzero(is_touched)[-1]) & (first > 0)
+    log_prior = _DIRT_LOG_PRIOR + _WIPED_AGAIN_LOG_PRIOR * ends_early
+    log_prior += _BRIGHTER_LOG_PRIOR * (pull > 0)
+    best = int(np.argmax(gain + log_prior))
+    if gain[best] + log_prior[best] < _DIRT_LOG_PRIOR:
+        return None
+    return int(first[best]), int(last[best]), float(log_prior[best])
+
+
+def _span_s(table: ReadingTable, first: int, last: int) -> tuple[float, float]:
+    """From just after the row before, to just before the row after: both of those were sound."""
+    times: FloatArray = np.concatenate([[-np.inf], table.seconds, [np.inf]])
+    start, end = times[first] + 1, times[last + 2] - 1
+    return float(min(start, times[first + 1])), float(max(end, times[last + 1]))
+
+
+def is_dirty(account: Account, table: ReadingTable) -> BoolArray:
+    """The rows that an account of a dirty diffuser dims."""
+    start_s, end_s = account.stretch_s
+    within = (table.seconds >= start_s) & (table.seconds <= end_s)
+    return within & np.isin(table.kind, _IRRADIANCES) if account.spares_radiance else within
+
+
+def _dirt(account: Account, table: ReadingTable) -> list[Unknowns]:
+    rows, flat = is_dirty(account, table), np.ones(table.log_value.shape[1])
+    return [
+        unknowns.shared(Quantity.LOG_GAIN, rows, DIRT_SPREAD * flat),
+        unknowns.for_each_band(Quantity.LOG_GAIN, rows, _DIRT_COLOUR_SPREAD * flat),
+    ]
