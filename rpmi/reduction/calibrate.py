@@ -37,7 +37,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
         raise RpmiError(f"No Langley fit is good enough to calibrate with: {why}.")
     h0, errors = {}, {}
     for band in profile.band_names:
-        if in_band := [one.fit for one in good if one.band == band and one.fit]:
+        if in_band := [fit for fit in good if fit.band == band]:
             h0[band], relative = combine_fits(in_band)
             errors[band] = relative * h0[band]
     halves = sorted({(one.date, one.half) for one in good})

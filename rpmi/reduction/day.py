@@ -14,7 +14,13 @@ from rpmi.reduction import uncertainty
 from rpmi.reduction.library import find_profile
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.causes import still_open
-from rpmi.reduction.quality.findings import LEAVES_READINGS_SOUND, OF_THE_METER, Code, Finding
+from rpmi.reduction.quality.findings import (
+    LEAVES_READINGS_SOUND,
+    OF_THE_METER,
+    Code,
+    Finding,
+    Severity,
+)
 from rpmi.reduction.quality.judgement import Judgement, judge
 from rpmi.reduction.quality.sun_checks import mirrored_longitude_fits
 from rpmi.reduction.series import Series
@@ -50,12 +56,14 @@ class Day(LoggedDay):
         """The findings on the readings that nobody has confirmed."""
         return still_open(self.judgement.findings, self.confirmed)
 
-    def open_causes(self, when: datetime.date | None = None) -> frozenset[Code]:
+    def open_causes(
+        self, when: datetime.date | None = None, at_least: Severity = Severity.NOTE
+    ) -> frozenset[Code]:
         """The codes of the open findings on a whole day: on that one, or on any of the session."""
         return frozenset(
             finding.code
             for finding in self._open_findings_on_whole_days
-            if when is None or finding.date in (None, when)
+            if finding.severity >= at_least and (when is None or finding.date in (None, when))
         )
 
     @cached_property

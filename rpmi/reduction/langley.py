@@ -1,5 +1,6 @@
 """Langley fits for each local half day and band."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -12,6 +13,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.langley import AIR_MASS_WINDOW
 from rpmi.records import Band, Kind, Origin
 from rpmi.reduction.day import Day
+from rpmi.reduction.gas_bend import GasBend, gas_bend
 from rpmi.reduction.quality.calibration_checks import (
     h0_findings,
     half_day_findings,
@@ -39,6 +41,14 @@ class HalfDayFit:
     """The readings come from published depths, so their H0 is known exactly."""
     finding: Finding | None = None
     """Why the judge refuses a line that is straight enough."""
+    bend: GasBend = GasBend()  # noqa: RUF009 - it is frozen
+
+    @property
+    def h0_and_error(self) -> tuple[float, float]:
+        """H0 at 1 AU, allowing for the gases' bend, and its relative error. There is a `fit`."""
+        assert self.fit is not None
+        h0 = self.fit.h0 * math.exp(self.bend.fitted)
+        return h0, math.hypot(self.fit.h0_error, self.bend.error)
 
     @property
     def refusal(self) -> str | None:
@@ -74,6 +84,9 @@ def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
         for half, in_half in (("am", morning), ("pm", ~morning)):
             if in_half.any():
                 fit = _fit(day, date.fromordinal(ordinal), half, band, whole_day[in_half])
+                if fit.fit and fit.accepted:
+                    bend = gas_bend(day, band, whole_day, fit.air_mass[fit.fit.used])
+                    fit = replace(fit, bend=bend)
                 yield replace(fit, computed=day.log.session.origin is Origin.AERONET)
 
 
@@ -113,7 +126,11 @@ def langley_findings(day: Day, fits: Sequence[HalfDayFit]) -> list[Finding]:
     accepted = {
         (fit.date, fit.half, fit.band): fit.fit.h0 for fit in fits if fit.fit and fit.accepted
     }
-    by_band = [(band, h0) for (_, _, band), h0 in accepted.items()]
+    by_band = [
+        (fit.band, fit.fit.h0, fit.fit.h0 * math.exp(fit.bend.largest))
+        for fit in fits
+        if fit.fit and fit.accepted
+    ]
     known = known_calibration(day, fits[0].date if fits else day.date)
     impossible = {
         (fit.date, fit.half): fit.finding

@@ -1,7 +1,7 @@
 """Ground reflectance by step 31, by step 31A and from panels."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import repeat
@@ -81,7 +81,7 @@ def _entries(
 ) -> Iterator[Reflectance]:
     parts = np.abs(list(result.budget.values()))
     columns = (result.seen.row, result.value, result.uncertainty, parts.T, result.age_s)
-    residuals = result.residuals or repeat({})
+    residuals: Iterable[Mapping[str, float]] = result.residuals or repeat({})
     rows = zip(*(column.tolist() for column in columns), residuals, doubts, strict=False)
     for row, value, total, causes, age_s, off_line, flags in rows:
         if math.isfinite(value):

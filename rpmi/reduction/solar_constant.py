@@ -7,12 +7,13 @@ from enum import StrEnum
 
 import numpy as np
 
-from rpmi.core import LangleyFit, beam_transmittance_from_pair
+from rpmi.core import beam_transmittance_from_pair
+from rpmi.core.langley import FEWEST_POINTS
 from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import HalfDayFit
-from rpmi.reduction.quality.findings import Code
+from rpmi.reduction.quality.findings import Code, Severity
 
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
@@ -52,10 +53,10 @@ def _split(error: float) -> tuple[float, float]:
     return error / 2**0.5, error / 2**0.5
 
 
-def combine_fits(fits: Sequence[LangleyFit]) -> tuple[float, float]:
+def combine_fits(fits: Sequence[HalfDayFit]) -> tuple[float, float]:
     """H0 from several half days, and its relative error, which grows if they disagree."""
-    logs = np.log([fit.h0 for fit in fits])
-    errors = np.hypot([fit.h0_error for fit in fits], _UNSEEN_DRIFT)
+    h0, own_errors = np.transpose([fit.h0_and_error for fit in fits])
+    logs, errors = np.log(h0), np.hypot(own_errors, _UNSEEN_DRIFT)
     from_spread = np.std(logs, ddof=1) / np.sqrt(len(fits)) if len(fits) > 1 else 0.0
     from_fits = np.sqrt(np.sum(errors**2)) / len(fits)
     return float(np.exp(np.median(logs))), float(max(from_spread, from_fits))
@@ -71,11 +72,11 @@ def solar_constant(
     good = [one for one in fits if one.accepted and (one.band, one.date) == (band.name, when)]
     if good:
         halves = " and ".join(one.half for one in good)
-        h0, error = combine_fits([one.fit for one in good if one.fit])
+        h0, error = combine_fits(good)
         source = f"the day's Langley fit ({halves})"
         return SolarConstant(h0, *_split(error), Basis.FITTED, source, is_of_the_day=True)
     estimate = day.judgement.h0_estimates.get((when, band.name))
-    if estimate and Code.WRONG_H0 in day.open_causes(when):
+    if estimate and Code.WRONG_H0 in day.open_causes(when, Severity.UNUSABLE):
         source = "the readings themselves, which the known H0 does not fit"
         errors = (estimate.relative_error, uncertainty.K_RELATIVE)
         return SolarConstant(estimate.h0_1au, *errors, Basis.ASSUMED, source)
@@ -86,12 +87,28 @@ def solar_constant(
         source = f"the instrument's calibration of {calibration.date or 'no date'}"
         error = float(np.hypot(stated, _AGEING_PER_YEAR * years))
         return SolarConstant(h0, *_split(error), Basis.FITTED, source, calibration)
+    if estimate and _is_borne_by_other_bands(fits, band, when):
+        source = "the day's Langley run, held to the other bands' lines"
+        errors = _split(float(np.hypot(estimate.relative_error, _UNSEEN_DRIFT)))
+        return SolarConstant(estimate.h0_1au, *errors, Basis.FITTED, source, is_of_the_day=True)
     if band.h0 is not None:
         source = "Table 1 of Rogers 1973" if day.profile.built_in else "the instrument's profile"
         table = (uncertainty.K_ABSOLUTE, uncertainty.K_RELATIVE)
         errors = table if day.profile.built_in else _split(_UNSEEN_DRIFT)
         return SolarConstant(band.h0, *errors, Basis.ASSUMED, source)
     return _from_two_air_masses(day, band)
+
+
+def _is_borne_by_other_bands(fits: Sequence[HalfDayFit], band: Band, when: date) -> bool:
+    """Whether this band's line was refused in a run whose other lines were mostly accepted."""
+    for half in ("am", "pm"):
+        run = [
+            fit for fit in fits if (fit.date, fit.half) == (when, half) and not fit.water_channel
+        ]
+        was_read = any(fit.band == band.name and len(fit.air_mass) >= FEWEST_POINTS for fit in run)
+        if was_read and 2 * sum(fit.accepted for fit in run) >= len(run):
+            return True
+    return False
 
 
 def _from_two_air_masses(day: Day, band: Band) -> SolarConstant | None:

@@ -34,7 +34,8 @@ def sun_angle_deg(details: Details, protractor_age_s: ArrayLike = 0.0) -> FloatA
     """Since the protractor was read, the sun has moved up to a quarter of a degree a minute."""
     if details.place:
         return np.full(np.shape(protractor_age_s), CLOCK_DEG)
-    return np.hypot(PROTRACTOR_DEG, np.minimum(0.1 * np.asarray(protractor_age_s) / 60, 10))
+    moved_deg = np.minimum(0.1 * np.asarray(protractor_age_s) / 60, 10)
+    return np.asarray(np.hypot(PROTRACTOR_DEG, moved_deg))
 
 
 def sky_change(age_s: ArrayLike) -> FloatArray:

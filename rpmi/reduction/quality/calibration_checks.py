@@ -36,7 +36,7 @@ _WHITE_NAMES = ("white", "weiss", "weiß", "blanc")
 
 def langley_refusal(day: Day, when: datetime.date, band: Band, fit: LangleyFit) -> Finding | None:
     """Why a straight line is still no calibration. The problem is worded to follow "it is"."""
-    if misplaced := day.open_causes(when) & SUN_IS_MISPLACED:
+    if misplaced := day.open_causes(when, Severity.UNUSABLE) & SUN_IS_MISPLACED:
         problem = "in doubt: the sun did not stand where clock and place put it (see rpmi verdict)"
         return Finding(min(misplaced), Severity.UNUSABLE, problem, "")
     depth, least = -np.log(fit.beam_transmittance), _clean_air_depth(day, band)
@@ -82,11 +82,18 @@ def _clean_air_depth(day: Day, band: Band) -> float:
 
 
 def h0_findings(
-    h0_1au: Iterable[tuple[str, float]], profile: Profile, known: Calibration | None
+    h0_1au: Iterable[tuple[str, float, float]], profile: Profile, known: Calibration | None
 ) -> Iterator[Finding]:
-    """New values of H0, with their bands, against the `known` calibration or else the profile."""
+    """New values of H0 against the `known` calibration, or else against the profile.
+
+    Each value is a band's name, with the least and the most that its H0 could be.
+    """
     expected = known.by_band if known else {band.name: band.h0 for band in profile.bands}
-    ratios = [(h0 / was, band) for band, h0 in h0_1au if (was := expected.get(band))]
+    ratios = [
+        (min(max(was, least), most) / was, band)
+        for band, least, most in h0_1au
+        if (was := expected.get(band))
+    ]
     if not ratios:
         return
     ratio, band = max(ratios, key=lambda pair: abs(np.log(pair[0])))
@@ -99,8 +106,8 @@ def h0_findings(
         severity, cause = Severity.UNUSABLE, "Is the range, the unit or the instrument wrong?"
     else:
         severity = Severity.USABLE if abs(ratio - 1) > queried else Severity.NOTE
-        cause = "The haze drifted, or the unit has, or its diffuser is dirty."
-    remedy = "Check them, and repeat the Langley run on a steady day."
+        cause = "The haze drifted, or the clock is wrong, or the unit has aged or is dirty."
+    remedy = "Check the unit, and repeat the Langley run on a steady day."
     yield Finding(Code.H0_FAR_FROM_KNOWN, severity, f"{problem} {cause}", remedy, bands=(band,))
 
 

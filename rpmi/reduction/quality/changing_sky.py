@@ -9,7 +9,7 @@ from rpmi.records import Kind
 from rpmi.records.stamps import from_seconds
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
-from rpmi.reduction.quality.prediction.slips import Deviant, Slip
+from rpmi.reduction.quality.prediction.slips import TYPING_SLIPS, Deviant, Slip
 from rpmi.reduction.quality.prediction.survey import Survey
 from rpmi.reduction.series import STALE_AFTER_S
 
@@ -66,7 +66,7 @@ def _level(deviant: Deviant) -> float:
 
 def _could_be_cloud(survey: Survey, deviant: Deviant) -> bool:
     explanation, kind = deviant.explanation, survey.table.kind[deviant.row]
-    is_typing = explanation.slip in (Slip.RANGE, Slip.BAND_ORDER, Slip.DIGITS)
+    is_typing = explanation.slip in TYPING_SLIPS
     if explanation.slip is Slip.ONE_BAND or (is_typing and explanation.share > _SURE_SLIP_SHARE):
         return False
     if kind == Kind.H_SUN:

@@ -37,6 +37,9 @@ def day_findings(day: LoggedDay, survey: Survey) -> Iterator[Finding]:
     for fit in survey.chosen.runners_up:
         if alternative := _in_brief(fit):
             finding = replace(finding, problem=f"{finding.problem} {alternative}")
+    if not survey.chosen.is_sure:
+        problem = f"{finding.problem} The readings suggest this, but do not prove it."
+        finding = replace(finding, severity=Severity.USABLE, problem=problem)
     yield finding
 
 
@@ -166,5 +169,5 @@ def _h0_finding(survey: Survey) -> Finding:
         question = "Is the calibration, or the instrument's number, wrong?"
     else:
         question = "Was the range, or the unit, wrong all day?"
-    remedy = "Check them. A Langley run gives the day its own H0."
+    remedy = "Check the range, the diffuser and the calibration, and make a Langley run."
     return Finding(Code.WRONG_H0, Severity.UNUSABLE, f"The readings fit {what}. {question}", remedy)

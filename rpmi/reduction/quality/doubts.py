@@ -41,16 +41,16 @@ def doubts_of(day: Day, results: Sequence[MethodResults]) -> list[list[tuple[str
     if not results:
         return []
     seen = results[0].seen
-    at_odds = {result.method: np.zeros(len(seen), dtype=bool) for result in results}
-    for first, second, disagree in methods_disagree(results):
-        at_odds[first.method] |= disagree
-        at_odds[second.method] |= disagree
+    # Nothing tells which of two methods is the wrong one, so all of that target's are flagged.
+    at_odds = np.zeros(len(seen), dtype=bool)
+    for _, _, disagree in methods_disagree(results):
+        at_odds |= disagree
     doubts = []
     for result in results:
         conditions = {
             SUSPECT: day.suspect[seen.position],
             Code.RESTS_ON_SUSPECT.value: result.rests_on_suspect,
-            Code.METHODS_DISAGREE.value: at_odds[result.method],
+            Code.METHODS_DISAGREE.value: at_odds,
             Code.CHANGING_SKY.value: result.is_under_cloud,
         }
         of_the_day = _of_the_whole_day(day, result.method)

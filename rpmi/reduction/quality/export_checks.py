@@ -59,7 +59,7 @@ def _of_the_overpass(day: Day, overpass: Overpass) -> Iterator[Finding]:
     elif day.overpasses:
         for within_s, side in ((-STALE_AFTER_S, "before"), (STALE_AFTER_S, "after")):
             if due := [kind.label for kind in lacking(day, overpass, within_s)]:
-                problem = f"No sound {' or '.join(due)} in the 15 minutes {side} the pass."
+                problem = f"No usable {' or '.join(due)} in the 15 minutes {side} the pass."
                 remedy = f"Read {' and '.join(due)} as close to the pass as can still be done."
                 yield Finding(Code.NOT_BRACKETED, Severity.USABLE, problem, remedy)
 
@@ -124,9 +124,10 @@ def _negative_depth(coupled: Coupled) -> Iterator[Finding]:
     if depths:
         problem = (
             f"The beam is brighter than clean air allows: the aerosol optical depth comes out at "
-            f"{min(depths.values()):.3f} in band {', '.join(depths)}."
+            f"{min(depths.values()):.3f} in band {', '.join(depths)}. H0 is too low, or the "
+            "pressure too high, or the clock is wrong."
         )
-        remedy = "H0 is too low, or the pressure too high, or the clock is wrong. Check them."
+        remedy = "Check the calibration, the pressure and the clock."
         yield Finding(Code.NEGATIVE_DEPTH, Severity.UNUSABLE, problem, remedy, bands=tuple(depths))
 
 

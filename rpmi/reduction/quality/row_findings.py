@@ -65,7 +65,7 @@ class RowFindings:
         return self._dim_or_bright(deviant)
 
     def _observation(self, row: int) -> Observation:
-        return self._day.observations[self._table.observation[row]]
+        return self._day.observations[int(self._table.observation[row])]
 
     def _of_row(
         self,

@@ -15,7 +15,7 @@ from rpmi.reduction.day import Day
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.causes import still_open, without_symptoms
 from rpmi.reduction.quality.export_checks import export_findings
-from rpmi.reduction.quality.findings import Code, Finding, Severity
+from rpmi.reduction.quality.findings import Code, Finding, ReadingCorrection, Severity
 from rpmi.reduction.quality.flags import all_findings
 
 # The cost is stated for ground of this reflectance.
@@ -112,10 +112,13 @@ def findings_at(coupled: Coupled, of_the_readings: Iterable[Finding]) -> list[Fi
 
 def _beside_a_langley_fit(finding: Finding) -> Finding:
     """The day's own H0 makes up for a wrong known one, unless the export's checks say otherwise."""
-    if finding.code is not Code.WRONG_H0:
-        return finding
-    remedy = "The day's own Langley fit is used instead. Check them all the same."
-    return replace(finding, severity=Severity.USABLE, remedy=remedy)
+    if finding.code is Code.WRONG_INSTRUMENT:
+        return replace(finding, severity=Severity.USABLE)
+    if finding.code is Code.WRONG_H0:
+        problem = f"{finding.problem} The day's own Langley fit is used instead."
+        remedy = "Check the range, the diffuser and the calibration."
+        return replace(finding, severity=Severity.USABLE, problem=problem, remedy=remedy)
+    return finding
 
 
 def verdict_on(day: Day, findings: Iterable[Finding], exports: Sequence[Coupled]) -> Verdict:
@@ -142,9 +145,12 @@ def _urgency(finding: Finding) -> tuple[int, ...]:
 
 
 def _next_step(day: Day, finding: Finding) -> str:
-    if finding.subjects and finding.code is not Code.DIRTY_DIFFUSER:
-        return named_text(day, finding)
-    return finding.remedy or finding.problem
+    row = day.row_of.get(finding.subjects[0]) if len(finding.subjects) == 1 else None
+    if row is None:
+        return finding.remedy or finding.problem
+    if isinstance(finding.correction, ReadingCorrection) and finding.correction.indications:
+        return f"Check {day.label(row)}, and correct it or retake it."
+    return f"Retake {day.label(row)}, or confirm it or leave it out."
 
 
 def named_text(day: LoggedDay, finding: Finding) -> str:

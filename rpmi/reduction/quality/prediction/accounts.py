@@ -13,8 +13,9 @@ from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
 RESTLESS = Account(Cause.RESTLESS_HAZE, log_prior=-3.0, restlessness=4.0)
-# A slip of the whole day is alleged once its odds against a sound day pass e to this power.
-ALLEGED_LOG_ODDS = 1.0
+# A slip of the whole day is queried, and held to be sure, once its odds against a sound day pass e
+# to these powers. A query costs a glance at the clock, and silence a wrong scene.
+_QUERIED_LOG_ODDS, _SURE_LOG_ODDS = -2.5, 1.0
 # Another cause is named too, if its odds come within e to this power of the best one's.
 _RUNNER_UP_LOG_ODDS = 2.0
 # No account can outweigh its prior unless the day as logged costs this much chi-square.
@@ -37,6 +38,8 @@ class ChosenAccount:
     best: DayFit
     runners_up: tuple[DayFit, ...] = ()
     """Other slips of the whole day that explain it almost as well."""
+    is_sure: bool = True
+    """If not, the day may well be sound as it was logged."""
 
 
 def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
@@ -54,7 +57,7 @@ def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
     if setting.place and slipped and (offset_s := _moved_offset(slipped[0].fit)) is not None:
         slipped[0] = weigh(sun.clock_account(setting.place, offset_s, is_exact=False))
         slipped.sort(key=lambda weighed: -weighed.log_probability)
-    if not slipped or slipped[0].log_probability < sound.log_probability + ALLEGED_LOG_ODDS:
+    if not slipped or slipped[0].log_probability < sound.log_probability + _QUERIED_LOG_ODDS:
         return ChosenAccount(sound.fit)
 
     best, runners_up = slipped[0], {}
@@ -62,7 +65,8 @@ def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
         if other.log_probability > best.log_probability - _RUNNER_UP_LOG_ODDS:
             runners_up[other.account.cause] = other.fit
     runners_up.pop(best.account.cause, None)
-    return ChosenAccount(best.fit, tuple(runners_up.values()))
+    is_sure = best.log_probability > sound.log_probability + _SURE_LOG_ODDS
+    return ChosenAccount(best.fit, tuple(runners_up.values()), is_sure)
 
 
 def clock_offset_s(fit: DayFit) -> tuple[float, float]:

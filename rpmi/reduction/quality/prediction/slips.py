@@ -31,6 +31,8 @@ class Slip(Enum):
     ODD_SPECTRUM = auto()
 
 
+TYPING_SLIPS = (Slip.RANGE, Slip.BAND_ORDER, Slip.DIGITS)
+
 _RANGE_STEP = 10**0.5
 # A step of the 1-3-10 switch is usually the root of ten, but a scale may be marked to just 3.
 _RANGE_FACTORS = {
@@ -75,7 +77,7 @@ class Departures:
 
     def size(self) -> FloatArray:
         """The logarithm of each reading over its prediction."""
-        return np.linalg.solve(self.padded_precision(), self.pull[..., None])[..., 0]
+        return np.asarray(np.linalg.solve(self.padded_precision(), self.pull[..., None])[..., 0])
 
     def chi_square(self) -> FloatArray:
         return np.asarray(np.sum(self.pull * self.size(), axis=1))

@@ -16,6 +16,7 @@ from rpmi.reduction.quality.prediction.fitting import (
 from rpmi.reduction.quality.prediction.natural_spectra import natural_log_density
 from rpmi.reduction.quality.prediction.scatter import MEDIAN_TO_DEVIATION
 from rpmi.reduction.quality.prediction.slips import (
+    TYPING_SLIPS,
     Departures,
     Deviant,
     Slip,
@@ -38,7 +39,7 @@ _MOST_OTHER_TARGETS = 12
 _ODD_SPECTRUM_LOG_ODDS = 2.5
 _FEWEST_BANDS_FOR_A_SHAPE = 3
 _MOST_LONE_TARGETS = 1000
-# The ground around a site is a mixture, and its readings are meant to differ.
+# The ground around a site is a mixture, and its readings may differ in any ordinary way.
 _VARIED_NAMES = ("", "surround")
 
 
@@ -51,16 +52,20 @@ def deviant_targets(model: DayModel, state: FloatArray, rows: IndexArray) -> Ite
     order = np.argsort(table.name, kind="stable")
     names, starts = np.unique(table.name[order], return_index=True)
     groups = dict(zip(names.tolist(), np.split(order, starts[1:]), strict=True))
-    repeated = {
-        name: group for name, group in groups.items() if len(group) > 1 if name not in _VARIED_NAMES
-    }
-    lone = np.flatnonzero(~np.isin(table.name, list(repeated)))[-_MOST_LONE_TARGETS:]
+    repeated = {name: group for name, group in groups.items() if len(group) > 1}
     wavelength_nm = model.setting.wavelength_nm
     others = _other_surfaces(model.table, table, log_reflectance, groups)
 
-    deviants = list(_odd_spectra(table, log_reflectance, lone, wavelength_nm))
-    for group in repeated.values():
-        deviants += _odd_repeats(table, log_reflectance, group, others, wavelength_nm)
+    deviants = []
+    for name, group in repeated.items():
+        odd = _odd_repeats(table, log_reflectance, group, others, wavelength_nm)
+        if name in _VARIED_NAMES:
+            odd = [deviant for deviant in odd if deviant.explanation.slip in TYPING_SLIPS]
+        deviants += odd
+    is_lone = ~np.isin(table.name, [name for name in repeated if name not in _VARIED_NAMES])
+    is_lone[[row for deviant in deviants for row in (deviant.row, *deviant.rivals)]] = False
+    lone = np.flatnonzero(is_lone)[-_MOST_LONE_TARGETS:]
+    deviants += _odd_spectra(table, log_reflectance, lone, wavelength_nm)
     for deviant in deviants:
         rivals = tuple(int(rows[rival]) for rival in deviant.rivals)
         yield replace(deviant, row=int(rows[deviant.row]), rivals=rivals)
