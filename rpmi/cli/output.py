@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -14,12 +15,15 @@ from rpmi.formats.tables import as_spreadsheet_text
 
 Listed = Mapping[str, Any]
 
+# The C0 and C1 controls but for tab and line feed, and the marks that reverse the text after them.
+_TERMINAL_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
 
 def printable(text: str, keep: str = "") -> str:
     """Without the control characters by which a name could steer the terminal."""
     if text.isprintable():
         return text
-    return "".join(one if one.isprintable() or one in keep else " " for one in text)
+    return "".join(char if char.isprintable() or char in keep else " " for char in text)
 
 
 def say(*messages: str) -> None:
@@ -67,9 +71,9 @@ def _text(value: Any, digits: int) -> str:
     if isinstance(value, float):
         return f"{value:.{digits}g}" if math.isfinite(value) else ""
     if isinstance(value, Mapping):
-        return " ".join(f"{key}={_text(one, min(digits, 4))}" for key, one in value.items())
+        return " ".join(f"{key}={_text(part, min(digits, 4))}" for key, part in value.items())
     if isinstance(value, list | tuple):
-        return " ".join(_text(one, digits) for one in value)
+        return " ".join(_text(part, digits) for part in value)
     return "" if value is None else str(value)
 
 
@@ -77,13 +81,17 @@ def _print_csv(entries: Sequence[Listed], keys: Sequence[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     writer = csv.writer(sys.stdout)
-    writer.writerow(keys)
+    writer.writerow(map(_csv_text, keys))
     for entry in entries:
         cells = ((entry[key], _text(entry[key], 10)) for key in keys)
         writer.writerow(
-            text if isinstance(value, int | float) else as_spreadsheet_text(text)
-            for value, text in cells
+            text if isinstance(value, int | float) else _csv_text(text) for value, text in cells
         )
+
+
+def _csv_text(text: str) -> str:
+    """Safe in a terminal and in a spreadsheet. A note keeps its lines, which CSV can quote."""
+    return as_spreadsheet_text(_TERMINAL_CONTROLS.sub(" ", text))
 
 
 def _print_table(entries: Sequence[Listed], keys: Sequence[str]) -> None:
@@ -95,5 +103,5 @@ def _print_table(entries: Sequence[Listed], keys: Sequence[str]) -> None:
         if any(cells):
             width = max(len(key), min(max(map(len, cells)), 60))
             pad = str.rjust if any(type(value) in (int, float) for value in values) else str.ljust
-            columns.append([pad(cell, width) for cell in (key, "-" * width, *cells)])
+            columns.append([pad(cell, width) for cell in (printable(key), "-" * width, *cells)])
     click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
