@@ -5,13 +5,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import TracebackType
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE, decode_printout, decode_text, read_bytes
+from rpmi.formats.delimited import LooksLikeRow, split_text
 
 MOST_ROWS = 500_000
 MOST_COLUMNS = 1_000
@@ -20,6 +22,8 @@ LARGEST_UNPACKED = 200 * MEGABYTE
 ZIP_START = b"PK\x03\x04"
 _DELIMITERS = "\t;,|"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|```")  # but not a spreadsheet's error, such as #REF!
+_NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,44 +32,77 @@ class Row:
     cells: tuple[str, ...]
     """Trimmed, and without empty ones at the end."""
     damage: str = ""
-    """Why the text cannot be read on from this line."""
+    """Why the row cannot be read."""
+    width: int = 0
+    """How many cells were typed, empty ones included. A workbook does not tell, and gives 0."""
+    delimiter: str = ""
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(self.cells and _COMMENT.match(self.cells[0]))
+
+    def cell(self, index: int | None) -> str:
+        """Empty where the row, or the table, has no such column."""
+        return self.cells[index] if index is not None and index < len(self.cells) else ""
 
 
-@contextmanager
-def at_line(path: Path, row: Row) -> Iterator[None]:
-    """Puts the file and line before any error."""
-    try:
-        if row.damage:
-            raise RpmiError(row.damage)
-        yield
-    except RpmiError as error:
-        raise RpmiError(f"{path}, line {row.line}: {error}") from error
+class at_line:
+    """Puts the file and line before any error. It is a class, since that is faster per row."""
+
+    def __init__(self, path: Path, row: Row) -> None:
+        self._path, self._row = path, row
+
+    def __enter__(self) -> None:
+        if self._row.damage:
+            raise error_at(self._path, self._row, self._row.damage)
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(error, RpmiError):
+            raise error_at(self._path, self._row, str(error)) from error
+
+
+def error_at(path: Path, row: Row, cause: str) -> RpmiError:
+    return RpmiError(f"{path}, line {row.line}: {cause}")
 
 
 def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
     """Each way to read the file: by each delimiter in it, or each worksheet.
 
-    The caller knows its table when it sees it. Empty rows and `#` comments are left out,
-    but not the errors of a spreadsheet, such as `#REF!`.
+    The caller knows its table when it sees it. Empty rows and `#` comments are left out.
     """
+    for rows in tables_with_comments(path, size_limit, _starts_with_two_numbers):
+        yield [row for row in rows if not row.is_comment]
+
+
+def tables_with_comments(
+    path: Path, size_limit: int, looks_like_row: LooksLikeRow
+) -> Iterator[Iterator[Row]]:
+    """As `possible_tables`, but text is split only as far as the caller reads it."""
     content = read_bytes(path, size_limit)
     if content.startswith(ZIP_START):
-        yield from _worksheets(content, path)
+        yield from map(iter, _worksheets(content, path))
         return
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise RpmiError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
     text = decode_text(content, path)
     if text.count("\n") > MOST_ROWS:
         raise _too_long(path)
-    for delimiter in [one for one in _DELIMITERS if one in text] or ",":
-        yield _delimited(text, delimiter)
+    for delimiter in [mark for mark in _DELIMITERS if mark in text] or ",":
+        yield _delimited(text, delimiter, looks_like_row)
+
+
+def _starts_with_two_numbers(cells: Sequence[str]) -> bool:
+    return len(cells) >= 2 and all(map(_NUMBER.fullmatch, cells[:2]))
 
 
 def lines_of(path: Path, size_limit: int) -> list[str]:
     """An instrument's lines, or a workbook's rows with tabs between their cells."""
     content = read_bytes(path, size_limit)
     if content.startswith(ZIP_START):
-        rows = [row.cells for sheet in _worksheets(content, path) for row in sheet]
+        sheets = _worksheets(content, path)
+        rows = [row.cells for sheet in sheets for row in sheet if not row.is_comment]
         width = max(map(len, rows), default=0)
         return ["\t".join(cells) + "\t" * (width - len(cells)) for cells in rows]
     return decode_printout(content, path).split("\n")
@@ -75,17 +112,15 @@ def _too_long(path: Path) -> RpmiError:
     return RpmiError(f"{path}: more than {MOST_ROWS:,} rows, the limit. Split it.")
 
 
-def _row(line: int, cells: list[str]) -> list[Row]:
-    cells = [cell.strip().strip(_INVISIBLE) for cell in cells]
+def _row(line: int, typed: list[str], damage: str = "", delimiter: str = "") -> Row | None:
+    cells = [cell.strip().strip(_INVISIBLE) for cell in typed]
     while cells and not cells[-1]:
         cells.pop()
     if len(cells) > MOST_COLUMNS:
-        return [Row(line, ("",), f"more than {MOST_COLUMNS} columns, the limit.")]
-    return (
-        [Row(line, tuple(cells))]
-        if cells and not re.match(r"#(?![A-Z/0]+[!?]?$)|```", cells[0])
-        else []
-    )
+        damage, cells = f"more than {MOST_COLUMNS} columns, the limit.", []
+    if not cells:
+        return Row(line, ("",), damage) if damage else None
+    return Row(line, tuple(cells), damage, len(typed) if delimiter else 0, delimiter)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -98,22 +133,10 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimited(text: str, delimiter: str) -> list[Row]:
-    # The last line shows whether a quote left open has swallowed the rest.
-    source = io.StringIO(text + "\n\n\x01")
-    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
-    rows: list[Row] = []
-    line = 1
-    try:
-        for cells in reader:
-            if cells == ["\x01"]:
-                return rows
-            if not (cells and cells[-1].endswith("\n\x01")):
-                rows += _row(line, cells)
-                line = reader.line_num + 1
-    except csv.Error:
-        pass
-    return [*rows, Row(line, ("",), 'a quote (") is never closed, or a cell is over 128 kB.')]
+def _delimited(text: str, delimiter: str, looks_like_row: LooksLikeRow) -> Iterator[Row]:
+    for line, cells, damage in split_text(text, delimiter, looks_like_row):
+        if row := _row(line, cells, damage, delimiter):
+            yield row
 
 
 def _worksheets(content: bytes, path: Path) -> list[list[Row]]:
@@ -147,7 +170,8 @@ def _read_workbook(content: bytes, path: Path) -> list[list[Row]]:
             for line, (values, typed) in enumerate(both, start=1):
                 # A formula that was never calculated stays as its text, and is not taken for empty.
                 cells = [_text(f if v is None else v) for v, f in zip(values, typed, strict=True)]
-                rows += _row(line, cells)
+                if row := _row(line, cells):
+                    rows.append(row)
                 if len(rows) > MOST_ROWS:
                     raise _too_long(path)
             tables.append(rows)
