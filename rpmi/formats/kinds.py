@@ -15,7 +15,7 @@ from rpmi.formats.microtops import looks_like_dump
 from rpmi.formats.panel_file import read_panel_file
 from rpmi.formats.spectrometer import looks_like_spectrometer
 from rpmi.formats.tables import ZIP_START, lines_of
-from rpmi.formats.two_columns import read_two_columns
+from rpmi.formats.two_columns import FieldSheetError, read_two_columns
 
 READABLE = (
     "Import reads field sheets, whose table has the columns time and kind (see rpmi sheet); "
@@ -23,6 +23,7 @@ READABLE = (
     ".sig and .sed spectra; and spectra and panel certificates in two columns."
 )
 _WIDEST_SPECTRUM = 5  # columns
+_WIDEST_PANEL = 3  # a band, its reflectance and the uncertainty of that
 _WHITE_ABOVE, _WHITE_BELOW = 0.93, 0.998
 _WHITE_FROM_NM, _WHITE_TO_NM = 400, 1800
 
@@ -58,8 +59,18 @@ def kind_of_table(path: Path) -> FileKind:
         first_rows = "\n".join(lines_of(path, sheet.SIZE_LIMIT)[:1000])
         if looks_like_dump(first_rows.encode()):
             return FileKind.MICROTOPS
-    with suppress(RpmiError):
+    try:
         columns = read_two_columns(path, strict=False)
+    except FieldSheetError:
+        raise
+    except RpmiError:
+        pass
+    else:
+        if columns.by_band and columns.width > _WIDEST_PANEL and "refl" not in columns.heading:
+            raise RpmiError(
+                f"{path}, line {columns.data[0].line}: several columns by band, and none is headed "
+                "reflectance. For a data sheet, head them band,h_sun,h_sky,l_target."
+            )
         if columns.by_band:
             return FileKind.PANEL
         if columns.width <= _WIDEST_SPECTRUM and len(columns.data) > 1:

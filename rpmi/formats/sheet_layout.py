@@ -1,17 +1,16 @@
-"""A field sheet's keys and columns: found among its rows, or written out blank."""
+"""A field sheet's words and columns: found among its rows, or written out blank."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import lru_cache
 
 from rpmi.core import RpmiError
 from rpmi.formats.details import NUMBER_KEYS, TEXT_KEYS
-from rpmi.formats.tables import Row, at_line
+from rpmi.formats.sheet_remarks import Remarks
+from rpmi.formats.tables import Row
 from rpmi.formats.text import key_of, shown
-from rpmi.records import (
-    Profile,
-)
+from rpmi.records import Kind, Profile
 
 
 def _spellings(names: Sequence[str], **others: str) -> dict[str, str]:
@@ -20,7 +19,7 @@ def _spellings(names: Sequence[str], **others: str) -> dict[str, str]:
     return bare | {key_of(name): name for name in names} | others
 
 
-_KEYS = _spellings(
+KEYS = _spellings(
     ("instrument", "timezone", "date", "overpass", *TEXT_KEYS, *NUMBER_KEYS),
     lat="latitude",
     lon="longitude",
@@ -31,13 +30,21 @@ _KEYS = _spellings(
     note="notes",
 )
 ANGLE_COLUMNS = ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg")
-_COLUMNS = _spellings(
+COLUMNS = _spellings(
     ("time", "date", "kind", "target", "note", *ANGLE_COLUMNS),
     notes="note",
     timeutc="time",
     timelocal="time",
     localtime="time",
 )
+KINDS = {key_of(kind): kind for kind in Kind} | {
+    "h": Kind.H_GLOBAL,
+    "globalh": Kind.H_GLOBAL,
+    "lt": Kind.L_TARGET,
+}
+NOT_MEASURED = frozenset({"", "-", "–", "—", "na", "n/a"})
+NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+
 _WITH_UNITS = (
     "elevation",
     "pressure",
@@ -47,47 +54,39 @@ _WITH_UNITS = (
     "viewzenith",
     "relativeaz",
 )
+_LONGEST_LABEL_WITH_UNIT = 23  # anything longer is a sentence that starts with such a word
+_FEWEST_CELLS_OF_A_ROW = 3  # a time, a kind and a reading
+_BAND_WITH_EXPONENT = re.compile(r"\d(\.\d+)?e\+0\d", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class KeyLine:
-    row: Row
-    text: str
+@lru_cache(maxsize=256)
+def kind_named(cell: str) -> Kind | None:
+    return KINDS.get(key_of(cell))
 
 
-def find_header(rows: Sequence[Row]) -> int | None:
-    """The index of the row that names the columns."""
-    for index, row in enumerate(rows[:1000]):
-        if {"time", "kind"} <= {_COLUMNS.get(key_of(cell)) for cell in row.cells}:
-            return index
-    return None
+def columns_named(cells: Sequence[str]) -> set[str]:
+    return {COLUMNS[key] for key in map(key_of, cells) if key in COLUMNS}
 
 
-def read_keys(path: Path, rows: Sequence[Row], remarks: list[str]) -> dict[str, list[KeyLine]]:
-    """The key and value lines. Only `overpass` and `notes` may stand more than once."""
-    entries: dict[str, list[KeyLine]] = {}
-    for row in rows:
-        with at_line(path, row):
-            label, *values = [cell for cell in row.cells if cell]
-            inline = re.fullmatch(r"([^:=]+)[:=]\s*(.+)", label)
-            if inline and key_of(inline[1]) in _KEYS:
-                label, values = inline[1], [inline[2], *values]
-            key = _KEYS.get(key_of(label))
-            if key is None and values:
-                _refuse_other_unit(label)
-                remarks.append(f"{path}, line {row.line}: {shown(label)} is no key; passed over.")
-            if key is None or not values:
-                continue
-            text = (", " if key in TEXT_KEYS or key == "date" else ",").join(values)
-            earlier = entries.setdefault(key, [])
-            if earlier and key not in ("overpass", "notes") and earlier[0].text != text:
-                raise RpmiError(f"{key} was already given on line {earlier[0].row.line}.")
-            earlier.append(KeyLine(row, text))
-    return entries
+def is_header(cells: Sequence[str]) -> bool:
+    return {"time", "kind"} <= columns_named(cells)
 
 
-def _refuse_other_unit(label: str) -> None:
-    if key_of(label).startswith(_WITH_UNITS) and len(key_of(label)) < 24:
+def looks_like_sheet_row(cells: Sequence[str]) -> bool:
+    """Whether cells are an observation, the header or a key with its value, and not prose."""
+    if len(cells) < 2:
+        return False
+    key = KEYS.get(key_of(cells[0]))
+    if key and key not in TEXT_KEYS and re.match(r"[-+]?\d|\S+$", cells[1]):
+        return True
+    if len(cells) < _FEWEST_CELLS_OF_A_ROW:
+        return False
+    has_figures = any(cell[:1].isdigit() for cell in cells)
+    return is_header(cells) or (has_figures and any(map(kind_named, cells)))
+
+
+def refuse_other_unit(label: str) -> None:
+    if key_of(label).startswith(_WITH_UNITS) and len(key_of(label)) <= _LONGEST_LABEL_WITH_UNIT:
         known = ", ".join((*NUMBER_KEYS[2:], *ANGLE_COLUMNS))
         raise RpmiError(
             f"{shown(label)} is in an unknown unit. Convert it, and use one of {known}."
@@ -96,23 +95,28 @@ def _refuse_other_unit(label: str) -> None:
 
 @dataclass(frozen=True)
 class Columns:
+    header: Row
     named: dict[str, int]
     bands: dict[str, int]
     headed: frozenset[int]
     times_are_utc: bool
 
+    def cell(self, row: Row, name: str) -> str:
+        return row.cell(self.named.get(name))
 
-def read_columns(header: Row, profile: Profile, remarks: list[str]) -> Columns:
+
+def read_columns(header: Row, profile: Profile, remarks: Remarks) -> Columns:
     named: dict[str, int] = {}
     others = {}
     for index, label in enumerate(header.cells):
-        name = None if label in profile.band_names else _COLUMNS.get(key_of(label))
+        name = None if label in profile.band_names else COLUMNS.get(key_of(label))
         if name in named:
             raise RpmiError(f"there are two {name} columns. Remove one.")
         if name:
             named[name] = index
         elif label:
-            others[index] = label
+            # A spreadsheet's number format also reaches a heading such as 4.
+            others[index] = f"{float(label):g}" if _BAND_WITH_EXPONENT.fullmatch(label) else label
     bands: dict[str, int] = {}
     matches = profile.match_bands(list(others.values()))
     for (index, label), band in zip(others.items(), matches, strict=True):
@@ -126,13 +130,14 @@ def read_columns(header: Row, profile: Profile, remarks: list[str]) -> Columns:
                 f"Head the bands {', '.join(profile.band_names)}, with no unit."
             )
         else:
-            _refuse_other_unit(label)
-            remarks.append(f"Column {shown(label)} is not one that a sheet has; passed over.")
+            refuse_other_unit(label)
+            remarks.add(header, f"column {shown(label)} is not one that a sheet has; passed over.")
     if not bands:
         raise RpmiError(f"no column is a band. Head them {', '.join(profile.band_names)}.")
     in_order = {name: bands[name] for name in profile.band_names if name in bands}
     headed = frozenset({*named.values(), *others})
-    return Columns(named, in_order, headed, key_of(header.cells[named["time"]]) == "timeutc")
+    times_are_utc = key_of(header.cells[named["time"]]) == "timeutc"
+    return Columns(header, named, in_order, headed, times_are_utc)
 
 
 def blank_sheet(profile: Profile) -> str:

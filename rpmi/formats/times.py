@@ -14,6 +14,9 @@ from rpmi.formats.text import shown
 
 FIRST_YEAR, LAST_YEAR = 1950, 2099
 
+WESTERN_OFFSETS = frozenset(-timedelta(hours=hours) for hours in (*range(12), 2.5, 3.5, 4.5, 9.5))
+"""The offsets that clocks west of Greenwich keep or kept. Any other is the end of a range."""
+
 _MONTHS = "january february march april may june july august september october november december"
 _ORDERS = frozenset({"dmy", "mdy", "ymd"})
 _CLOCK = re.compile(
@@ -23,6 +26,9 @@ _CLOCK = re.compile(
 )
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE | re.ASCII)
 _COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d))?(?!\d)")
+_ISO = re.compile(
+    r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d{1,6})?)(Z|[+-]\d\d:\d\d)?", re.ASCII
+)
 _EXAMPLE = "1973-03-27T15:38:50Z"
 
 
@@ -56,7 +62,33 @@ class Written:
     zone: tzinfo | None
 
 
+def read_iso(text: str) -> Written | None:
+    """A full ISO 8601 timestamp, as programs write it, or None for any other text."""
+    match = _ISO.fullmatch(text)
+    if not match or not (dates := _dates(match[1])):
+        return None
+    try:
+        clock = time.fromisoformat(match[2])
+    except ValueError:
+        return None
+    return Written(text, dates, clock, parse_zone(match[3]) if match[3] else None)
+
+
+def _zone_after_clock(text: str, zone_text: str | None) -> tzinfo | None:
+    if not zone_text:
+        return None
+    zone = parse_zone(zone_text)
+    if zone_text.startswith("-") and zone.utcoffset(None) not in WESTERN_OFFSETS:
+        raise RpmiError(
+            f"{shown(text)} looks like a range of times, since no clock keeps the offset "
+            f"{zone_text}. Give one time."
+        )
+    return zone
+
+
 def read_written(text: str) -> Written:
+    if written := read_iso(text):
+        return written
     if not text.strip():
         raise RpmiError("the time is empty.")
     tidy = " ".join(unicodedata.normalize("NFKC", text[:200]).split())
@@ -70,7 +102,7 @@ def read_written(text: str) -> Written:
         clock, dates = None, {}
     if not dates and (day_text or clock is None):
         raise RpmiError(f"{shown(text)} is no date or time. Write it like {_EXAMPLE}.")
-    return Written(text, dates, clock, parse_zone(match[6]) if match and match[6] else None)
+    return Written(text, dates, clock, _zone_after_clock(text, match[6] if match else None))
 
 
 def _clock(
@@ -112,7 +144,7 @@ def _dates(text: str) -> dict[str, date]:
 
 def shared_orders(written: Iterable[Written]) -> frozenset[str]:
     """The orders that can read every date of a file: one `27/03` settles each `03/04`."""
-    return _ORDERS.intersection(*{frozenset(one.dates) for one in written if one.dates})
+    return _ORDERS.intersection(*{frozenset(entry.dates) for entry in written if entry.dates})
 
 
 def date_of(written: Written, orders: frozenset[str] = _ORDERS) -> date | None:
@@ -133,7 +165,10 @@ def date_of(written: Written, orders: frozenset[str] = _ORDERS) -> date | None:
 
 def instant(written: Written, day: date | None, zone: tzinfo | None) -> datetime:
     """The time in UTC on `day`, in its own zone or else in `zone`."""
-    text, zone = shown(written.text), written.zone or zone
+    zone = written.zone or zone
+    if written.clock is not None and day is not None and isinstance(zone, timezone):
+        return datetime.combine(day, written.clock, zone).astimezone(UTC)  # a fixed offset
+    text = shown(written.text)
     if written.clock is None:
         raise RpmiError(f"{text} has no time of day. Write it like {_EXAMPLE}.")
     if day is None:

@@ -9,8 +9,10 @@ from pathlib import Path
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.files import MEGABYTE, start_of
 from rpmi.formats.numbers import decimal_mark, parse_number
+from rpmi.formats.sheet_form import is_form_header
+from rpmi.formats.sheet_layout import is_header
 from rpmi.formats.spectrometer import looks_like_spectrometer
-from rpmi.formats.tables import Row, at_line, possible_tables
+from rpmi.formats.tables import Row, at_line, error_at, possible_tables
 from rpmi.formats.text import key_of, shown
 from rpmi.records.profile import band_key
 from rpmi.records.spectrum import spectrum_of
@@ -19,6 +21,11 @@ SIZE_LIMIT = 10 * MEGABYTE
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?", re.IGNORECASE)
 _BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
+_MOST_HEADING_ROWS = 200
+
+
+class FieldSheetError(RpmiError):
+    """The table is a field sheet, and must not pass for a panel or a spectrum."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +102,7 @@ def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
     tables = list(possible_tables(path, SIZE_LIMIT))
     tables = [_bands_down(rows) for rows in tables]
     tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
+    _refuse_field_sheet(path, tables)
     whole = max(tables, key=lambda rows: sum(map(_is_data, _two_columns(rows))), default=[])
     rows = _two_columns(whole)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
@@ -114,6 +122,17 @@ def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
     return TwoColumns(path, data, headings, decimal, len([*filter(None, whole[last].cells)]))
 
 
+def _refuse_field_sheet(path: Path, tables: Sequence[Sequence[Row]]) -> None:
+    for rows in tables:
+        for row in rows[:_MOST_HEADING_ROWS]:
+            if is_form_header(row.cells) or is_header(row.cells):
+                cause = (
+                    "these are the headings of a field sheet, which holds meter readings and no "
+                    "reflectances. Read it with rpmi import, with commas or tabs between its cells."
+                )
+                raise FieldSheetError(str(error_at(path, row, cause)))
+
+
 def _bands_down(rows: list[Row]) -> list[Row]:
     """A row of bands over a row of values, turned on its side."""
     labels = [band_key(cell) for cell in rows[0].cells if key_of(cell) != "band"] if rows else []
@@ -127,7 +146,7 @@ def _two_columns(rows: list[Row]) -> list[Row]:
     """Those that a heading names, or else the first two that hold anything."""
     filled = sorted({index for row in rows[-200:] for index, cell in enumerate(row.cells) if cell})
     chosen = filled[:2]
-    for row in rows[:200]:
+    for row in rows[:_MOST_HEADING_ROWS]:
         keys = [key_of(cell) for cell in row.cells]
         where = [n for n, key in enumerate(keys) if key.startswith("wave") or key in _BAND_HEADINGS]
         what = [n for n, key in enumerate(keys) if "refl" in key or "radiance" in key]
