@@ -174,9 +174,9 @@ class Form:
                 self._remarks.add(row, "a row that starts with # is a comment; passed over.")
             return
         label, *values = cells
-        if filled_in := _FILLED_IN.fullmatch(label):
-            if key_of(filled_in[1]) in (*_FIELDS, "location") and key_of(label) not in _FIELDS:
-                label, values = filled_in[1], [*filter(None, [filled_in[2]]), *values]
+        filled_in = None if key_of(label) in _FIELDS else _FILLED_IN.fullmatch(label)
+        if filled_in and key_of(filled_in[1]) in (*_FIELDS, "location"):
+            label, values = filled_in[1], [*filter(None, [filled_in[2]]), *values]
         name = _FIELDS.get(key_of(label)) or _FIELDS.get(key_of(_WORKING.sub("", label)))
         if key_of(label) == "timeutc":
             self._fields["utc", None] = _Field(row, label)
