@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -47,6 +48,8 @@ from rpmi.records import (
 SIZE_LIMIT = 50 * MEGABYTE
 MOST_ROWS_ABOVE_THE_HEADER = 1000
 ROWS_THAT_SHOW_THE_DECIMAL_MARK = 2000
+
+_STRAY_CLOSING_QUOTE = re.compile(r'[^"]*[^"\d]"')  # but 12" is a size
 
 _Keys = Mapping[str, Sequence[KeyLine]]
 
@@ -178,6 +181,10 @@ class _ObservationReader:
             self._remarks.add(row, "the target has no name. An empty cell repeats nothing.")
         if aim.target:
             self._has_named_a_target = True
+            if _STRAY_CLOSING_QUOTE.fullmatch(aim.target):
+                self._remarks.add(row, 'the name ends in a quote ("), which is kept as part of it.')
+        if aim.relative_azimuth_deg and aim.view_zenith_deg is None:
+            self._remarks.add(row, "an azimuth has no view_zenith_deg. Is a cell out of place?")
         if aim.view_zenith_deg and not aim.kind.is_radiance:
             remark = "only a radiance has a view_zenith_deg. Is it the minutes of the sun's angle?"
             self._remarks.add(row, remark)

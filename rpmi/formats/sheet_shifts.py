@@ -1,7 +1,7 @@
 """Finding rows whose cells stand under the wrong headings, after a skipped or a doubled cell.
 
-A row is refused where its shape and its content both show the slip. Where it has only an odd
-number of cells, and could be right as it stands, it is read and remarked on.
+A row is refused where its shape and its content both show the slip. Where it only differs from
+the other rows, and could be right as it stands, it is read and remarked on.
 """
 
 from collections import Counter, defaultdict
@@ -17,6 +17,8 @@ from rpmi.records import Kind
 
 # Our judgement: with fewer rows of one width than this, the typist does not count the cells.
 USUAL_SHARE = 2 / 3
+# Our judgement: where more of the rows have a number for a note, the typist numbers them.
+RARE_SHARE = 1 / 3
 # No protractor shows so small an angle, and every radiance on an RPMI's meter is below it.
 SMALLEST_ANGLE_DEG = 0.1
 
@@ -47,6 +49,11 @@ class _Table:
             sum(bool(row.cell(self._last_band)) for row in rows) >= len(rows) / 2
         )
         self._target_decimals = sum(_is_decimal(columns.cell(row, "target")) for row in rows)
+        numeric_notes = sum(_number(columns.cell(row, "note")) is not None for row in rows)
+        self._notes_are_numbers = numeric_notes > max(1, RARE_SHARE * len(rows))
+        self._whole_rows_by_kind = Counter(
+            self._kind(row) for row in rows if row.cell(self._last_band)
+        )
         self._positions_by_kind: dict[Kind | None, list[int]] = defaultdict(list)
         self._rank_in_kind = []
         for position, row in enumerate(rows):
@@ -72,6 +79,36 @@ class _Table:
             self._check_long(row)
         elif 0 < row.width <= self._last_band and self._usually_has_last_band:
             self._remarks.add(row, f"the row ends before its last band. {_SKIPPED}")
+        else:
+            self._check_content(row)
+
+    def _check_content(self, row: Row) -> None:
+        """A spreadsheet gives all rows one width, so only what they hold can show a slip."""
+        if not row.cell(self._last_band) and self._should_have_last_band(row):
+            self._remarks.add(row, "the last band is empty. If a cell was skipped, put it back.")
+        if len(row.cells) <= self._after_bands:
+            return
+        note = self._columns.cell(row, "note")
+        if _number(note) is not None and not self._notes_are_numbers:
+            self._remarks.add(row, f"the note is only a number. {_DOUBLED}")
+        elif self._looks_pushed_out(row):
+            self._remarks.add(row, f"the cell after the bands looks like a reading. {_DOUBLED}")
+
+    def _should_have_last_band(self, row: Row) -> bool:
+        kind = self._kind(row)
+        rows_of_kind = len(self._positions_by_kind[kind])
+        if rows_of_kind > 1:
+            return self._whole_rows_by_kind[kind] >= rows_of_kind / 2
+        # Water is too dark to read in the infrared, but the sun, the sky and a panel are not.
+        return kind is not Kind.L_TARGET and self._usually_has_last_band
+
+    def _looks_pushed_out(self, row: Row) -> bool:
+        cell = row.cell(self._after_bands)
+        if not _is_decimal(cell):
+            return False
+        if self._after_bands == self._columns.named.get("target"):
+            return self._has_extra_cell(row) and not self._names_are_decimals(cell)
+        return cell == row.cell(self._last_band)
 
     def _kind(self, row: Row) -> Kind | None:
         return kind_named(self._columns.cell(row, "kind"))
