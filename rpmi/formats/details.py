@@ -1,5 +1,6 @@
 """The head of a data sheet, from text: the same rules in a file, a form and an option."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from rpmi.core import RpmiError
 from rpmi.formats.coordinates import parse_latitude, parse_longitude
 from rpmi.formats.numbers import DEGREES, parse_number
+from rpmi.formats.text import normalised
 from rpmi.records import Details
 
 TEXT_KEYS = ("site", "operator", "surface", "moisture", "cloud", "notes")
@@ -22,6 +24,7 @@ _BOUNDS: Mapping[str, tuple[float, float, tuple[str, ...]]] = {
     "altitude_m": (1, 4e7, ("m",)),
 }
 NUMBER_KEYS = ("latitude", "longitude", "elevation_m", "pressure_hpa", "ozone_du", "water_cm")
+_DEGREES_AND_MINUTES = re.compile(r"(\d{1,3})\s*°\s*([0-5]?\d(?:[.,]\d+)?)\s*'", re.ASCII)
 
 
 def parse_quantity(key: str, text: str, decimal: str = ".") -> float | None:
@@ -31,7 +34,15 @@ def parse_quantity(key: str, text: str, decimal: str = ".") -> float | None:
     if key in ("latitude", "longitude"):
         return parse_latitude(text) if key == "latitude" else parse_longitude(text)
     low, high, units = _BOUNDS[key]
+    if units == DEGREES and "°" in text:
+        text = as_decimal_degrees(text)
     return parse_number(text, key, low, high, units=units, decimal=decimal)
+
+
+def as_decimal_degrees(text: str) -> str:
+    """`33°30'` as `33.500000`. Any other text comes back as it is."""
+    angle = _DEGREES_AND_MINUTES.fullmatch(normalised(text))
+    return f"{int(angle[1]) + float(angle[2].replace(',', '.')) / 60:f}" if angle else text
 
 
 def parse_details(texts: Mapping[str, str], base: Details) -> Details:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.formats.details import parse_quantity
+from rpmi.formats.details import as_decimal_degrees, parse_quantity
 from rpmi.formats.numbers import DEGREES, parse_indication, parse_number
-from rpmi.formats.sheet_layout import ANGLE_COLUMNS, COLUMNS, KINDS, NOT_MEASURED
+from rpmi.formats.sheet_layout import ANGLE_COLUMNS, COLUMNS, KEYS, KINDS, NOT_MEASURED
 from rpmi.formats.sheet_remarks import Remarks
 from rpmi.formats.sheet_rows import is_ditto
 from rpmi.formats.tables import Row, at_line, error_at
@@ -23,14 +23,28 @@ from rpmi.records import Kind, Profile
 LARGEST_ANGLE_MISMATCH_DEG = 1.0
 
 _ELEVATION, _ZENITH, _COSINE = "sun_elevation_deg", "Z", "cos Z"
-_FIELDS = (
-    COLUMNS
-    | dict.fromkeys(("θ", "theta", "θdeg", "thetadeg", "sunangle", "elevationangle"), _ELEVATION)
-    | dict.fromkeys(("z", "zdeg", "zenith", "zenithangle", "sunzenith", "sunzenithdeg"), _ZENITH)
-    | {"cosz": _COSINE}
-)
+_ANGLE_WORDS = {
+    _ELEVATION: (
+        *("θ", "theta", "angle", "sunangle", "elevationangle", "sunelevation"),
+        *("sunelevationangle", "solarelevation", "solarelevationangle", "sunaltitude"),
+    ),
+    _ZENITH: (
+        *("z", "sza", "zenith", "zenithangle", "sunzenith", "sunzenithangle"),
+        *("solarzenith", "solarzenithangle"),
+    ),
+}
+_FIELDS = {
+    **COLUMNS,
+    **{
+        word + unit: name
+        for name, words in _ANGLE_WORDS.items()
+        for word in words
+        for unit in ("", "deg", "degrees")
+    },
+    "cosz": _COSINE,
+}
 _HEAD_KEYS = ("date", "note")  # with one value for the whole form, these are keys of its head
-_BAND_HEADING = re.compile(r"(erts|mss|landsat)?(bands?|channel)(no|number)?")
+_BAND_HEADING = re.compile(r"(erts|mss|landsat)?(bands?|channel)(no|number)?|erts")
 _PLAIN_KINDS = {
     "sun": Kind.H_SUN,
     "sky": Kind.H_SKY,
@@ -43,6 +57,7 @@ _NAMED_TARGET = re.compile(r"(l[ _]?(?:target|panel|t))[\s:]+(.+)", re.IGNORECAS
 _SWITCH_POSITION = re.compile(r"^\*?\s*\(\d\)\s*\*?\s*(?=\S)")  # "*(1) 4"
 _FOOTNOTE = re.compile(r"^\*?\s*prototype instrument numbering\.?\s*", re.IGNORECASE)
 _FILLED_IN = re.compile(r"([^\d:=_]+?)\s*(?:[:=]|_{2,}|\s(?=\d))[\s_]*(.*?)[\s_]*")
+_LOCATION = re.compile(r"(location)[\s:=_]+(.*?)[\s_]*", re.IGNORECASE)
 _WORKING = re.compile(r"90\s*°?\s*-\s*(θ|theta)\s*=?\s*|\(less than 90°?\)|_+", re.IGNORECASE)
 
 
@@ -173,18 +188,20 @@ class Form:
             if any(map(row.cell, self._headings)) and is_below and row.is_comment:
                 self._remarks.add(row, "a row that starts with # is a comment; passed over.")
             return
-        label, *values = cells
-        filled_in = None if key_of(label) in _FIELDS else _FILLED_IN.fullmatch(label)
+        blanks = _blanks_side_by_side(cells)
+        for label, *values in blanks:
+            self._read_blank(row, label, values, fills_line=len(blanks) == 1)
+
+    def _read_blank(self, row: Row, label: str, values: list[str], fills_line: bool) -> None:
+        filled_in = None
+        if key_of(label) not in _FIELDS:
+            filled_in = _LOCATION.fullmatch(label) or _FILLED_IN.fullmatch(label)
         if filled_in and key_of(filled_in[1]) in (*_FIELDS, "location"):
             label, values = filled_in[1], [*filter(None, [filled_in[2]]), *values]
         name = _FIELDS.get(key_of(label)) or _FIELDS.get(key_of(_WORKING.sub("", label)))
         if key_of(label) == "timeutc":
             self._fields["utc", None] = _Field(row, label)
-        is_by_column = len(values) > 1 and all(
-            index in self._headings or index == self._band_column
-            for index, cell in enumerate(row.cells)
-            if cell
-        )
+        is_by_column = fills_line and len(values) > 1 and self._lies_under_readings(row)
         if key_of(label) == "location":
             self.head.append(replace(row, cells=("site", *values)))
         elif name is None or (name in _HEAD_KEYS and not (is_by_column and _all_dated(values))):
@@ -194,6 +211,10 @@ class Form:
         elif values:
             separator = "," if name != "target" and values[-1].isdigit() else " "
             self._set(name, None, _Field(row, separator.join(values)))
+
+    def _lies_under_readings(self, row: Row) -> bool:
+        filled = {index for index, cell in enumerate(row.cells) if cell}
+        return filled <= {self._band_column, *self._headings}
 
     def _read_by_column(self, name: str, row: Row) -> None:
         text = ""
@@ -261,8 +282,12 @@ class Form:
                 f"it has {row.width} cells, and the other rows have {usual}. Is a cell missing? "
                 "Keep an empty cell for each that was not measured."
             )
+        others = [len(other.cells) for other in self._band_rows if other is not row]
         if row.width != usual:
             self._remarks.add(row, f"it has {row.width} cells, and the other rows have {usual}.")
+        elif len(others) > 1 and len(set(others)) == 1 and len(row.cells) != others[0]:
+            remark = "it ends in another column than the other bands. Is a cell missing or doubled?"
+            self._remarks.add(row, remark)
 
     def _readings(self, column: int, bands: list[str], profile: Profile, decimal: str) -> list[str]:
         cells: list[str] = []
@@ -297,6 +322,20 @@ class Form:
         return f"{elevations[0]:.4f}" if elevations else ""
 
 
+def _blanks_side_by_side(cells: Sequence[str]) -> list[list[str]]:
+    """Each label on a line such as `Time,11:52,Date,1973-03-27`, with the values after it."""
+    blanks = [[cells[0]]]
+    for cell in cells[1:]:
+        label = key_of(blanks[-1][0])
+        holds_text = _FIELDS.get(label) in ("target", "note")
+        is_label = key_of(cell) in _FIELDS or key_of(cell) in (*KEYS, "location")
+        if is_label and len(blanks[-1]) > 1 and not holds_text:
+            blanks.append([cell])
+        else:
+            blanks[-1].append(cell)
+    return blanks
+
+
 def _all_dated(values: Sequence[str]) -> bool:
     """Whether each cell is a whole date, and not a part of one that its comma cut off."""
     return all(len(re.findall(r"\w+", value)) >= 3 or is_ditto(value) for value in values)
@@ -322,5 +361,5 @@ def _as_elevation(name: str, text: str, decimal: str) -> float:
     if name == _ELEVATION:
         return parse_quantity(_ELEVATION, text, decimal) or 0.0
     if name == _ZENITH:
-        return 90 - parse_number(text, name, 0, 90, units=DEGREES, decimal=decimal)
+        return 90 - parse_number(as_decimal_degrees(text), name, 0, 90, units=DEGREES, decimal=decimal)
     return math.degrees(math.asin(parse_number(text, name, 0, 1, decimal=decimal)))

@@ -21,6 +21,9 @@ USUAL_SHARE = 2 / 3
 RARE_SHARE = 1 / 3
 # No protractor shows so small an angle, and every radiance on an RPMI's meter is below it.
 SMALLEST_ANGLE_DEG = 0.1
+# Our judgement: the protractor is used from this height, and a band seldom leaps by this factor.
+LOWEST_SUN_DEG = 5
+LARGEST_LEAP = 2
 
 _SKIPPED = "Is a cell missing? Keep an empty cell for each that was not measured."
 _DOUBLED = "Is a cell doubled, or split by a decimal comma?"
@@ -80,10 +83,13 @@ class _Table:
         elif 0 < row.width <= self._last_band and self._usually_has_last_band:
             self._remarks.add(row, f"the row ends before its last band. {_SKIPPED}")
         else:
-            self._check_content(row)
+            self._check_content(position)
 
-    def _check_content(self, row: Row) -> None:
+    def _check_content(self, position: int) -> None:
         """A spreadsheet gives all rows one width, so only what they hold can show a slip."""
+        row = self._rows[position]
+        if self._has_angle_in_last_band(position):
+            self._remarks.add(row, f"the last band looks like the sun's angle. {_SKIPPED}")
         if not row.cell(self._last_band) and self._should_have_last_band(row):
             self._remarks.add(row, "the last band is empty. If a cell was skipped, put it back.")
         if len(row.cells) <= self._after_bands:
@@ -93,6 +99,22 @@ class _Table:
             self._remarks.add(row, f"the note is only a number. {_DOUBLED}")
         elif self._looks_pushed_out(row):
             self._remarks.add(row, f"the cell after the bands looks like a reading. {_DOUBLED}")
+
+    def _has_angle_in_last_band(self, position: int) -> bool:
+        row = self._rows[position]
+        if self._columns.named.get("sun_elevation_deg") != self._after_bands:
+            return False
+        last = None if row.cell(self._after_bands) else _number(row.cell(self._last_band))
+        if last is None or not LOWEST_SUN_DEG <= last <= 90:
+            return False
+        others = [_number(other.cell(self._last_band)) for other in self._neighbours(position)]
+        return bool(others) and all(other and last > LARGEST_LEAP * other for other in others)
+
+    def _neighbours(self, position: int) -> list[Row]:
+        """The rows of the same kind before and after this one."""
+        positions = self._positions_by_kind[self._kind(self._rows[position])]
+        rank = self._rank_in_kind[position]
+        return [self._rows[n] for n in positions[max(rank - 1, 0) : rank + 2] if n != position]
 
     def _should_have_last_band(self, row: Row) -> bool:
         kind = self._kind(row)
@@ -169,9 +191,8 @@ class _Table:
     def _fits_last_band(self, position: int, pushed: float) -> bool:
         """Whether the next or last row of this kind has such a value in its last band."""
         row = self._rows[position]
-        positions, rank = self._positions_by_kind[self._kind(row)], self._rank_in_kind[position]
         own = _number(row.cell(self._last_band))
-        for neighbour in (self._rows[n] for n in positions[max(rank - 1, 0) : rank + 2]):
+        for neighbour in self._neighbours(position):
             usual = _number(neighbour.cell(self._last_band))
             if usual is not None and own is not None and not neighbour.cell(self._after_bands):
                 return abs(pushed - usual) < abs(own - usual)

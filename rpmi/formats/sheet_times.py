@@ -122,6 +122,9 @@ class SheetTimes:
             self._remarks.add(row, f"the time {text} is read as {clock}.")
         span = clock_spellings.split_range(clock) if len(clock) <= LONGEST_TEXT else None
         if span is None or self._ends_in_offset(span):
+            if span and self._zone and not self._is_own_offset(span):
+                remark = f"{span.end_as_offset} is read as a UTC offset, and not the sheet's zone."
+                self._remarks.add(row, remark)
             return _Typed(row, times.read_written(f"{day} {clock}".strip()))
         if span.length > LONGEST_RANGE:
             raise RpmiError(
@@ -145,10 +148,14 @@ class SheetTimes:
         if self._zone is None:
             # A range would have no zone, unless the other times show that the sheet is in another.
             return not self._has_eastern_times
+        return self._is_own_offset(span)
+
+    def _is_own_offset(self, span: TimeRange) -> bool:
+        """Whether the sheet's zone has the offset that the range's end would be."""
         days = [*times.read_written(span.start).dates.values()]
         days += [day for typed in self._dates for day in typed.written.dates.values()]
         noons = (datetime(day.year, day.month, day.day, 12, tzinfo=self._zone) for day in days)
-        return any(noon.utcoffset() == offset for noon in noons)
+        return any(noon.utcoffset() == _offset_in_use(span) for noon in noons)
 
     @cached_property
     def _has_eastern_times(self) -> bool:
