@@ -15,7 +15,8 @@ from rpmi.formats.microtops import looks_like_dump
 from rpmi.formats.panel_file import read_panel_file
 from rpmi.formats.spectrometer import looks_like_spectrometer
 from rpmi.formats.tables import ZIP_START, lines_of
-from rpmi.formats.two_columns import FieldSheetError, read_two_columns
+from rpmi.formats.text import key_of
+from rpmi.formats.two_columns import FieldSheetError, TwoColumns, read_two_columns
 
 READABLE = (
     "Import reads field sheets, whose table has the columns time and kind (see rpmi sheet); "
@@ -24,6 +25,8 @@ READABLE = (
 )
 _WIDEST_SPECTRUM = 5  # columns
 _WIDEST_PANEL = 3  # a band, its reflectance and the uncertainty of that
+_READING_WORDS = re.compile(r"radiance|\b(direct|diffuse|sun|sky|global)\b")
+_SHEET_KEYS = ("instrument", "time")
 _WHITE_ABOVE, _WHITE_BELOW = 0.93, 0.998
 _WHITE_FROM_NM, _WHITE_TO_NM = 400, 1800
 
@@ -66,9 +69,9 @@ def kind_of_table(path: Path) -> FileKind:
     except RpmiError:
         pass
     else:
-        if columns.by_band and columns.width > _WIDEST_PANEL and "refl" not in columns.heading:
+        if columns.by_band and _may_hold_readings(columns):
             raise RpmiError(
-                f"{path}, line {columns.data[0].line}: several columns by band, and none is headed "
+                f"{path}, line {columns.data[0].line}: values by band, and none is headed "
                 "reflectance. For a data sheet, head them band,h_sun,h_sky,l_target."
             )
         if columns.by_band:
@@ -76,6 +79,16 @@ def kind_of_table(path: Path) -> FileKind:
         if columns.width <= _WIDEST_SPECTRUM and len(columns.data) > 1:
             return FileKind.PANEL if _is_white(path) else FileKind.SPECTRUM
     raise RpmiError(f"{path}: not a field sheet, nor any other file that is known. {READABLE}")
+
+
+def _may_hold_readings(columns: TwoColumns) -> bool:
+    """Whether a table by band could be a data sheet with headings of the typist's own."""
+    if "refl" in columns.heading:
+        return False
+    if columns.width > _WIDEST_PANEL or _READING_WORDS.search(columns.heading):
+        return True
+    has_sheet_key = any(key_of(row.cells[0]) in _SHEET_KEYS for row in columns.headings)
+    return has_sheet_key and columns.width == _WIDEST_PANEL
 
 
 def _is_white(path: Path) -> bool:

@@ -195,9 +195,10 @@ class _ObservationReader:
     def _readings(self, row: Row, time: datetime) -> Iterator[Reading]:
         for band, index in self._columns.bands.items():
             cell = row.cell(index)
-            if cell.lower() == "over":
+            word = cell.lower()
+            if word == "over":
                 yield Reading(band, time, 0.0, over_range=True)
-            elif cell.lower() not in NOT_MEASURED:
+            elif word not in NOT_MEASURED:
                 indication = parse_indication(cell, self._profile, band, self._decimal)
                 yield Reading(band, time, indication)
 

@@ -361,5 +361,7 @@ def _as_elevation(name: str, text: str, decimal: str) -> float:
     if name == _ELEVATION:
         return parse_quantity(_ELEVATION, text, decimal) or 0.0
     if name == _ZENITH:
-        return 90 - parse_number(as_decimal_degrees(text), name, 0, 90, units=DEGREES, decimal=decimal)
+        return 90 - parse_number(
+            as_decimal_degrees(text), name, 0, 90, units=DEGREES, decimal=decimal
+        )
     return math.degrees(math.asin(parse_number(text, name, 0, 1, decimal=decimal)))

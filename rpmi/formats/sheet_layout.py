@@ -102,7 +102,8 @@ class Columns:
     times_are_utc: bool
 
     def cell(self, row: Row, name: str) -> str:
-        return row.cell(self.named.get(name))
+        index = self.named.get(name)
+        return "" if index is None else row.cell(index)
 
 
 def read_columns(header: Row, profile: Profile, remarks: Remarks) -> Columns:

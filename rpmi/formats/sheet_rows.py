@@ -32,7 +32,7 @@ def data_rows(path: Path, body: Iterable[Row], columns: Columns, remarks: Remark
     for row in _without_comments(body, columns, remarks):
         if row.damage:
             raise error_at(path, row, row.damage)
-        if any(map(is_ditto, row.cells)):
+        if any(map(is_ditto, filter(None, row.cells))):
             cells = (
                 _repeated(path, row, index, rows, columns, remarks) if is_ditto(cell) else cell
                 for index, cell in enumerate(row.cells)

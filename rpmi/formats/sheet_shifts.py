@@ -48,6 +48,9 @@ class _Table:
         self._after_bands = self._last_band + 1
         self._unheaded = [n for n in range(len(columns.header.cells)) if n not in columns.headed]
         self._usual_width = _usual_width([columns.header, *rows])
+        self._kinds = [self._kind(row) for row in rows]
+        self._last_readings = [_number(row.cell(self._last_band)) for row in rows]
+        self._angle_follows_bands = columns.named.get("sun_elevation_deg") == self._after_bands
         self._usually_has_last_band = (
             sum(bool(row.cell(self._last_band)) for row in rows) >= len(rows) / 2
         )
@@ -55,12 +58,12 @@ class _Table:
         numeric_notes = sum(_number(columns.cell(row, "note")) is not None for row in rows)
         self._notes_are_numbers = numeric_notes > max(1, RARE_SHARE * len(rows))
         self._whole_rows_by_kind = Counter(
-            self._kind(row) for row in rows if row.cell(self._last_band)
+            kind for kind, row in zip(self._kinds, rows, strict=True) if row.cell(self._last_band)
         )
         self._positions_by_kind: dict[Kind | None, list[int]] = defaultdict(list)
         self._rank_in_kind = []
-        for position, row in enumerate(rows):
-            positions = self._positions_by_kind[self._kind(row)]
+        for position, kind in enumerate(self._kinds):
+            positions = self._positions_by_kind[kind]
             self._rank_in_kind.append(len(positions))
             positions.append(position)
 
@@ -101,20 +104,19 @@ class _Table:
             self._remarks.add(row, f"the cell after the bands looks like a reading. {_DOUBLED}")
 
     def _has_angle_in_last_band(self, position: int) -> bool:
-        row = self._rows[position]
-        if self._columns.named.get("sun_elevation_deg") != self._after_bands:
+        if not self._angle_follows_bands or self._rows[position].cell(self._after_bands):
             return False
-        last = None if row.cell(self._after_bands) else _number(row.cell(self._last_band))
+        last = self._last_readings[position]
         if last is None or not LOWEST_SUN_DEG <= last <= 90:
             return False
-        others = [_number(other.cell(self._last_band)) for other in self._neighbours(position)]
+        others = [self._last_readings[other] for other in self._neighbours(position)]
         return bool(others) and all(other and last > LARGEST_LEAP * other for other in others)
 
-    def _neighbours(self, position: int) -> list[Row]:
-        """The rows of the same kind before and after this one."""
-        positions = self._positions_by_kind[self._kind(self._rows[position])]
+    def _neighbours(self, position: int) -> list[int]:
+        """The positions of the rows of the same kind before and after this one."""
+        positions = self._positions_by_kind[self._kinds[position]]
         rank = self._rank_in_kind[position]
-        return [self._rows[n] for n in positions[max(rank - 1, 0) : rank + 2] if n != position]
+        return [n for n in positions[max(rank - 1, 0) : rank + 2] if n != position]
 
     def _should_have_last_band(self, row: Row) -> bool:
         kind = self._kind(row)
@@ -136,8 +138,9 @@ class _Table:
         return kind_named(self._columns.cell(row, "kind"))
 
     def _check_target(self, row: Row) -> None:
-        target, kind = self._columns.cell(row, "target"), self._kind(row)
-        if not (target and kind and NUMBER.fullmatch(target)):
+        target = self._columns.cell(row, "target")
+        kind = self._kind(row) if target and NUMBER.fullmatch(target) else None
+        if kind is None:
             return
         # Plots may be numbered 1.1, 1.2 and so on, but then their rows are whole.
         is_whole = row.cell(self._last_band) or not self._usually_has_last_band
@@ -190,11 +193,11 @@ class _Table:
 
     def _fits_last_band(self, position: int, pushed: float) -> bool:
         """Whether the next or last row of this kind has such a value in its last band."""
-        row = self._rows[position]
-        own = _number(row.cell(self._last_band))
+        own = self._last_readings[position]
         for neighbour in self._neighbours(position):
-            usual = _number(neighbour.cell(self._last_band))
-            if usual is not None and own is not None and not neighbour.cell(self._after_bands):
+            usual = self._last_readings[neighbour]
+            has_cell_after_bands = self._rows[neighbour].cell(self._after_bands)
+            if usual is not None and own is not None and not has_cell_after_bands:
                 return abs(pushed - usual) < abs(own - usual)
         return False
 
@@ -217,6 +220,6 @@ def _is_decimal(cell: str) -> bool:
 
 def _number(cell: str) -> float | None:
     try:
-        return float(cell.replace(",", ".")) if NUMBER.fullmatch(cell) else None
+        return float(cell.replace(",", ".")) if cell and NUMBER.fullmatch(cell) else None
     except ValueError:
         return None

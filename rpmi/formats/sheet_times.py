@@ -1,5 +1,7 @@
 """The instants that a field sheet's times mean, each read in the light of the others."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -23,6 +25,10 @@ LONGEST_DOUBTFUL_RANGE = timedelta(hours=2)
 LONGEST_GAP_OVER_MIDNIGHT = timedelta(hours=6)
 # After 12:55, a time of 1:05 is nearly twelve hours earlier.
 STEP_BACK_OF_A_MISSING_PM = timedelta(hours=9)
+
+_PLAIN_CLOCK = re.compile(r"([\d/.-]{6,10} )?\d\d?:\d\d(:\d\d)?(?P<offset>-\d\d:\d\d)?", re.ASCII)
+# Our judgement: so many long ranges do not end at one time, so that is the sheet's UTC offset.
+TIMES_THAT_MAKE_AN_OFFSET_USUAL = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +57,7 @@ class SheetTimes:
         self._row_texts = [columns.cell(row, "time") for row in rows]
         self._texts = [*self._row_texts, *(entry.text for entry in passes)]
         self._among_dotted = any(map(clock_spellings.is_dotted, self._texts))
+        self._usual_offset = _usual_offset(self._texts)
         self._dates = [self._read_date(entry) for entry in keys.get("date", ())]
         self._rows = [self._read_row(row) for row in rows]
         self._passes = [self._read_pass(entry) for entry in passes]
@@ -117,6 +124,9 @@ class SheetTimes:
         # In a full timestamp, a dash before the last figures always starts an offset.
         if not day and (written := times.read_iso(text)):
             return _Typed(row, written)
+        plain = _PLAIN_CLOCK.fullmatch(text)
+        if plain and plain["offset"] in (None, self._usual_offset):
+            return _Typed(row, times.read_written(f"{day} {text}".strip()))
         clock = self._spelled_out(text)
         if clock != text and clock_spellings.lacks_zeros(text):
             self._remarks.add(row, f"the time {text} is read as {clock}.")
@@ -169,6 +179,19 @@ class SheetTimes:
             None, (clock_spellings.split_range(text[:LONGEST_TEXT]) for text in self._texts)
         )
         return {_offset_in_use(span) for span in spans if span.length > LONGEST_DOUBTFUL_RANGE}
+
+
+def _usual_offset(texts: Sequence[str]) -> str | None:
+    """An ending such as `-05:00`, if many times share it that cannot be short ranges."""
+    ends: Counter[str] = Counter()
+    for text in texts:
+        plain = _PLAIN_CLOCK.fullmatch(text) if "-" in text else None
+        span = clock_spellings.split_range(text) if plain and plain["offset"] else None
+        if span and span.end_as_offset and span.length > LONGEST_DOUBTFUL_RANGE:
+            ends[span.end_as_offset] += 1
+            if ends[span.end_as_offset] == TIMES_THAT_MAKE_AN_OFFSET_USUAL:
+                return span.end_as_offset
+    return None
 
 
 def _offset_in_use(span: TimeRange) -> timedelta | None:
