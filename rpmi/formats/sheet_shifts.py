@@ -132,7 +132,10 @@ class _Table:
             return False
         if self._after_bands == self._columns.named.get("target"):
             return self._has_extra_cell(row) and not self._names_are_decimals(cell)
-        return cell == row.cell(self._last_band)
+        pushed, last = _number(cell), _number(row.cell(self._last_band))
+        if not (pushed and last and self._has_extra_cell(row)):
+            return False
+        return 1 / LARGEST_LEAP < pushed / last < LARGEST_LEAP
 
     def _kind(self, row: Row) -> Kind | None:
         return kind_named(self._columns.cell(row, "kind"))
