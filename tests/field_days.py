@@ -82,7 +82,7 @@ class Sky:
 @cache
 def skies():
     by_atmosphere = defaultdict(list)
-    with open(ROOT / "tests/reference/sixs_skies.csv", newline="") as file:
+    with (ROOT / "tests/reference/sixs_skies.csv").open(newline="") as file:
         for row in csv.DictReader(file):
             by_atmosphere[row["atmosphere"]].append(row)
     return [Sky(rows) for rows in by_atmosphere.values()]

@@ -19,7 +19,6 @@ from rpmi.reduction.quality.findings import (
     OF_THE_METER,
     Code,
     Finding,
-    Severity,
 )
 from rpmi.reduction.quality.judgement import Judgement, judge
 from rpmi.reduction.quality.sun_checks import mirrored_longitude_fits
@@ -56,18 +55,16 @@ class Day(LoggedDay):
         """The findings on the readings that nobody has confirmed."""
         return still_open(self.judgement.findings, self.confirmed)
 
-    def open_causes(
-        self, when: datetime.date | None = None, at_least: Severity = Severity.NOTE
-    ) -> frozenset[Code]:
-        """The codes of the open findings on a whole day: on that one, or on any of the session."""
-        return frozenset(
-            finding.code
-            for finding in self._open_findings_on_whole_days
-            if finding.severity >= at_least and (when is None or finding.date in (None, when))
-        )
+    def open_findings_on_whole_days(self, when: datetime.date | None = None) -> list[Finding]:
+        """Those that name no row: on that day, or on any day of the session."""
+        return [
+            finding
+            for finding in self._without_subjects
+            if when is None or finding.date in (None, when)
+        ]
 
     @cached_property
-    def _open_findings_on_whole_days(self) -> list[Finding]:
+    def _without_subjects(self) -> list[Finding]:
         return [finding for finding in self.open_findings if not finding.subjects]
 
     def has_slip(self, subjects: Iterable[str]) -> bool:

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,18 +37,24 @@ _WHITE_NAMES = ("white", "weiss", "weiß", "blanc")
 
 def langley_refusal(day: Day, when: datetime.date, band: Band, fit: LangleyFit) -> Finding | None:
     """Why a straight line is still no calibration. The problem is worded to follow "it is"."""
-    if misplaced := day.open_causes(when, Severity.UNUSABLE) & SUN_IS_MISPLACED:
-        problem = "in doubt: the sun did not stand where clock and place put it (see rpmi verdict)"
-        return Finding(min(misplaced), Severity.UNUSABLE, problem, "")
+    misplaced = [
+        finding
+        for finding in day.open_findings_on_whole_days(when)
+        if finding.code in SUN_IS_MISPLACED
+    ]
     depth, least = -np.log(fit.beam_transmittance), _clean_air_depth(day, band)
-    if depth >= least - _DEPTH_BY_DRIFT - fit.h0_error:
-        return None
-    problem = (
-        f"clearer than clean air: its optical depth in band {band.name} is {depth:.3f}, where the "
-        f"air alone has {least:.3f}, so the haze drifted, or the clock or its zone is wrong"
-    )
-    remedy = "It is not used. Check the clock, and repeat the run on a steady day."
-    return Finding(Code.CLEARER_THAN_CLEAN_AIR, Severity.USABLE, problem, remedy)
+    if depth < least - _DEPTH_BY_DRIFT - fit.h0_error:
+        cause = misplaced[0].problem if misplaced else "The haze drifted, or the clock is wrong."
+        problem = (
+            f"clearer than clean air: its optical depth in band {band.name} is {depth:.3f}, where "
+            f"the air alone has {least:.3f}. {cause}"
+        )
+        remedy = "It is not used. Check the clock, and repeat the run on a steady day."
+        return Finding(Code.CLEARER_THAN_CLEAN_AIR, Severity.USABLE, problem, remedy)
+    for finding in misplaced:
+        if finding.severity is Severity.UNUSABLE:
+            return replace(finding, problem=f"in doubt. {finding.problem}")
+    return None
 
 
 def half_day_findings(h0: Mapping[tuple[datetime.date, str, str], float]) -> Iterator[Finding]:

@@ -18,6 +18,8 @@ _LONGEST_GAP_S = 30 * 60  # between two rows that one cloud touched
 _BRIGHTEST_CLOUD_EDGE = 1.35  # on level ground
 _MOST_COLOUR = 0.5  # of the beam's loss, between its bands
 _SURE_SLIP_SHARE = 0.8
+_SAME_SKY_S = 150
+_FEWEST_SKIES_ALONE, _MOST_SKIES_APART = 3, 2
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,14 @@ class Spell:
     """The deviant rows of the survey's table that it explains."""
 
 
-def spells(survey: Survey) -> Iterator[Spell]:
+def spells(survey: Survey) -> list[Spell]:
+    before_the_sun = list(_cloud_before_the_sun(survey))
+    explained = frozenset[int]().union(*(spell.rows for spell in before_the_sun))
+    rest = [deviant for deviant in survey.deviants if deviant.row not in explained]
+    return [*before_the_sun, *_changes_of_the_sky_alone(survey, rest)]
+
+
+def _cloud_before_the_sun(survey: Survey) -> Iterator[Spell]:
     table = survey.table
     cloudy = [deviant for deviant in survey.deviants if _could_be_cloud(survey, deviant)]
     is_clear_beam = table.kind == Kind.H_SUN
@@ -60,14 +69,48 @@ def spells(survey: Survey) -> Iterator[Spell]:
             yield Spell(float(start_s), float(end_s), _change(survey, run), rows)
 
 
+def _changes_of_the_sky_alone(survey: Survey, deviants: list[Deviant]) -> Iterator[Spell]:
+    """Cloud away from the sun: several H_sky in a row stray, or H_global bears one out."""
+    table = survey.table
+    skies_before = np.cumsum(table.kind == Kind.H_SKY)
+    runs: list[list[Deviant]] = []
+    for deviant in deviants:
+        if table.kind[deviant.row] != Kind.H_SKY or not _could_be_cloud(survey, deviant):
+            continue
+        last = runs[-1][-1].row if runs else None
+        if (
+            last is None
+            or skies_before[deviant.row] - skies_before[last] > _MOST_SKIES_APART
+            or table.seconds[deviant.row] - table.seconds[last] > _LONGEST_GAP_S
+        ):
+            runs.append([])
+        runs[-1].append(deviant)
+    totals = [deviant for deviant in deviants if table.kind[deviant.row] == Kind.H_GLOBAL]
+    totals = [total for total in totals if not _is_typing_slip(total)]
+    total_seconds = table.seconds[[total.row for total in totals]]
+    for run in runs:
+        start_s = table.seconds[run[0].row] - _SAME_SKY_S
+        end_s = table.seconds[run[-1].row] + _SAME_SKY_S
+        meanwhile = totals[slice(*np.searchsorted(total_seconds, [start_s, end_s]))]
+        is_brighter = sum(map(_level, run)) > 0
+        witnesses = [total for total in meanwhile if (_level(total) > 0) == is_brighter]
+        if len(run) >= _FEWEST_SKIES_ALONE or witnesses:
+            rows = frozenset(deviant.row for deviant in (*run, *witnesses))
+            yield Spell(float(start_s), float(end_s), _change(survey, run + witnesses), rows)
+
+
+def _is_typing_slip(deviant: Deviant) -> bool:
+    explanation = deviant.explanation
+    return explanation.slip in TYPING_SLIPS and explanation.share > _SURE_SLIP_SHARE
+
+
 def _level(deviant: Deviant) -> float:
     return float(deviant.size[deviant.size != 0].mean())
 
 
 def _could_be_cloud(survey: Survey, deviant: Deviant) -> bool:
     explanation, kind = deviant.explanation, survey.table.kind[deviant.row]
-    is_typing = explanation.slip in TYPING_SLIPS
-    if explanation.slip is Slip.ONE_BAND or (is_typing and explanation.share > _SURE_SLIP_SHARE):
+    if explanation.slip is Slip.ONE_BAND or _is_typing_slip(deviant):
         return False
     if kind == Kind.H_SUN:
         size = deviant.size[deviant.size != 0]

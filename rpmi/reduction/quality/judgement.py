@@ -93,7 +93,7 @@ def _by_date(day: LoggedDay, table: ReadingTable) -> Iterator[ReadingTable]:
 def _add_survey(
     judgement: Judgement, day: LoggedDay, surveyed: Survey, bands: Sequence[Band]
 ) -> None:
-    found = list(spells(surveyed))
+    found = spells(surveyed)
     under_cloud = frozenset[int]().union(*(spell.rows for spell in found))
     words = RowFindings(day, surveyed, bands)
     slipped = [deviant for deviant in surveyed.deviants if deviant.row not in under_cloud]

@@ -25,7 +25,7 @@ _CAUSES_IN_WORDS = {
     "changing_sky": "the change of the sky between the readings and the pass",
     "angle": "the uncertainty of the sun's angle",
 }
-_MOST_LISTED_OF_ONE_CODE = 8
+_MOST_LISTED_OF_ONE_CODE = 4
 # Of findings that weigh the same, those that a technician can still mend come first.
 LACKS = (Code.NOT_BRACKETED, Code.NO_OVERPASS, Code.H0_NOT_FROM_SUN)
 

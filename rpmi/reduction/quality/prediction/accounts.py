@@ -1,13 +1,14 @@
 """Choosing the account of the whole day that explains its readings with the fewest slips."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from rpmi.records import Place
 from rpmi.reduction.quality.prediction import sun_accounts as sun
 from rpmi.reduction.quality.prediction.day_model import Account, Cause, DayModel
-from rpmi.reduction.quality.prediction.fitting import DayFit, fit_day
+from rpmi.reduction.quality.prediction.fitting import DayFit, fit_day, quick_gain
 from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
@@ -20,6 +21,9 @@ _QUERIED_LOG_ODDS, _SURE_LOG_ODDS = -2.5, 1.0
 _RUNNER_UP_LOG_ODDS = 2.0
 # No account can outweigh its prior unless the day as logged costs this much chi-square.
 _LEAST_STRAIN = 8.0
+_GREAT_STRAIN = 40.0
+_QUICK_LOOK_ERROR = 1.0
+_ZONE_BEFORE_LONGITUDE = 5.0
 _REFIT_BEYOND_S = 600.0
 
 
@@ -43,30 +47,82 @@ class ChosenAccount:
 
 
 def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
-    def weigh(account: Account) -> Weighed:
-        fit = fit_day(DayModel(sample, sample, setting, account))
-        by_protractor = sun.protractor_log_likelihood(fit)
-        return Weighed(fit, fit.log_evidence + account.log_prior + by_protractor)
-
-    as_logged = weigh(Account())
+    as_logged = _weighed(DayModel(sample, sample, setting, Account()))
     if not _is_strained(as_logged.fit):
         return ChosenAccount(as_logged.fit)
-    sound = max(as_logged, weigh(RESTLESS), key=lambda weighed: weighed.log_probability)
-    slipped = [weigh(account) for account in _accounts(as_logged.fit)]
-    slipped.sort(key=lambda weighed: -weighed.log_probability)
-    if setting.place and slipped and (offset_s := _moved_offset(slipped[0].fit)) is not None:
-        slipped[0] = weigh(sun.clock_account(setting.place, offset_s, is_exact=False))
-        slipped.sort(key=lambda weighed: -weighed.log_probability)
+
+    def weigh(accounts: Iterable[Account]) -> list[Weighed]:
+        models = (DayModel(sample, sample, setting, account) for account in accounts)
+        return [_weighed(model) for model in models if _is_worth_a_fit(model, as_logged.fit)]
+
+    sound = max([as_logged, *weigh([RESTLESS])], key=_log_probability)
+    slipped = weigh(_accounts(as_logged.fit))
+    if slipped and setting.place:
+        tried = [weighed.account for weighed in slipped]
+        slipped += weigh(
+            _nearby_clocks(max(slipped, key=_log_probability).fit, setting.place, tried)
+        )
+    slipped.sort(key=_log_probability, reverse=True)
     if not slipped or slipped[0].log_probability < sound.log_probability + _QUERIED_LOG_ODDS:
         return ChosenAccount(sound.fit)
 
-    best, runners_up = slipped[0], {}
-    for other in reversed(slipped[1:]):
+    best = _clock_before_longitude(slipped, sound)
+    runners_up = {}
+    for other in reversed(slipped):
         if other.log_probability > best.log_probability - _RUNNER_UP_LOG_ODDS:
             runners_up[other.account.cause] = other.fit
-    runners_up.pop(best.account.cause, None)
+    runners_up.pop(best.account.cause)
     is_sure = best.log_probability > sound.log_probability + _SURE_LOG_ODDS
     return ChosenAccount(best.fit, tuple(runners_up.values()), is_sure)
+
+
+def _log_probability(weighed: Weighed) -> float:
+    return weighed.log_probability
+
+
+def _weighed(model: DayModel) -> Weighed:
+    fit = fit_day(model)
+    by_protractor = sun.protractor_log_likelihood(fit)
+    return Weighed(fit, fit.log_evidence + model.account.log_prior + by_protractor)
+
+
+def _is_worth_a_fit(model: DayModel, as_logged: DayFit) -> bool:
+    """On a day that is nearly sound, a quick look rules out most accounts."""
+    is_nearly_sound = as_logged.is_set_aside.sum() <= 1
+    is_nearly_sound &= as_logged.state @ as_logged.state < _GREAT_STRAIN
+    if not is_nearly_sound or sun.protractor_disagrees(model.setting):
+        return True
+    log_odds = quick_gain(model, as_logged) + model.account.log_prior
+    return log_odds > _QUERIED_LOG_ODDS - _QUICK_LOOK_ERROR
+
+
+def _nearby_clocks(best: DayFit, place: Place, tried: list[Account]) -> Iterator[Account]:
+    """Where the best account moves the sun in time: the nearest whole hour, and a finer fit."""
+    account = best.model.account
+    if account.cause is Cause.WRONG_LONGITUDE:
+        offset_s = sun.equivalent_offset_s(place)
+    elif account.cause is Cause.WRONG_CLOCK:
+        offset_s = clock_offset_s(best)[0]
+        # So far from the offset that was tried, the sun's path has curved.
+        if abs(offset_s - account.clock_offset_s) > _REFIT_BEYOND_S:
+            yield sun.clock_account(place, offset_s, is_exact=False)
+    else:
+        return
+    whole_s = sun.HOUR_S * round(offset_s / sun.HOUR_S)
+    if whole_s not in [other.clock_offset_s for other in tried] and whole_s != 0:
+        yield sun.clock_account(place, whole_s, is_exact=True)
+
+
+def _clock_before_longitude(slipped: list[Weighed], sound: Weighed) -> Weighed:
+    """The sun cannot tell the two apart, so a usual error of zone is named first if it will do."""
+    best = slipped[0]
+    if best.account.cause is not Cause.WRONG_LONGITUDE:
+        return best
+    least = max(best.log_probability - _ZONE_BEFORE_LONGITUDE, sound.log_probability)
+    zones = (
+        other for other in slipped if other.account.is_near_zone and other.log_probability > least
+    )
+    return next(zones, best)
 
 
 def clock_offset_s(fit: DayFit) -> tuple[float, float]:
@@ -89,11 +145,3 @@ def _is_strained(fit: DayFit) -> bool:
         return True
     unexplained = fit.linear.chi_square(fit.state).sum() - table.was_read.sum() / 2
     return bool(fit.state @ fit.state + max(unexplained, 0) > _LEAST_STRAIN)
-
-
-def _moved_offset(fit: DayFit) -> float | None:
-    """The fitted offset, if it lies so far from the tried one that the sun's path has curved."""
-    if fit.model.account.cause is not Cause.WRONG_CLOCK:
-        return None
-    offset_s = clock_offset_s(fit)[0]
-    return offset_s if abs(offset_s - fit.model.account.clock_offset_s) > _REFIT_BEYOND_S else None

@@ -50,6 +50,8 @@ class Account:
     extra_unknowns: Callable[[ReadingTable], Sequence[Unknowns]] = lambda _: ()
     restlessness: float = 1.0
     clock_offset_s: float = 0.0
+    is_near_zone: bool = False
+    """The offset is that of summer time, or of a neighbouring time zone."""
     place: Place | None = None
     stretch_s: tuple[float, float] = (0.0, 0.0)
     spares_radiance: bool = False

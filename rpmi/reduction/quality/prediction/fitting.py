@@ -79,6 +79,21 @@ def fit_day(model: DayModel) -> DayFit:
     )
 
 
+def quick_gain(model: DayModel, as_logged: DayFit) -> float:
+    """Roughly how much likelier the readings are under `model`, in logarithms.
+
+    It starts from the fit of the day as logged, and looks for no other slips than that one found.
+    """
+    extra = model.extra_columns
+    state = np.insert(as_logged.state, extra.start, np.zeros(extra.stop - extra.start))
+    is_used = ~as_logged.is_set_aside
+    linear = _converge(model, state, as_logged.scatter, is_used)[1]
+    gain = linear.solve(is_used).log_evidence - as_logged.linear.solve(is_used).log_evidence
+    if is_used.all():
+        return gain
+    return max(gain, linear.solve(np.ones_like(is_used)).log_evidence - as_logged.log_evidence)
+
+
 def slip_catalogue(model: DayModel, state: FloatArray, rows: IndexArray) -> SlipCatalogue:
     """The slips of those rows, among them that each was really another step or another panel."""
     table, setting = model.table[rows], model.setting

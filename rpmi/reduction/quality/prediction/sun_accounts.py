@@ -59,10 +59,18 @@ def clock_account(place: Place, offset_s: float, *, is_exact: bool) -> Account:
     if is_exact:
         is_near = abs(offset_s) <= 2 * HOUR_S
         prior = _NEAR_ZONE_LOG_PRIOR if is_near else _FAR_ZONE_LOG_PRIOR
-        return Account(Cause.WRONG_CLOCK, prior, mend, clock_offset_s=offset_s)
+        return Account(
+            Cause.WRONG_CLOCK, prior, mend, clock_offset_s=offset_s, is_near_zone=is_near
+        )
     prior = _SLOW_CLOCK_LOG_PRIOR if abs(offset_s) < HOUR_S / 2 else _ANY_CLOCK_LOG_PRIOR
     unknown = partial(_further_offset, place, offset_s)
     return Account(Cause.WRONG_CLOCK, prior, mend, unknown, clock_offset_s=offset_s)
+
+
+def equivalent_offset_s(place: Place) -> float:
+    """The clock offset that moves the sun as the longitude's other sign does."""
+    turn_deg = (-2 * place.longitude + 180) % 360 - 180
+    return turn_deg * HOUR_S / 15
 
 
 def protractor_log_likelihood(fit: DayFit) -> float:
