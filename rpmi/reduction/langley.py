@@ -58,7 +58,7 @@ class HalfDayFit:
             return "a water vapour channel, whose line is curved"
         if self.fit is None:
             return f"too short: {len(self.air_mass)} reading(s) between air mass 2 and 6"
-        return self.fit.refusal or (self.finding.problem if self.finding else None)
+        return self.fit.refusal or (self.finding.problem.rstrip(".") if self.finding else None)
 
     @property
     def accepted(self) -> bool:
@@ -140,7 +140,7 @@ def langley_findings(day: Day, fits: Sequence[HalfDayFit]) -> list[Finding]:
     }
     return [
         *(
-            replace(found, problem=f"The Langley line of {when} {half} is {found.problem}.")
+            replace(found, problem=f"The Langley line of {when} {half} is {found.problem}")
             for (when, half), found in impossible.items()
         ),
         *half_day_findings(accepted),

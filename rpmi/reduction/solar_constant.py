@@ -76,7 +76,11 @@ def solar_constant(
         source = f"the day's Langley fit ({halves})"
         return SolarConstant(h0, *_split(error), Basis.FITTED, source, is_of_the_day=True)
     estimate = day.judgement.h0_estimates.get((when, band.name))
-    if estimate and Code.WRONG_H0 in day.open_causes(when, Severity.UNUSABLE):
+    is_contradicted = any(
+        (finding.code, finding.severity) == (Code.WRONG_H0, Severity.UNUSABLE)
+        for finding in day.open_findings_on_whole_days(when)
+    )
+    if estimate and is_contradicted:
         source = "the readings themselves, which the known H0 does not fit"
         errors = (estimate.relative_error, uncertainty.K_RELATIVE)
         return SolarConstant(estimate.h0_1au, *errors, Basis.ASSUMED, source)

@@ -67,4 +67,5 @@ def _of_the_whole_day(day: Day, method: Method) -> list[str]:
     upsetting = _UPSETS_EVERY_METHOD
     if method is not Method.PANEL:
         upsetting |= _UPSETS_THE_SCALE
-    return sorted(code.value for code in day.open_causes() & upsetting)
+    codes = {finding.code for finding in day.open_findings_on_whole_days()}
+    return sorted(code.value for code in codes & upsetting)
