@@ -113,8 +113,14 @@ def write_copy(db: Database, destination: Path) -> None:
     except OSError as error:
         raise RpmiError(f"{destination}: cannot write it: {error.strerror}.") from error
     with replacing(destination) as draft, explained(destination):
-        # As bytes, since a name that the locale cannot decode is no text to SQLite.
-        db.execute("VACUUM INTO CAST(? AS TEXT)", [os.fsencode(draft)])
+        # A connection that may only query may not write to another file either.
+        query_only = db.execute("PRAGMA query_only").fetchone()[0]
+        db.execute("PRAGMA query_only = OFF")
+        try:
+            # As bytes, since a name that the locale cannot decode is no text to SQLite.
+            db.execute("VACUUM INTO CAST(? AS TEXT)", [os.fsencode(draft)])
+        finally:
+            db.execute(f"PRAGMA query_only = {query_only}")
 
 
 def _migrate(db: Database) -> None:
