@@ -26,6 +26,11 @@ COMMANDS = dict(commands())
 BEFOREHAND = {
     "rpmi merge": ["rpmi backup copy.db"],
     "rpmi overpass cancel": ["rpmi overpass add 10:05Z"],
+    "rpmi session restore": ["rpmi session withdraw"],
+    "rpmi instrument withdraw": ["rpmi instrument calibrate"],
+    "rpmi instrument restore": ["rpmi instrument calibrate", "rpmi instrument withdraw"],
+    "rpmi panel withdraw": ["rpmi panel calibrate grey"],
+    "rpmi panel restore": ["rpmi panel calibrate grey", "rpmi panel withdraw"],
     "rpmi spectrum": ["rpmi spectrum add field_sheets/example-reflectance.csv --target meadow"],
     "rpmi scene": [
         "rpmi record --emulate --kind h_sun --count 1",

@@ -4,12 +4,20 @@ from dataclasses import replace
 
 import click
 
-from rpmi.cli.access import amending, details_from
-from rpmi.cli.options import db_option, details_options, given, reason_option, session_option
+from rpmi.cli.access import amending, details_from, reading, writing
+from rpmi.cli.options import (
+    db_option,
+    details_options,
+    given,
+    optional_reason_option,
+    reason_option,
+    session_option,
+)
 from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.durations import parse_duration
-from rpmi.procedure.places import remember_site
+from rpmi.procedure import taking_back
+from rpmi.procedure.places import remember_site, session_move
 from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation, SessionLog
 from rpmi.records.stamps import utc_now
@@ -40,26 +48,69 @@ def _observation_with(log: SessionLog, reading_id: int) -> Observation:
 
 
 @session_command.command()
+@click.option("--instrument", metavar="ID", help="The instrument that really took the readings.")
 @details_options()
 @session_option
 @db_option
-def edit(session_id: int | None, **options: str | None) -> None:
-    """Change the site, the place or the weather. An empty value clears one.
+def edit(instrument: str | None, session_id: int | None, **options: str | None) -> None:
+    """Change the instrument, the site, the place or the weather. An empty value clears one.
 
     \b
     Example:
       rpmi session edit --pressure-hpa 985 --cloud "none"
     """
-    if not given(options):
+    if instrument is None and not given(options):
         raise RpmiError("Nothing to change. See: rpmi session edit --help")
+    said, warnings = [], []
     with amending(session_id) as (logbook, log):
-        details = details_from(logbook, given(options), log.details)
-        logbook.add(log.session.id, [details.following(log.details)])
-        doubt = wrong_sign(load_day(logbook, log.session.id))
-        if doubt is None:
-            remember_site(logbook, details)
-    say(f"Session {log.session.id} changed.")
-    warn([doubt] if doubt else [])
+        if instrument is not None:
+            said += taking_back.change_instrument(logbook, log.session.id, instrument)
+        if given(options):
+            details = details_from(logbook, given(options), log.details)
+            logbook.add(log.session.id, [details.following(log.details)])
+            said.append(f"Session {log.session.id} changed.")
+            warnings += session_move(log.details, details)
+            doubt = wrong_sign(load_day(logbook, log.session.id))
+            warnings += [doubt] if doubt else remember_site(logbook, details)
+    say(*said)
+    warn(warnings)
+
+
+@session_command.command()
+@optional_reason_option
+@session_option
+@db_option
+def withdraw(reason: str, session_id: int | None) -> None:
+    """Take a session out of all listings and results, with the calibrations made from it.
+
+    Nothing is deleted. `rpmi sessions --withdrawn` lists it.
+
+    \b
+    Example:
+      rpmi session withdraw --reason "typed from the wrong sheet"
+    """
+    with amending(session_id) as (logbook, log):
+        said = taking_back.withdraw_session(logbook, log.session.id, reason)
+    say(*said)
+
+
+@session_command.command()
+@optional_reason_option
+@click.option(
+    "--session", "session_id", type=int, metavar="ID", help="[default: the one withdrawn last]"
+)
+@db_option
+def restore(reason: str, session_id: int | None) -> None:
+    """Bring a withdrawn session back, with the calibrations made from it.
+
+    \b
+    Example:
+      rpmi session restore
+    """
+    with reading() as logbook:  # so that a wrong path does not leave an empty logbook behind
+        session = taking_back.session_to_restore(logbook, session_id)
+    with writing() as logbook:
+        say(*taking_back.restore_session(logbook, session.id, reason))
 
 
 @session_command.command()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from rpmi.cli import withdrawing
 from rpmi.cli.access import day_of, reading, writing
 from rpmi.cli.options import FILE, db_option, listing_options
 from rpmi.cli.output import print_listing, say, warn
@@ -13,6 +14,7 @@ from rpmi.formats.numbers import parse_number, split_band_values
 from rpmi.formats.profile_file import read_profile
 from rpmi.formats.times import parse_date
 from rpmi.instruments.profiles import BUILT_IN
+from rpmi.procedure.taking_back import Wanted
 from rpmi.records import Calibrated, Calibration, Profile
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.calibrate import calibrate_on_sun
@@ -50,14 +52,18 @@ def add(path: Path, replacing: bool) -> None:
 
 
 @instrument_command.command("list")
+@withdrawing.withdrawn_option
 @listing_options
-def list_instruments(style: str | None) -> None:
+def list_instruments(withdrawn: bool, style: str | None) -> None:
     """List the instruments.
 
     \b
     Example:
       rpmi instrument list --json
     """
+    if withdrawn:
+        withdrawing.list_withdrawn(Calibrated.INSTRUMENT, style)
+        return
     with reading() as logbook:
         profiles, calibrations = BUILT_IN | logbook.profiles(), _real(logbook.calibrations())
     entries = [
@@ -95,10 +101,12 @@ def show(name: str, history: bool, style: str | None) -> None:
     latest = _real(records).history(Calibrated.INSTRUMENT, profile.id)[-1:]
     if history:
         everything = Calibrations(tuple(records)).history(Calibrated.INSTRUMENT, profile.id)
-        entries = [vars(change) for change in changes(everything, profile)]
-        print_listing(
-            entries, style, list(Change.__annotations__), f"{profile.id} has only its profile's H0."
-        )
+        entries = [
+            vars(change) | {"id": calibration.id}
+            for calibration, change in zip(everything, changes(everything, profile), strict=True)
+        ]
+        columns = ("id", *Change.__annotations__)
+        print_listing(entries, style, columns, f"{profile.id} has only its profile's H0.")
     else:
         entries = [
             vars(band) | {"h0_calibrated": latest[0].by_band.get(band.name) if latest else None}
@@ -162,3 +170,38 @@ def _typed_calibration(profile: Profile, text: str) -> Calibration:
             raise RpmiError(f"{profile.id} has bands {', '.join(profile.band_names)}, not {label}.")
         values[band] = parse_number(typed[label], f"Band {label}", 1e-12)
     return Calibration(of=Calibrated.INSTRUMENT, name=profile.id, by_band=values, source="typed")
+
+
+@instrument_command.command()
+@click.argument("name", metavar="[ID]", required=False)
+@withdrawing.choice_options
+def withdraw(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Take a calibration out of all listings and results; by default the one added last.
+
+    `rpmi instrument show ID --history` gives the ids. Nothing is deleted.
+
+    \b
+    Example:
+      rpmi instrument withdraw 102 --reason "a hazy morning"
+    """
+    withdrawing.withdraw(_wanted(name, date, number), reason)
+
+
+@instrument_command.command()
+@click.argument("name", metavar="[ID]", required=False)
+@withdrawing.choice_options
+def restore(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Bring a withdrawn calibration back; by default the one withdrawn last.
+
+    \b
+    Example:
+      rpmi instrument restore 102
+    """
+    withdrawing.restore(_wanted(name, date, number), reason)
+
+
+def _wanted(name: str | None, date: str | None, number: int | None) -> Wanted:
+    if name is not None:
+        with reading() as logbook:
+            name = find_profile(logbook.profiles(), name).id
+    return withdrawing.wanted(Calibrated.INSTRUMENT, name, date, number)

@@ -8,6 +8,7 @@ import click
 from rpmi.cli.access import day_of, reading
 from rpmi.cli.options import listing_options, session_option
 from rpmi.cli.output import print_listing
+from rpmi.logbook import SessionSummary
 from rpmi.procedure.review import Review
 from rpmi.records import Origin
 from rpmi.records.stamps import from_seconds, iso
@@ -18,40 +19,56 @@ READING_COLUMNS = ("id", "time", "kind", "target", "band", "reading", "range", "
 
 
 @click.command("sessions")
+@click.option("--withdrawn", is_flag=True, help="List the withdrawn sessions instead.")
 @listing_options
-def sessions_command(style: str | None) -> None:
+def sessions_command(withdrawn: bool, style: str | None) -> None:
     """List the sessions, oldest first.
 
     \b
     Example:
       rpmi sessions --json
     """
+    entries, left_out = [], 0
     with reading() as logbook:
-        summaries = [logbook.summary(session) for session in logbook.sessions()]
-    entries = []
-    for one in summaries:
-        session, details = one.session, asdict(one.details)
-        flags = {"emulated": session.origin is Origin.EMULATED, "open": one.interrupted}
-        entries.append(
-            {
-                "id": session.id,
-                "time": iso((one.began or session.started).replace(microsecond=0)),
-                "instrument": session.instrument,
-                "origin": session.origin.value,
-                "observations": one.observations,
-                "spectra": one.spectra,
-                "serial_number": session.serial_number,
-                "flags": [flag for flag, holds in flags.items() if holds],
-                **{key: value for key, value in details.items() if key != "revision"},
-                "uid": session.uid,
-                "source": session.source,
-            }
-        )
-        if style is None:
-            site = one.details.site or str(one.details.place or "")
-            entries[-1] |= {"site": site, "spectra": one.spectra or None}
-    columns = ("id", "time", "site", "instrument", "origin", "observations", "spectra", "flags")
-    print_listing(entries, style, columns, "No sessions yet. Try: rpmi log --emulate")
+        for session in logbook.sessions(include_withdrawn=True):
+            withdrawal = logbook.withdrawal(session)
+            if bool(withdrawal) != withdrawn:
+                left_out += 1
+                continue
+            entry = _session_entry(logbook.summary(session), for_table=style is None)
+            entries.append(entry | {"reason": withdrawal.reason} if withdrawal else entry)
+    columns = ["id", "time", "site", "instrument", "origin", "observations", "spectra", "flags"]
+    if withdrawn:
+        columns.append("reason")
+        empty = "No session is withdrawn."
+    elif left_out:
+        empty = "Every session is withdrawn. See: rpmi sessions --withdrawn"
+    else:
+        empty = "No sessions yet. Try: rpmi log --emulate"
+    print_listing(entries, style, columns, empty)
+
+
+def _session_entry(summary: SessionSummary, for_table: bool) -> dict[str, Any]:
+    session, details = summary.session, summary.details
+    flags = {"emulated": session.origin is Origin.EMULATED, "open": summary.interrupted}
+    entry = {
+        "id": session.id,
+        "time": iso((summary.began or session.started).replace(microsecond=0)),
+        "instrument": session.instrument,
+        "origin": session.origin.value,
+        "observations": summary.observations,
+        "spectra": summary.spectra,
+        "serial_number": session.serial_number,
+        "flags": [flag for flag, holds in flags.items() if holds],
+        **{key: value for key, value in asdict(details).items() if key != "revision"},
+        "uid": session.uid,
+        "source": session.source,
+        "logged_instrument": session.logged_instrument,
+    }
+    if for_table:
+        site = details.site or str(details.place or "")
+        entry |= {"site": site, "spectra": summary.spectra or None}
+    return entry
 
 
 def reading_entries(day: Day) -> list[dict[str, Any]]:

@@ -115,3 +115,4 @@ gps_option = click.option("--gps", metavar="PORT", help="Take place and time fro
 PORT_HELP = "A device, a pattern such as /dev/ttyUSB*, a pyserial URL, or auto."
 
 reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")
+optional_reason_option = click.option("--reason", default="", metavar="TEXT", help="Why.")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from rpmi.cli import withdrawing
 from rpmi.cli.access import day_of, reading, writing
 from rpmi.cli.options import FILE, db_option, listing_options, session_option
 from rpmi.cli.output import print_listing, say, warn
@@ -75,14 +76,18 @@ def _store(calibration: Calibration) -> None:
 @click.option(
     "--instrument", default="101", metavar="ID", help="In whose bands to show a certificate."
 )
+@withdrawing.withdrawn_option
 @listing_options
-def list_panels(instrument: str, style: str | None) -> None:
+def list_panels(instrument: str, withdrawn: bool, style: str | None) -> None:
     """List each panel's calibrations, and how it has faded since the first.
 
     \b
     Example:
       rpmi panel list --json
     """
+    if withdrawn:
+        withdrawing.list_withdrawn(Calibrated.PANEL, style)
+        return
     with reading() as logbook:
         profile = find_profile(logbook.profiles(), instrument)
         known = Calibrations(tuple(logbook.calibrations()))
@@ -90,10 +95,11 @@ def list_panels(instrument: str, style: str | None) -> None:
     histories = [known.history(Calibrated.PANEL, name) for name in sorted(names)]
     entries = [
         {"reflectance" if key == "values" else key: value for key, value in vars(change).items()}
+        | {"id": calibration.id}
         for history in histories
-        for change in changes(history, profile)
+        for calibration, change in zip(history, changes(history, profile), strict=True)
     ]
-    columns = ("name", "date", "reflectance", "change_percent", "source", "emulated")
+    columns = ("id", "name", "date", "reflectance", "change_percent", "source", "emulated")
     print_listing(entries, style, columns, "No panels yet. See: rpmi panel add --help")
     real = (history[-1] for history in histories if not history[-1].emulated)
     warn(filter(None, (age_warning(latest, utc_now().date()) for latest in real)))
@@ -113,3 +119,31 @@ def calibrate(name: str, session_id: int | None) -> None:
     derived = calibrate_panel(day_of(session_id), name)
     _store(derived.calibration)
     warn(derived.warnings)
+
+
+@panel_command.command()
+@click.argument("name", required=False)
+@withdrawing.choice_options
+def withdraw(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Take a calibration out of all listings and results; by default the one added last.
+
+    `rpmi panel list` gives the ids. Nothing is deleted.
+
+    \b
+    Example:
+      rpmi panel withdraw grey --reason "another panel's certificate"
+    """
+    withdrawing.withdraw(withdrawing.wanted(Calibrated.PANEL, name, date, number), reason)
+
+
+@panel_command.command()
+@click.argument("name", required=False)
+@withdrawing.choice_options
+def restore(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Bring a withdrawn calibration back; by default the one withdrawn last.
+
+    \b
+    Example:
+      rpmi panel restore grey
+    """
+    withdrawing.restore(withdrawing.wanted(Calibrated.PANEL, name, date, number), reason)

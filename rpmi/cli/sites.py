@@ -4,9 +4,9 @@ import click
 
 from rpmi.cli.access import details_from, reading, writing
 from rpmi.cli.options import db_option, details_options, given, listing_options
-from rpmi.cli.output import print_listing, say
+from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
-from rpmi.procedure.places import SITE_FIELDS, site_of
+from rpmi.procedure.places import SITE_FIELDS, save_site, site_of
 from rpmi.records import Details
 
 
@@ -38,8 +38,9 @@ def add(**options: str | None) -> None:
     if site is None:
         raise RpmiError("A site needs a name, --latitude and --longitude.")
     with writing() as logbook:
-        logbook.add_site(site)
+        moves = save_site(logbook, site)
     say(f"{site.name} is at {details.place}.")
+    warn(moves)
 
 
 @site_command.command("list")

@@ -12,7 +12,10 @@ from typing import Any, Self
 from rpmi.core import RpmiError
 from rpmi.logbook import rows, storage
 from rpmi.logbook.observations import insert_observation, select_observations
+from rpmi.logbook.standing import Standing, how_to_restore
 from rpmi.records import (
+    Amendment,
+    AmendmentKind,
     Calibration,
     Details,
     Entry,
@@ -48,6 +51,7 @@ class Logbook:
     """One connection, for one thread. What `add` and its like have returned from is on disk.
 
     With `read_only` the file is never changed, and a missing one is an empty logbook.
+    Withdrawn sessions and calibrations are left out, unless `include_withdrawn` asks for them.
     """
 
     def __init__(self, path: str | os.PathLike[str], *, read_only: bool = False) -> None:
@@ -113,26 +117,66 @@ class Logbook:
         with self.transaction():
             self._insert(site)
 
-    def session(self, session_id: int | None = None) -> Session:
+    def amend(
+        self,
+        record: Session | Calibration,
+        kind: AmendmentKind,
+        *,
+        instrument: str = "",
+        reason: str = "",
+    ) -> None:
+        """Withdraw or restore a stored record, or give a session another instrument."""
+        with self.transaction():
+            earlier = self._select(Amendment, "subject = ?", record.uid)
+            revision = max((amendment.revision for amendment in earlier), default=0) + 1
+            self._insert(
+                Amendment(
+                    subject=record.uid,
+                    kind=kind,
+                    instrument=instrument,
+                    reason=reason,
+                    revision=revision,
+                )
+            )
+
+    def add_amendment(self, amendment: Amendment) -> None:
+        """Store another logbook's amendment as it is."""
+        with self.transaction():
+            self._insert(amendment)
+
+    def session(self, session_id: int | None = None, *, include_withdrawn: bool = False) -> Session:
         """The session with that id, or the one added last."""
         if session_id is None:
-            found = self._select(Session, "id = (SELECT max(id) FROM sessions)")
-        else:
-            found = self._select(Session, "id = ?", max(0, min(session_id, _LARGEST_ID)))
-        if found:
-            return found[0]
-        if session_id is None:
-            raise RpmiError(f"{self.path} has no sessions yet. Try: rpmi log --emulate")
-        raise RpmiError(f"{self.path} has no session {session_id}. See: rpmi sessions")
+            return self._last_session(include_withdrawn)
+        found = self._sessions(True, "id = ?", max(0, min(session_id, _LARGEST_ID)))
+        if not found:
+            raise RpmiError(f"{self.path} has no session {session_id}. See: rpmi sessions")
+        if not include_withdrawn and (withdrawal := self.withdrawal(found[0])):
+            reason = f" ({withdrawal.reason})" if withdrawal.reason else ""
+            raise RpmiError(
+                f"Session {session_id} is withdrawn{reason}. {how_to_restore(found[0])}"
+            )
+        return found[0]
+
+    def _last_session(self, include_withdrawn: bool) -> Session:
+        if sessions := self.sessions(include_withdrawn=include_withdrawn):
+            return sessions[-1]
+        if self.sessions(include_withdrawn=True):
+            raise RpmiError(
+                f"Every session of {self.path} is withdrawn. See: rpmi sessions --withdrawn"
+            )
+        raise RpmiError(f"{self.path} has no sessions yet. Try: rpmi log --emulate")
 
     def find_session(self, uid: str) -> Session | None:
-        return next(iter(self._select(Session, "uid = ?", uid)), None)
+        """The session with that `uid`, even if it is withdrawn."""
+        return next(iter(self._sessions(True, "uid = ?", uid)), None)
 
-    def sessions_with_spectrum(self, key: str) -> list[Session]:
-        return self._select(Session, 'id IN (SELECT session_id FROM spectra WHERE "key" = ?)', key)
+    def sessions_with_spectrum(self, key: str, *, include_withdrawn: bool = False) -> list[Session]:
+        where = 'id IN (SELECT session_id FROM spectra WHERE "key" = ?)'
+        return self._sessions(include_withdrawn, where, key)
 
-    def sessions(self) -> list[Session]:
-        return self._select(Session)
+    def sessions(self, *, include_withdrawn: bool = False) -> list[Session]:
+        return self._sessions(include_withdrawn, "1")
 
     def summary(self, session: Session) -> SessionSummary:
         key = ("session_id = ?", session.id)
@@ -147,10 +191,10 @@ class Logbook:
             session, log.details, count[0]["n"], not ended, len(log.spectra), log.began
         )
 
-    def read(self, session_id: int | None = None) -> SessionLog:
+    def read(self, session_id: int | None = None, *, include_withdrawn: bool = False) -> SessionLog:
         """A whole session, by default the one added last."""
         with self.transaction(writing=False):
-            session = self.session(session_id)
+            session = self.session(session_id, include_withdrawn=include_withdrawn)
             key = ("session_id = ?", session.id)
             entries: list[Entry] = [
                 *self._select(Details, *key),
@@ -173,11 +217,27 @@ class Logbook:
         found = self._query("SELECT name, definition FROM profiles ORDER BY id")
         return {row["name"]: rows.profile_from_json(row["definition"]) for row in found}
 
-    def calibrations(self) -> list[Calibration]:
-        return self._select(Calibration)
+    def calibrations(self, *, include_withdrawn: bool = False) -> list[Calibration]:
+        standing = self._standing()
+        return [
+            calibration
+            for calibration in self._select(Calibration)
+            if include_withdrawn or not standing.withdrawal(calibration)
+        ]
 
     def sensor_checks(self) -> list[SensorCheck]:
-        return self._select(SensorCheck)
+        with self.transaction(writing=False):
+            in_use = {session.id for session in self.sessions()}
+            found = self._query("SELECT * FROM sensor_checks ORDER BY id")
+        return [rows.from_row(SensorCheck, row) for row in found if row["session_id"] in in_use]
+
+    def amendments(self) -> list[Amendment]:
+        """In the order in which they came into this logbook."""
+        return self._select(Amendment)
+
+    def withdrawal(self, record: Session | Calibration) -> Amendment | None:
+        """The amendment that keeps a session or a calibration out of use, if one does."""
+        return self._standing().withdrawal(record)
 
     def sites(self) -> dict[str, Site]:
         """Remembered sites by name, the one used last at the end."""
@@ -206,6 +266,17 @@ class Logbook:
                 f"{row['n']} of its {row['band_count']} readings."
             )
         return found
+
+    def _standing(self) -> Standing:
+        return Standing(self.amendments())
+
+    def _sessions(self, include_withdrawn: bool, where: str, *values: object) -> list[Session]:
+        standing = self._standing()
+        return [
+            standing.amended(session)
+            for session in self._select(Session, where, *values)
+            if include_withdrawn or not standing.withdrawal(session)
+        ]
 
     def _insert(self, record: rows.FlatRecord, **extra: object) -> int:
         row = rows.to_row(record) | extra

@@ -1,12 +1,24 @@
 """Bringing another logbook's records into this one. Doing it again adds nothing."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from rpmi.logbook.book import Logbook
+from rpmi.logbook.reconcile import Joined, joined_edits
 from rpmi.logbook.rows import profile_to_json
-from rpmi.records import Calibrated, Calibration, Observation, Profile, Session, SessionLog
+from rpmi.logbook.standing import Standing
+from rpmi.records import (
+    Amendment,
+    AmendmentKind,
+    Calibrated,
+    Calibration,
+    Observation,
+    Profile,
+    Session,
+    SessionLog,
+)
+from rpmi.records.place import move_text
 
 
 @dataclass
@@ -21,15 +33,82 @@ def merge(target: Logbook, source: Logbook) -> Merged:
     """All of `source` or, on any error, none of it."""
     merged = Merged()
     with target.transaction(), source.transaction(writing=False):
-        names = merge_library(target, source.profiles().values(), source.calibrations(), merged)
-        known_sites = target.sites()
-        for name, site in source.sites().items():
-            if name not in known_sites or site.added > known_sites[name].added:
-                target.add_site(site)
-                merged.other_entries += 1
-        for session in source.sessions():
-            merge_session(target, source.read(session.id), names, merged)
+        calibrations = source.calibrations(include_withdrawn=True)
+        withdrawn = {c.uid for c in calibrations} - {c.uid for c in source.calibrations()}
+        names = merge_library(target, source.profiles().values(), calibrations, merged, withdrawn)
+        _merge_sites(target, source, merged)
+        for session in source.sessions(include_withdrawn=True):
+            entries = source.read(session.id, include_withdrawn=True).entries
+            merge_session(target, SessionLog(_as_logged(session), entries), names, merged)
+        _merge_amendments(target, source.amendments(), names, merged)
     return merged
+
+
+def _as_logged(session: Session) -> Session:
+    return replace(session, instrument=session.logged_instrument, changed_from="")
+
+
+def _merge_sites(target: Logbook, source: Logbook, merged: Merged) -> None:
+    known_sites = target.sites()
+    for name, site in source.sites().items():
+        known = known_sites.get(name)
+        if known is None or site.added > known.added:
+            target.add_site(site)
+            merged.other_entries += 1
+            if known and (move := move_text(known.place, site.place)):
+                merged.remarks.append(f"The remembered site {name} moves {move}.")
+
+
+def _merge_amendments(
+    target: Logbook, amendments: Iterable[Amendment], names: dict[str, str], merged: Merged
+) -> None:
+    ours = target.amendments()
+    theirs = [
+        replace(amendment, instrument=names.get(amendment.instrument, amendment.instrument))
+        for amendment in amendments
+    ]
+    our_uids, their_uids = ({amendment.uid for amendment in side} for side in (ours, theirs))
+    new = [amendment for amendment in theirs if amendment.uid not in our_uids]
+    for amendment in new:
+        target.add_amendment(amendment)
+    merged.other_entries += len(new)
+    changed_here = {
+        amendment.subject
+        for amendment in ours
+        if amendment.uid not in their_uids and amendment.kind is AmendmentKind.INSTRUMENT
+    }
+    changed_there = {a.subject for a in new if a.kind is AmendmentKind.INSTRUMENT}
+    before, there, after = Standing(ours), Standing(theirs), Standing([*ours, *new])
+    sessions = target.sessions(include_withdrawn=True)
+    for session in sessions:
+        old, rival = (side.amended(_as_logged(session)).instrument for side in (before, there))
+        if session.uid in changed_here & changed_there and old != rival:
+            dropped = rival if session.instrument == old else old
+            merged.remarks.append(
+                f"Session {session.id} was amended in both logbooks, and only one version of its "
+                f"instrument stands: {session.instrument}, not {dropped}."
+            )
+        elif session.instrument != old:
+            merged.remarks.append(
+                f"Session {session.id} is now of instrument {session.instrument}, not {old}."
+            )
+    records: list[Session | Calibration] = [*sessions, *target.calibrations(include_withdrawn=True)]
+    amended_there = {a.subject for a in new if a.kind is not AmendmentKind.INSTRUMENT}
+    for record in records:
+        was_out, is_out_there, is_out = (bool(s.withdrawal(record)) for s in (before, there, after))
+        state = "withdrawn" if is_out else "in use"
+        if is_out != was_out:
+            merged.remarks.append(f"{_title(record)} is now {state}, as in the other logbook.")
+        elif is_out != is_out_there and record.uid in amended_there:
+            merged.remarks.append(
+                f"{_title(record)} was amended in both logbooks, and stays {state}."
+            )
+
+
+def _title(record: Session | Calibration) -> str:
+    if isinstance(record, Session):
+        return f"Session {record.id}"
+    return f"Calibration {record.id} of {record.of} {record.name}"
 
 
 def merge_library(
@@ -37,16 +116,18 @@ def merge_library(
     profiles: Iterable[Profile],
     calibrations: Iterable[Calibration],
     merged: Merged,
+    withdrawn: Container[str] = (),
 ) -> dict[str, str]:
-    """Returns the id that each profile has in `target`."""
+    """Returns the id that each profile has in `target`. `withdrawn` holds calibrations' uids."""
     names = {profile.id: _merge_profile(target, profile, merged) for profile in profiles}
-    present = target.calibrations()
+    present = target.calibrations(include_withdrawn=True)
+    in_force = target.calibrations()
     for calibration in calibrations:
         if any(calibration.uid == other.uid for other in present):
             continue
         if calibration.of is Calibrated.INSTRUMENT:
             calibration = replace(calibration, name=names.get(calibration.name, calibration.name))
-        if any(_rivals(calibration, other) for other in present):
+        if calibration.uid not in withdrawn and any(_rivals(calibration, c) for c in in_force):
             merged.remarks.append(
                 f"Both logbooks calibrate {calibration.of} {calibration.name} differently; where "
                 "the dates are equal, each session keeps its own laptop's."
@@ -85,31 +166,37 @@ def merge_session(
         name = instrument_names.get(log.session.instrument, log.session.instrument)
         session = target.add_session(SessionLog(replace(log.session, instrument=name)))
         merged.sessions += 1
-    ours = target.read(session.id)
+    ours = target.read(session.id, include_withdrawn=True)
     present = {entry.uid for entry in ours.entries}
     new = [entry for entry in log.entries if entry.uid not in present]
-    target.add(session.id, new)
-    merged.remarks += _conflicts(ours, log, SessionLog(session, tuple(new)))
+    joined = list(joined_edits(ours, log))
+    target.add(session.id, [*new, *(edits.version for edits in joined)])
+    merged.remarks += _conflicts(ours, SessionLog(session, tuple(new)), joined)
     observations = sum(isinstance(entry, Observation) for entry in new)
     merged.observations += observations
     merged.other_entries += len(new) - observations
     return session
 
 
-def _conflicts(ours: SessionLog, theirs: SessionLog, new: SessionLog) -> Iterator[str]:
+def _conflicts(ours: SessionLog, new: SessionLog, joined: Iterable[Joined]) -> Iterator[str]:
     """What was changed one way here and another way there. Both changes are kept."""
     where = f"Session {ours.session.id} was amended in both logbooks"
-    replaced = {one.replaces for one in ours.observations} - {None}
-    for rival in (one for one in new.observations if one.replaces in replaced):
-        yield (
-            f"{where}: {rival.aim.label} of {rival.time:%H:%M:%S} now stands twice. "
-            "Leave one out with rpmi session exclude."
-        )
-    only_ours = ours.details.uid not in {entry.uid for entry in theirs.entries}
-    if (
-        ours.entries
-        and only_ours
-        and theirs.details in new.entries
-        and ours.details != theirs.details
-    ):
-        yield f"{where}, and only one version of its site and weather stands."
+    replaced = {observation.replaces for observation in ours.observations} - {None}
+    for rival in new.observations:
+        if rival.replaces in replaced:
+            yield (
+                f"{where}: {rival.aim.label} of {rival.time:%H:%M:%S} now stands twice. "
+                "Leave one out with rpmi session exclude."
+            )
+    for edits in joined:
+        for clash in edits.clashes:
+            yield (
+                f"{where}, and only one version of {edits.subject} {clash.field} stands: "
+                f"{_value_text(clash.kept)}, not {_value_text(clash.dropped)}."
+            )
+
+
+def _value_text(value: object) -> str:
+    if value in (None, ""):
+        return "nothing"
+    return f"{value:.10g}" if isinstance(value, float) else f'"{value}"'

@@ -152,6 +152,19 @@ def meter_faults(db: Database) -> None:
     db.execute("PRAGMA user_version = 7")
 
 
+@migrations()
+def amendments(db: Database) -> None:
+    _create_append_only(
+        db,
+        "amendments",
+        """uid TEXT NOT NULL, subject TEXT NOT NULL, kind TEXT NOT NULL, instrument TEXT NOT NULL,
+        reason TEXT NOT NULL, added TEXT NOT NULL, revision INTEGER NOT NULL""",
+        "uid",
+    )
+    db.execute("ALTER TABLE calibrations ADD COLUMN sessions TEXT NOT NULL DEFAULT '[]'")
+    db.execute("PRAGMA user_version = 8")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

@@ -7,6 +7,8 @@ from datetime import UTC, date, datetime
 from typing import Any, TypeVar
 
 from rpmi.records import (
+    Amendment,
+    AmendmentKind,
     Band,
     Calibrated,
     Calibration,
@@ -34,6 +36,7 @@ FlatRecord = (
     | Position
     | SensorCheck
     | FieldSpectrum
+    | Amendment
 )
 Flat = TypeVar("Flat", bound=FlatRecord)
 
@@ -47,6 +50,7 @@ TABLES: Mapping[type, str] = {
     SensorCheck: "sensor_checks",
     Position: "positions",
     FieldSpectrum: "spectra",
+    Amendment: "amendments",
 }
 
 _DECODERS: Mapping[str, Callable[[Any], object]] = {
@@ -59,7 +63,10 @@ _DECODERS: Mapping[str, Callable[[Any], object]] = {
     "kind": EventKind,
     "platform": Platform,
     "of": Calibrated,
+    "sessions": lambda text: tuple(json.loads(text)),
 }
+_AMENDMENT_DECODERS = {**_DECODERS, "kind": AmendmentKind}
+_WORKED_OUT = ("changed_from",)  # fields that have no column
 
 
 def time_text(time: datetime) -> str:
@@ -85,15 +92,20 @@ def storable(text: str) -> str:
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
+def _columns(record_type: type[FlatRecord]) -> list[str]:
+    return [field.name for field in fields(record_type) if field.name not in _WORKED_OUT]
+
+
 def to_row(record: FlatRecord) -> dict[str, object]:
-    return {f.name: _encode(getattr(record, f.name)) for f in fields(record) if f.name != "id"}
+    return {name: _encode(getattr(record, name)) for name in _columns(type(record)) if name != "id"}
 
 
 def from_row(record_type: type[Flat], row: Mapping[str, Any]) -> Flat:
-    values = {field.name: row[field.name] for field in fields(record_type)}
-    for name in values.keys() & _DECODERS.keys():
+    decoders = _AMENDMENT_DECODERS if record_type is Amendment else _DECODERS
+    values = {name: row[name] for name in _columns(record_type)}
+    for name in values.keys() & decoders.keys():
         if values[name] is not None:
-            values[name] = _DECODERS[name](values[name])
+            values[name] = decoders[name](values[name])
     return record_type(**values)
 
 

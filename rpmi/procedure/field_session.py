@@ -9,7 +9,8 @@ from rpmi.core import RpmiError
 from rpmi.instruments.meter import Meter
 from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.logbook.merge import Merged, merge_library, merge_session
-from rpmi.procedure.places import remember_site
+from rpmi.procedure import taking_back
+from rpmi.procedure.places import remember_site, session_move
 from rpmi.procedure.review import Review
 from rpmi.procedure.steps import BATTERY, ZERO, Step
 from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Observation, SessionLog
@@ -79,9 +80,28 @@ class FieldSession:
     def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
         return self.record(Event(self.now(), kind, text, subject=subject))
 
-    def change_details(self, details: Details) -> None:
+    def change_details(self, details: Details) -> list[str]:
+        """Returns sentences that say how far this moves the session or a remembered site."""
+        moves = session_move(self.log.details, details)
         if self.record(details.following(self.log.details)):
-            remember_site(self.logbook, details)
+            moves += remember_site(self.logbook, details)
+        return moves
+
+    def change_instrument(self, name: str, reason: str = "") -> list[str]:
+        """Reduce all the session's readings as those of another instrument, and say what changed.
+
+        Raises `RpmiError`, and changes nothing, if its bands do not fit or the logbook fails.
+        """
+        profile = taking_back.fitting_profile(self.logbook, self.log.extended(*self.held), name)
+        if self.is_stored:
+            said = taking_back.change_instrument(self.logbook, self.log.session.id, name, reason)
+            session = self.logbook.session(self.log.session.id)
+        else:
+            said = [f"The session is now of instrument {profile.id}."]
+            session = replace(self.log.session, instrument=profile.id)
+        self.log, self.profile = SessionLog(session, self.log.entries), profile
+        self._calibrations, self._review = self.logbook.calibrations(), None
+        return said
 
     def add_calibration(self, calibration: Calibration) -> None:
         self.logbook.add_calibration(calibration)
@@ -105,7 +125,7 @@ class FieldSession:
         except BaseException:
             spare.close()
             raise
-        self.logbook, self.log = spare, spare.read(session.id)
+        self.logbook, self.log = spare, spare.read(session.id, include_withdrawn=True)
         self.held, self.failure, self._review = [], None, None
 
     def _as_stored(self, session_id: int, entry: Entry) -> Entry:

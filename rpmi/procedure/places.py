@@ -4,12 +4,15 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from rpmi.formats.text import same_name
 from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.records import Details, Place, Site
+from rpmi.records.place import distance_text, move_text
 from rpmi.sun import sun_position
 
 SITE_FIELDS = ("latitude", "longitude", "elevation_m", "surface", "moisture", "cloud")
 _ZONE_FITS_WITHIN_H = 3.0
+_SAME_SITE_WITHIN_KM = 0.1  # coordinates that are rounded to three decimals are this far out
 
 
 def site_of(details: Details) -> Site | None:
@@ -18,11 +21,39 @@ def site_of(details: Details) -> Site | None:
     return Site(name=details.site, **{key: getattr(details, key) for key in SITE_FIELDS})
 
 
-def remember_site(logbook: Logbook, details: Details) -> None:
+def save_site(logbook: Logbook, site: Site) -> list[str]:
+    """Remember the site, and say so if that moves it."""
+    known = logbook.sites().get(site.name)
+    logbook.add_site(site)
+    move = known and move_text(known.place, site.place)
+    return [f"The remembered site {site.name} moves {move}."] if move else []
+
+
+def remember_site(logbook: Logbook, details: Details) -> list[str]:
+    """As `save_site`, for a session's site if it has a name and a place."""
     if site := site_of(details):
         with suppress(CannotSaveError):  # a convenience; the session itself holds the place
             if logbook.sites().get(site.name) != site:
-                logbook.add_site(site)
+                return save_site(logbook, site)
+    return []
+
+
+def session_move(old: Details, new: Details) -> list[str]:
+    """A sentence, if the change of details moves the session."""
+    move = move_text(old.place, new.place)
+    return [f"The session moves {move}."] if move else []
+
+
+def far_from_its_site(logbook: Logbook, details: Details) -> list[str]:
+    """A sentence, if the details put a remembered site somewhere else."""
+    place = details.place
+    return [
+        f"{site.name} is given as {place}, which is {distance_text(km)} from the remembered "
+        f"site at {site.place}. That stays where it is; to move it, use rpmi site add."
+        for site in logbook.sites().values()
+        if place and same_name(site.name, details.site)
+        if (km := place.distance_km(site.place)) > _SAME_SITE_WITHIN_KM
+    ]
 
 
 def moved_to(details: Details, site: Site) -> Details:

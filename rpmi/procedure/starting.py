@@ -34,7 +34,9 @@ def interrupted_session(logbook: Logbook) -> SessionSummary | None:
 
 def identity_of(session: Session) -> Identity:
     """The unit that a session must go on with. One begun by eye knows no serial number."""
-    return Identity(session.instrument, session.serial_number, session.origin is Origin.EMULATED)
+    # A unit goes on giving its own name, whichever instrument the session has been given since.
+    unit = session.logged_instrument if session.serial_number else session.instrument
+    return Identity(unit, session.serial_number, session.origin is Origin.EMULATED)
 
 
 def placed(details: Details, place: Place) -> Details:

@@ -1,5 +1,6 @@
 """What the other packages hand to each other: frozen records of what was seen and said."""
 
+from rpmi.records.amendment import Amendment, AmendmentKind
 from rpmi.records.calibration import Calibrated, Calibration
 from rpmi.records.observation import Aim, Kind, MeterFault, Observation, Origin, Reading
 from rpmi.records.place import Place, Position, Site
@@ -19,6 +20,8 @@ from rpmi.records.spectrum import FieldSpectrum
 
 __all__ = [
     "Aim",
+    "Amendment",
+    "AmendmentKind",
     "Band",
     "Calibrated",
     "Calibration",

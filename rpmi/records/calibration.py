@@ -33,3 +33,7 @@ class Calibration:
     """The logbook in which it was entered."""
     added: datetime.datetime = field(default_factory=utc_now, compare=False)
     uid: str = field(default_factory=new_uid, compare=False)
+    sessions: tuple[str, ...] = ()
+    """The `uid`s of the sessions that it was made from. It is withdrawn while any of them is."""
+    id: int = field(default=0, compare=False)
+    """Its number in one logbook, once it is stored."""

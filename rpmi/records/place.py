@@ -7,6 +7,7 @@ from datetime import datetime
 from rpmi.records.stamps import new_uid, utc_now
 
 METRES_PER_DEGREE = 111_320.0
+_SMALLEST_MOVE_KM = 0.001
 
 
 @dataclass(frozen=True)
@@ -18,14 +19,33 @@ class Place:
     elevation_m: float | None = None
 
     def distance_km(self, other: "Place") -> float:
-        """On a flat map, which is good for neighbours."""
-        east = (self.longitude - other.longitude + 180) % 360 - 180
-        across = east * math.cos(math.radians((self.latitude + other.latitude) / 2))
-        return math.hypot(self.latitude - other.latitude, across) * METRES_PER_DEGREE / 1000
+        """Along a great circle, by the haversine formula."""
+        here, there = math.radians(self.latitude), math.radians(other.latitude)
+        east = math.radians(other.longitude - self.longitude)
+        haversine = (
+            math.sin((there - here) / 2) ** 2
+            + math.cos(here) * math.cos(there) * math.sin(east / 2) ** 2
+        )
+        degrees = math.degrees(2 * math.asin(math.sqrt(min(haversine, 1))))
+        return degrees * METRES_PER_DEGREE / 1000
 
     def __str__(self) -> str:
         north_south, east_west = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
         return f"{abs(self.latitude):.4f}°{north_south} {abs(self.longitude):.4f}°{east_west}"
+
+
+def distance_text(km: float) -> str:
+    """A distance as people say it: `40 m`, `1.3 km`, `250 km`."""
+    if km < 1:
+        return f"{km * 1000:.0f} m"
+    return f"{km:.1f} km" if km < 100 else f"{km:.0f} km"
+
+
+def move_text(old: Place | None, new: Place | None) -> str | None:
+    """Like `by 1.3 km, from here to there`. None if nothing moves."""
+    if old is None or new is None or old.distance_km(new) < _SMALLEST_MOVE_KM:
+        return None
+    return f"by {distance_text(old.distance_km(new))}, from {old} to {new}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +61,10 @@ class Site:
     cloud: str = ""
     added: datetime = field(default_factory=utc_now, compare=False)
     uid: str = field(default_factory=new_uid, compare=False)
+
+    @property
+    def place(self) -> Place:
+        return Place(self.latitude, self.longitude, self.elevation_m)
 
 
 @dataclass(frozen=True)

@@ -115,6 +115,12 @@ class Session:
     uid: str = field(default_factory=new_uid)
     id: int = 0
     """Its number in one logbook, once it is stored."""
+    changed_from: str = ""
+    """The instrument that it was logged with, if an amendment has since given it another."""
+
+    @property
+    def logged_instrument(self) -> str:
+        return self.changed_from or self.instrument
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
         uncertainties=errors,
         source="Langley fits of " + ", ".join(f"{when} {half}" for when, half in halves),
         emulated=days[0].emulated,
+        sessions=tuple(day.log.session.uid for day in days),
     )
     return Derived(calibration, tuple(warnings))
 
@@ -85,5 +86,6 @@ def calibrate_panel(day: Day, name: str) -> Derived:
         uncertainties=errors,
         source=f"step {'31' if method is Method.SUN_SKY else '31A'}, instrument {day.profile.id}",
         emulated=day.emulated,
+        sessions=(day.log.session.uid,),
     )
     return Derived(calibration, () if fresh else ("The irradiance readings were stale.",))

@@ -19,8 +19,8 @@ from rpmi.sun import sun_distance_au, sun_position
 _INSTRUMENT = "aeronet"
 
 
-def store_download(logbook: Logbook, download: Download, source: str) -> str:
-    """A reading is a share of the beam outside the atmosphere at 1 AU."""
+def store_download(logbook: Logbook, download: Download, source: str) -> tuple[str, list[str]]:
+    """What was done, and warnings. A reading is a share of the beam above the air, at 1 AU."""
     spectral = {name: flat_band(float(name), FILTER_WIDTH_NM) for name in CHANNELS_NM}
     if _INSTRUMENT not in logbook.profiles():
         h0 = {name: round(band.h0_1au, 4) for name, band in spectral.items()}
@@ -28,15 +28,18 @@ def store_download(logbook: Logbook, download: Download, source: str) -> str:
         add_profile(logbook, Profile(_INSTRUMENT, tuple(bands)))
     notes = f"The readings are computed from AERONET's optical depths. {download.credit}"
     store, added, ids = ScanStore(logbook, _INSTRUMENT), 0, []
+    warnings: list[str] = []
     for (site, _), points in groupby(download.points, lambda one: (one.site, one.place)):
         # A later level revises the same moments, so each level has its own sessions.
         station = site if download.level == "2.0" else f"{site}, level {download.level}"
-        new = store.new(list(_scans(station, list(points), spectral)))
+        scans = list(_scans(station, list(points), spectral))
+        new = store.new(scans)
+        warnings += store.withdrawn(scans)
         ids += store.add(new, Origin.AERONET, source, Details(site=station, notes=notes))
         added += len(new)
     if not added:
-        return "these AERONET points are already here; nothing added."
-    return f"{added} AERONET points of level {download.level}, in {session_list(ids)}."
+        return "these AERONET points are already here; nothing added.", warnings
+    return f"{added} AERONET points of level {download.level}, in {session_list(ids)}.", warnings
 
 
 def _scans(

@@ -71,7 +71,7 @@ def import_files(
         for path in sorted(dumps, key=lambda path: not dumps[path].constants):
             result.add(path, *store_dump(logbook, dumps[path], path.name))
         for path, download in downloads.items():
-            result.add(path, store_download(logbook, download, path.name))
+            result.add(path, *store_download(logbook, download, path.name))
         messages, warnings = store_spectra(logbook, [*spectra.values()], given or Supplied())
         result.messages += map("{}: {}".format, spectra, messages)
         result.warnings += warnings
@@ -96,9 +96,12 @@ def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
 
 def _store_panel(logbook: Logbook, path: Path, values: PanelValues) -> str:
     panel = Calibration(of=Calibrated.PANEL, name=path.stem, source=path.name, **vars(values))
-    for one in logbook.calibrations():
-        if one.of is panel.of and (one.by_band, one.spectrum) == (panel.by_band, panel.spectrum):
-            return f"already here, as panel {one.name}; nothing added."
+    for known in (*logbook.calibrations(), *logbook.calibrations(include_withdrawn=True)):
+        if (known.of, known.by_band, known.spectrum) == (panel.of, panel.by_band, panel.spectrum):
+            said = f"already here, as panel {known.name}; nothing added."
+            if logbook.withdrawal(known):
+                said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
+            return said
     logbook.add_calibration(panel)
     return (
         f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "

@@ -26,6 +26,7 @@ def store_dump(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[str
         own = [scan for scan in scans if scan.serial_number == serial_number]
         store = ScanStore(logbook, name)
         new = store.new(own)
+        warnings += store.withdrawn(own)
         warnings += take_calibration(logbook, name, dump.constants.get(serial_number, {}), own, new)
         origin = Origin.EMULATED if serial_number == EMULATED_SERIAL_NUMBER else Origin.DUMP
         ids += store.add(new, origin, source, Details())

@@ -43,7 +43,9 @@ def take_calibration(
         old.name: (now.h0 or 0) * old.k2 / now.k2
         for old, now in zip(earlier.bands, printed.bands, strict=True)
     }
-    known = [one.by_band for one in logbook.calibrations() if one.name == name]
+    # A withdrawn one counts, or the next dump would bring it back.
+    calibrations = logbook.calibrations(include_withdrawn=True)
+    known = [calibration.by_band for calibration in calibrations if calibration.name == name]
     if printed == earlier or h0 in known:
         return []
     if not new:

@@ -9,6 +9,7 @@ from statistics import median
 from typing import TypeVar
 
 from rpmi.logbook import Logbook
+from rpmi.logbook.standing import how_to_restore
 from rpmi.records import (
     Aim,
     Details,
@@ -35,8 +36,24 @@ class ScanStore:
 
     def __init__(self, logbook: Logbook, instrument: str) -> None:
         self._logbook, self._instrument = logbook, instrument
-        self._logs = [logbook.read(s.id) for s in logbook.sessions() if s.instrument == instrument]
-        self._stored = {one.uid for log in self._logs for one in log.observations}
+        logs = [
+            logbook.read(session.id, include_withdrawn=True)
+            for session in logbook.sessions(include_withdrawn=True)
+            if session.logged_instrument == instrument
+        ]
+        self._withdrawn = [log for log in logs if logbook.withdrawal(log.session)]
+        self._logs = [log for log in logs if not logbook.withdrawal(log.session)]
+        self._stored = {observation.uid for log in logs for observation in log.observations}
+
+    def withdrawn(self, scans: Sequence[Scan]) -> list[str]:
+        """A sentence for each withdrawn session that holds some of these scans."""
+        uids = set(map(_uid, scans))
+        return [
+            f"Session {log.session.id} holds some of this file, and is withdrawn. "
+            + how_to_restore(log.session)
+            for log in self._withdrawn
+            if any(observation.uid in uids for observation in log.observations)
+        ]
 
     def new(self, scans: Sequence[_S]) -> list[_S]:
         new = {uid: scan for scan in scans if (uid := _uid(scan)) not in self._stored}

@@ -6,7 +6,8 @@ from pathlib import Path
 from rpmi.core import RpmiError
 from rpmi.formats.sheet import Sheet, read_sheet
 from rpmi.logbook import Logbook
-from rpmi.procedure.places import remember_site
+from rpmi.logbook.standing import how_to_restore
+from rpmi.procedure.places import far_from_its_site, remember_site
 from rpmi.procedure.review import Review
 from rpmi.records import Profile
 from rpmi.reduction.day import Day
@@ -28,14 +29,20 @@ def read_checked_sheet(path: Path, known: dict[str, Profile], warnings: list[str
 
 def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     if earlier := logbook.find_session(sheet.log.session.uid):
+        if logbook.withdrawal(earlier):
+            return (
+                f"already imported as session {earlier.id}, which is withdrawn; nothing added. "
+                + how_to_restore(earlier)
+            )
         return f"already imported as session {earlier.id}; nothing added."
     new = sheet.log.session
     warnings += [
-        f"Session {one.id} began at the same moment on the same instrument. If this sheet corrects "
-        "that one, use the new session and not both."
-        for one in logbook.sessions()
-        if (one.started, one.instrument) == (new.started, new.instrument)
+        f"Session {twin.id} began at the same moment on the same instrument. If this sheet "
+        f"corrects that one: rpmi session withdraw --session {twin.id}"
+        for twin in logbook.sessions()
+        if (twin.started, twin.instrument) == (new.started, new.instrument)
     ]
+    warnings += far_from_its_site(logbook, sheet.log.details)
     session = logbook.add_session(sheet.log)
     if sheet.log.details.site not in logbook.sites():
         remember_site(logbook, sheet.log.details)

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, tzinfo
 
 from rpmi.core import sensor_bands
 from rpmi.logbook import Logbook
+from rpmi.logbook.standing import how_to_restore
 from rpmi.records import (
     Band,
     Details,
@@ -50,6 +51,12 @@ def store_spectra(
     for read in spectra:
         homes = [one.id for one in logbook.sessions_with_spectrum(read.key)]
         ids = list(dict.fromkeys([*homes, *filter(None, [session_id])]))
+        if not ids and (gone := logbook.sessions_with_spectrum(read.key, include_withdrawn=True)):
+            messages.append(
+                f"already in session {gone[-1].id}, which is withdrawn; nothing added. "
+                + how_to_restore(gone[-1])
+            )
+            continue
         ids = ids or [_own_session(logbook, read if read.clock else first_undated or read, given)]
         logs |= {number: logbook.read(number) for number in ids if number not in logs}
         known = next((one for one in logs[ids[0]].spectra if one.key == read.key), read)
@@ -123,8 +130,10 @@ def _of_another_day(spectrum: FieldSpectrum, log: SessionLog) -> Iterator[str]:
 def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
     """One for each spectrometer and day, and one for the undated files that come together."""
     uid = uid_of(_INSTRUMENT, read.serial_number, read.clock[:10] or read.key)
-    if known := logbook.find_session(uid):
-        return known.id
+    while known := logbook.find_session(uid):
+        if not logbook.withdrawal(known):
+            return known.id
+        uid = uid_of("after", uid)  # the day's next session, named alike on every laptop
     if _INSTRUMENT not in logbook.profiles():
         bands = tuple(
             Band(name, 1, 1, band.wavelength_nm, band.limits_nm[1] - band.limits_nm[0])

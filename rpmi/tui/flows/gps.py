@@ -37,6 +37,7 @@ async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> st
         ]
         if not await choose(app, "The places differ", text, choices, alert=True):
             fix = replace(fix, place=old)
-    session.change_details(placed(session.log.details, fix.place))
+    moves = session.change_details(placed(session.log.details, fix.place))
     session.record(*clock_events(session, fix.clock_offset_s, "GPS"))
-    return f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s."
+    found = f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s."
+    return " ".join([found, *moves])

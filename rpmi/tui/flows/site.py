@@ -66,5 +66,5 @@ async def edit_details(app: App[Any], session: FieldSession, live: bool) -> str 
     details = await ask_details(app, session.log.details, live and real)
     if details is None or details == session.log.details:
         return None
-    session.change_details(details)
-    return "The details are changed."
+    moves = session.change_details(details)
+    return " ".join(["The details are changed.", *moves])

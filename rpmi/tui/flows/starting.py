@@ -114,7 +114,8 @@ async def _set_up(app: App[Any], session: FieldSession, launch: Launch) -> bool:
         offset = None if details is None else await clock.confirm_clock(app, 0.0)
     if details is None or offset is None:
         return False
-    session.change_details(details)
+    for move in session.change_details(details):
+        app.notify(move, severity="warning", markup=False)
     session.record(*clock.clock_events(session, offset, "checked by hand"))
     return True
 
@@ -135,10 +136,14 @@ async def _resume(
     app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
 ) -> FieldSession | None:
     origin = log.session.origin
-    if origin.is_file or (origin is Origin.EMULATED and log.session.instrument not in BUILT_IN):
+    if origin.is_file or (
+        origin is Origin.EMULATED and log.session.logged_instrument not in BUILT_IN
+    ):
         raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
-        settings = UnitSettings(log.session.instrument, serial_number=log.session.serial_number)
+        settings = UnitSettings(
+            log.session.logged_instrument, serial_number=log.session.serial_number
+        )
         instrument.start_emulator(settings, launch.faults)
     by_eye = launch.source is Source.MANUAL or (origin is Origin.MANUAL and launch.source is None)
     if origin is Origin.EMULATED or not by_eye:

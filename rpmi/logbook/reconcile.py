@@ -1,0 +1,91 @@
+"""Joining the edits that two logbooks made to one session, field by field.
+
+Each edit is stored as a whole new version of its record. Where both logbooks have a version that
+the other lacks, each is compared with the last version that they share, and a further version
+holds the changes of both. It is the same on either laptop, so merging back adds no more.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+from rpmi.records import Details, FieldSpectrum, Position, SessionLog
+from rpmi.records.stamps import uid_of
+
+Version = TypeVar("Version", Details, Position, FieldSpectrum)
+
+_BOOKKEEPING = ("uid", "revision")
+_COORDINATES = ("latitude", "longitude")
+
+
+@dataclass(frozen=True)
+class Clash:
+    """A field that both logbooks changed, each in its own way."""
+
+    field: str
+    kept: object
+    dropped: object
+
+
+@dataclass(frozen=True)
+class Joined:
+    version: Details | Position | FieldSpectrum
+    subject: str
+    """Whose fields they are, as a sentence would say it."""
+    clashes: tuple[Clash, ...]
+
+
+def joined_edits(ours: SessionLog, theirs: SessionLog) -> Iterator[Joined]:
+    """One new version of each record that was edited in both logs."""
+    both = (ours, theirs)
+    details = [sorted(_versions(log, Details), key=_precedence) for log in both]
+    yield from _join(details[0], details[1], "its")
+    for name in dict.fromkeys(position.name for position in ours.positions):
+        places = [[p for p in _versions(log, Position) if p.name == name] for log in both]
+        yield from _join(places[0], places[1], f"target {name}'s")
+    for spectrum in ours.spectra:
+        spectra = [
+            [s for s in _versions(log, FieldSpectrum) if s.key == spectrum.key] for log in both
+        ]
+        yield from _join(spectra[0], spectra[1], f"spectrum {spectrum.target}'s")
+
+
+def _versions(log: SessionLog, record_type: type[Version]) -> list[Version]:
+    return [entry for entry in log.entries if isinstance(entry, record_type)]
+
+
+def _precedence(version: Version) -> tuple[int, str]:
+    """An order on which every laptop agrees."""
+    return (version.revision if isinstance(version, Details) else 0, version.uid)
+
+
+def _join(ours: Sequence[Version], theirs: Sequence[Version], subject: str) -> Iterator[Joined]:
+    """Both are oldest first."""
+    shared = {version.uid for version in ours} & {version.uid for version in theirs}
+    if not ours or not theirs or ours[-1].uid in shared or theirs[-1].uid in shared:
+        return
+    base = next((version for version in reversed(ours) if version.uid in shared), None)
+    loser, winner = sorted((ours[-1], theirs[-1]), key=_precedence)
+    taken_over: dict[str, Any] = {}
+    clashes = []
+    for name in (field.name for field in fields(winner) if field.name not in _BOOKKEEPING):
+        kept, other = getattr(winner, name), getattr(loser, name)
+        if other == kept or _is_unchanged(other, base, name):
+            continue
+        if _is_unchanged(kept, base, name):
+            taken_over[name] = other
+        else:
+            clashes.append(Clash(name, kept, other))
+    if any(clash.field in _COORDINATES for clash in clashes):
+        # Half of each of two places would be a third, where nobody was.
+        for name in _COORDINATES:
+            if name in taken_over:
+                clashes.append(Clash(name, getattr(winner, name), taken_over.pop(name)))
+    if isinstance(winner, Details):
+        taken_over["revision"] = winner.revision + 1
+    version = replace(winner, **taken_over, uid=uid_of("joined", loser.uid, winner.uid))
+    yield Joined(version, subject, tuple(clashes))
+
+
+def _is_unchanged(value: object, base: Version | None, name: str) -> bool:
+    return value in (None, "") if base is None else bool(value == getattr(base, name))
