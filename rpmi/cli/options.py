@@ -16,6 +16,15 @@ def _keep_db(context: click.Context, _: click.Parameter, path: Path | None) -> N
         context.meta["db"] = path  # shared by all levels, so it may stand before or after a command
 
 
+def _check_plot(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
+    """Refuses a bad name before the command has written anything else."""
+    if path is not None and not context.resilient_parsing:
+        from rpmi.reports.figures import require_plot_path
+
+        require_plot_path(path)
+    return path
+
+
 db_option = click.option(
     "--db",
     type=FILE,
@@ -27,7 +36,9 @@ db_option = click.option(
 session_option = click.option(
     "--session", "session_id", type=int, metavar="ID", help="[default: the one added last]"
 )
-plot_option = click.option("--plot", type=FILE, metavar="FILE.png", help="Draw it too.")
+plot_option = click.option(
+    "--plot", type=FILE, metavar="FILE.png", callback=_check_plot, help="Draw it too."
+)
 newest_option = click.option(
     "--newest-calibration",
     is_flag=True,

@@ -13,7 +13,17 @@ from rpmi.cli.options import (
 )
 from rpmi.cli.output import say
 from rpmi.core import RpmiError
-from rpmi.core.files import write_text
+from rpmi.core.files import OutputKind, start_of, write_text
+
+_PAGE_START = b"<!DOCTYPE html>"
+_SIGNATURE = b"Made by rpmi "  # a report's last line, which the blank sheets lack
+
+
+def _is_report(path: Path) -> bool:
+    return start_of(path).startswith(_PAGE_START) and _SIGNATURE in path.read_bytes()
+
+
+_REPORT = OutputKind("session's report", _is_report)
 
 
 @click.command("report")
@@ -32,5 +42,5 @@ def report_command(output: Path, session_id: int | None, newest_calibration: boo
 
     if output.suffix.lower() not in (".html", ".htm"):
         raise RpmiError(f"{output}: name a .html file.")
-    write_text(output, session_page(day_of(session_id, newest_calibration)))
+    write_text(output, session_page(day_of(session_id, newest_calibration)), _REPORT)
     say(f"Wrote {output}.")

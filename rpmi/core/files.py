@@ -1,15 +1,18 @@
-"""Reading text however it was saved, and writing a file whole or not at all."""
+"""Reading text however it was saved, and writing a file whole and never over another kind."""
 
 import codecs
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from rpmi.core.errors import RpmiError
 
 MEGABYTE = 1_000_000
+
+_SQLITE_COMPANIONS = ("wal", "shm", "journal")  # as in logbook.db-wal
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -22,7 +25,7 @@ _BYTE_ORDER_MARKS = (
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused if it is longer than `limit` bytes."""
-    content = _read_up_to(path, limit + 1)
+    content = first_bytes(path, limit + 1)
     if len(content) > limit:
         raise RpmiError(
             f"{path}: larger than {limit / MEGABYTE:g} MB, the limit for this kind of file."
@@ -32,10 +35,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def start_of(path: Path) -> bytes:
     """Enough of a file to tell its kind, without UTF-16's zeros and with `\\n` for `\\r`."""
-    return _read_up_to(path, 65536).replace(b"\0", b"").replace(b"\r", b"\n")
+    return first_bytes(path, 65536).replace(b"\0", b"").replace(b"\r", b"\n")
 
 
-def _read_up_to(path: Path, count: int) -> bytes:
+def first_bytes(path: Path, count: int) -> bytes:
+    """The start of a file as it is, or all of a shorter one."""
     try:
         with path.open("rb") as file:
             return file.read(count)
@@ -76,17 +80,51 @@ def read_text(path: Path, limit: int) -> str:
     return decode_text(read_bytes(path, limit), path)
 
 
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A name to write to; it takes the place of `path` only once it is whole and on disk."""
+@dataclass(frozen=True)
+class OutputKind:
+    """A kind of file that rpmi writes, and that may replace an earlier one of its kind."""
+
+    name: str
+    """As it stands in a sentence, such as "parameter file"."""
+    recognises: Callable[[Path], bool]
+    """Tells by its content whether a file is of this kind."""
+
+
+def require_replaceable(path: Path, kind: OutputKind | None = None) -> None:
+    """Refuse a path unless it is free, holds an empty file, or holds a file of that kind."""
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise RpmiError(f"{path}: cannot write it: it is a folder or a device. Name a file.")
+    database, _, ending = target.name.rpartition("-")
+    try:
+        if ending.lower() in _SQLITE_COMPANIONS and (target.parent / database).is_file():
+            raise RpmiError(
+                f"{path} is a name that the logbook {database} uses. Name another file."
+            )
+        if not target.exists():
+            return
+        if not target.is_file():
+            raise RpmiError(f"{path}: cannot write it: it is a folder or a device. Name a file.")
+        if target.stat().st_size == 0 or (kind and kind.recognises(target)):
+            return
+    except OSError as error:
+        raise RpmiError(f"{path}: cannot write it: {error.strerror}.") from error
+    what = f"exists, and is no {kind.name}" if kind else "exists"
+    raise RpmiError(f"{path} {what}. It was left untouched. Name another file, or move that one.")
+
+
+@contextmanager
+def replacing(path: Path, kind: OutputKind | None = None) -> Iterator[Path]:
+    """A name to write to; it takes the place of `path` only once it is whole and on disk.
+
+    Only a file of the same `kind` is replaced, and without a `kind` none is.
+    """
+    require_replaceable(path, kind)
+    target = Path(os.path.realpath(path))
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())
+        require_replaceable(path, kind)  # a file may have come there during a long write
         draft.replace(target)
         _sync_folder(target.parent)
     except OSError as error:
@@ -105,6 +143,6 @@ def _sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
+def write_text(path: Path, text: str, kind: OutputKind | None = None) -> None:
+    with replacing(path, kind) as draft:
         draft.write_bytes(text.encode("utf-8"))

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from rpmi.core.correction import Coefficients
 from rpmi.core.errors import RpmiError
-from rpmi.core.files import MEGABYTE, read_text, start_of, write_text
+from rpmi.core.files import MEGABYTE, OutputKind, read_text, start_of, write_text
 from rpmi.core.parameters import QUANTITIES, BandParameters, ParameterSet
 
 FORMAT = "rpmi-parameters"
@@ -49,11 +49,30 @@ def read_parameters(path: str | os.PathLike[str]) -> ParameterSet:
         raise RpmiError(f"{path}: {error}") from error
 
 
+def _is_parameter_file(path: Path) -> bool:
+    """Exported or typed by hand, and whatever is wrong with its values."""
+    try:
+        document = json.loads(read_text(path, SIZE_LIMIT))
+    except (RpmiError, RecursionError, ValueError):
+        return bool(re.match(rf'\s*{{\s*"format"\s*:\s*"{FORMAT}"'.encode(), start_of(path)))
+    if not isinstance(document, dict):
+        return False
+    if "format" in document:
+        return bool(document["format"] == FORMAT)
+    bands = document.get("bands")
+    return isinstance(bands, dict) and any(
+        isinstance(band, dict) and band.keys() & {"methods", *QUANTITIES} for band in bands.values()
+    )
+
+
+_PARAMETER_FILE = OutputKind("parameter file", _is_parameter_file)
+
+
 def write_parameters(parameters: ParameterSet, path: str | os.PathLike[str]) -> None:
-    """Write a parameter file, whole or not at all."""
+    """Write a parameter file, whole or not at all. It replaces no file of another kind."""
     document = parameters_to_dict(parameters)
     parameters_from_dict(document)  # never write what could not be read back
-    write_text(Path(path), json.dumps(document, indent=2, allow_nan=False) + "\n")
+    write_text(Path(path), json.dumps(document, indent=2, allow_nan=False) + "\n", _PARAMETER_FILE)
 
 
 def parameters_to_dict(parameters: ParameterSet) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def storable(text: str) -> str:
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
-def _columns(record_type: type[FlatRecord]) -> list[str]:
+def _columns(record_type: type[Any]) -> list[str]:
     return [field.name for field in fields(record_type) if field.name not in _WORKED_OUT]
 
 

@@ -11,13 +11,16 @@ from platformdirs import user_data_path
 from sqlite_utils import Database
 
 from rpmi.core import RpmiError
-from rpmi.core.files import MEGABYTE, replacing
+from rpmi.core.files import MEGABYTE, OutputKind, first_bytes, replacing
 from rpmi.logbook.migrations import APPLICATION_ID, STEPS, migrations
 from rpmi.records.stamps import utc_now
 
 # A larger file would take too long to check page by page at each start; `rpmi check` does that.
 _CHECKED_IN_FULL_UP_TO = 16 * MEGABYTE
 _BUSY_S = 10.0
+_SQLITE_START = b"SQLite format 3\0"
+_APPLICATION_ID_BYTES = slice(68, 72)  # of the file's header
+_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
 _CANNOT_SAVE = {
     "SQLITE_FULL": "the disk is full",
     "SQLITE_READONLY": "the file or its disk is read-only",
@@ -38,8 +41,12 @@ def default_path() -> Path:
     return Path(chosen) if chosen else user_data_path("rpmi", appauthor=False) / "logbook.db"
 
 
+def _primary_code(error: sqlite3.Error) -> str:
+    return "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+
+
 def explain(error: sqlite3.Error, path: Path) -> RpmiError:
-    code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+    code = _primary_code(error)
     if code in _CANNOT_SAVE:
         return CannotSaveError(f"{path}: cannot use the logbook: {_CANNOT_SAVE[code]}.")
     return _damaged(path, str(error))
@@ -106,13 +113,26 @@ def open_for_reading(path: Path) -> Database:
         return copy
 
 
+def _is_logbook(path: Path) -> bool:
+    header = first_bytes(path, _APPLICATION_ID_BYTES.stop)
+    owner = int.from_bytes(header[_APPLICATION_ID_BYTES], "big")
+    return header.startswith(_SQLITE_START) and owner == APPLICATION_ID
+
+
+_LOGBOOK = OutputKind("logbook", _is_logbook)
+
+
 def write_copy(db: Database, destination: Path) -> None:
     """One complete file, consistent even while another process logs."""
+    if _size_beside(destination, "-wal"):  # SQLite would play that log back into the copy
+        raise RpmiError(
+            f"{destination} is a logbook that is in use, or was not closed. Name another file."
+        )
     try:
         destination.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise RpmiError(f"{destination}: cannot write it: {error.strerror}.") from error
-    with replacing(destination) as draft, explained(destination):
+    with replacing(destination, _LOGBOOK) as draft, explained(destination):
         # A connection that may only query may not write to another file either.
         query_only = db.execute("PRAGMA query_only").fetchone()[0]
         db.execute("PRAGMA query_only = OFF")
@@ -135,6 +155,14 @@ def _has_content(path: Path) -> bool:
     return path.exists() and path.stat().st_size > 0
 
 
+def _size_beside(path: Path, ending: str) -> int | None:
+    """Of one of the files that SQLite keeps beside a database; None if it is not there."""
+    try:
+        return Path(os.path.realpath(path) + ending).stat().st_size
+    except OSError:
+        return None
+
+
 def sqlite_uri(path: PurePath) -> str:
     """SQLite takes no host, so a Windows share goes in the path: `file:////host/share`."""
     return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
@@ -148,22 +176,42 @@ def _connect(path: Path, options: str) -> Database:
 
 def _open_inspected(path: Path) -> Database:
     """A connection for reading, once the file has proved a sound logbook that we understand."""
-    beside = {end for end in ("-wal", "-journal") if path.with_name(path.name + end).exists()}
-    if "-wal" in beside:
+    if path.stat().st_size < len(_SQLITE_START):  # SQLite would take one byte for an empty file
+        raise _not_a_logbook(path)
+    if _size_beside(path, "-wal") is not None:
         options = "mode=ro"  # a writable connection would fold the log into the file on closing
     elif os.access(path.parent, os.W_OK):
         options = "mode=rw"  # may undo a cut-off creation, and leaves no files behind
     else:
         options = "immutable=1"
+    try:
+        return _connect_inspected(path, options)
+    except sqlite3.OperationalError as error:
+        if _primary_code(error) not in _NO_ROOM or _size_beside(path, "-journal"):
+            raise
+    # Even a reader writes an index of the log to a -shm file, for which a full disk has no room.
+    # The index can be kept in memory instead. If not even an empty -shm file could be made, no
+    # program is writing, and with an empty log the main file holds everything.
+    if _size_beside(path, "-shm") is None and not _size_beside(path, "-wal"):
+        return _connect_inspected(path, "immutable=1")
+    return _connect_inspected(path, "mode=ro&readonly_shm=1")
+
+
+def _not_a_logbook(path: Path) -> RpmiError:
+    return RpmiError(
+        f"{path}: not an rpmi logbook, or one damaged at its start. It was left untouched."
+    )
+
+
+def _connect_inspected(path: Path, options: str) -> Database:
     db = _connect(path, options)
     try:
+        db.execute("PRAGMA temp_store = MEMORY")  # the temporary folder may be full as well
         _inspect(db, path)
     except BaseException as error:
         db.close()
         if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
-            raise RpmiError(
-                f"{path}: not an rpmi logbook, or one damaged at its start. It was left untouched."
-            ) from error
+            raise _not_a_logbook(path) from error
         raise
     return db
 

@@ -12,7 +12,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from rpmi.core import RpmiError
-from rpmi.core.files import replacing
+from rpmi.core.files import OutputKind, first_bytes, replacing, require_replaceable
 
 MARKERS = "os^Dv<>p"
 DASHES = ("-", "--", "-.", ":")
@@ -21,6 +21,24 @@ _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
 }
+_PNG_START = b"\x89PNG"
+_PNG_MAKER = b"tEXtSoftware\0Matplotlib"
+_PNG_HEAD_BYTES = 256  # the maker follows the image's header
+
+
+def _is_plot(path: Path) -> bool:
+    """A photograph or a screenshot is none, though it may be a PNG."""
+    head = first_bytes(path, _PNG_HEAD_BYTES)
+    return head.startswith(_PNG_START) and _PNG_MAKER in head
+
+
+_PLOT = OutputKind("plot", _is_plot)
+
+
+def require_plot_path(path: Path) -> None:
+    if path.suffix.lower() != ".png":
+        raise RpmiError(f"{path}: name a .png file.")
+    require_replaceable(path, _PLOT)
 
 
 @contextmanager
@@ -32,12 +50,11 @@ def blank_figure(width: float, height: float) -> Iterator[Figure]:
 
 @contextmanager
 def figure(path: Path, title: str, width: float, height: float) -> Iterator[Figure]:
-    if path.suffix.lower() != ".png":
-        raise RpmiError(f"{path}: name a .png file.")
+    require_plot_path(path)
     with blank_figure(width, height) as drawn:
         drawn.suptitle(title)
         yield drawn
-        with replacing(path) as draft:
+        with replacing(path, _PLOT) as draft:
             drawn.savefig(draft, format="png")
 
 

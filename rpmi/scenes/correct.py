@@ -20,6 +20,12 @@ from rpmi.core.files import replacing
 from rpmi.records.scene import Scene, SceneBand
 from rpmi.records.stamps import iso
 from rpmi.scenes.corrections import Correction
+from rpmi.scenes.outputs import (
+    CORRECTED_BAND,
+    REFLECTANCE_DESCRIPTION,
+    SATURATION_DESCRIPTION,
+    SATURATION_MASK,
+)
 from rpmi.scenes.rasters import THREADS, Dataset, band_file, blocks, created, toa_of
 
 _BRIGHTEST_MEAN, _SAMPLE_EVERY = 1.3, 8
@@ -62,9 +68,10 @@ def correct_scene(
         try:
             futures = []
             for job in jobs:
-                final = [folder / _file_name(scene, kind, job.name) for kind in ("SR", "QA")]
-                paths = [drafts.enter_context(replacing(path)) for path in final]
-                futures.append(pool.submit(job.run, paths[0], paths[1], final[0].name))
+                band, mask = (folder / _file_name(scene, kind, job.name) for kind in ("SR", "QA"))
+                band_draft = drafts.enter_context(replacing(band, CORRECTED_BAND))
+                mask_draft = drafts.enter_context(replacing(mask, SATURATION_MASK))
+                futures.append(pool.submit(job.run, band_draft, mask_draft, band.name))
             while True:
                 done, running = wait(futures, timeout=0.1)
                 for future in done:
@@ -164,8 +171,8 @@ class _BandJob:
             mean = round(float(sampled[0] / max(sampled[1], 1)), 4)
             written = WrittenBand(self.name, final_name, pixels, negative, saturated, mean)
             surface.update_tags(**self._provenance(written))
-            surface.set_band_description(1, f"reflectance, band {self.name}")
-            quality.set_band_description(1, "1 where saturated")
+            surface.set_band_description(1, f"{REFLECTANCE_DESCRIPTION} {self.name}")
+            quality.set_band_description(1, SATURATION_DESCRIPTION)
         return written
 
     def _provenance(self, written: WrittenBand) -> dict[str, object]:

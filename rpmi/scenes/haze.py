@@ -17,6 +17,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.files import replacing
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
+from rpmi.scenes.outputs import HAZE_DESCRIPTION, HAZE_MAP
 from rpmi.scenes.rasters import Dataset, band_file, created, toa_of
 
 _MOST_TRAINING_PIXELS = 400_000
@@ -95,7 +96,7 @@ def write_haze_map(
 ) -> None:
     used = [names[index] for index in (*fit.x, fit.y)]
     compact = replace(fit, x=tuple(range(len(fit.x))), y=len(fit.x))
-    with _Stack(scene, used) as stack, replacing(path) as draft:
+    with _Stack(scene, used) as stack, replacing(path, HAZE_MAP) as draft:
         source = stack.first
         height, width = (-(-size // cell) for size in source.shape)
         grid = {
@@ -111,7 +112,7 @@ def write_haze_map(
                 target.write(
                     level.astype("float32"), 1, window=Window(0, top // cell, width, len(level))
                 )
-            target.set_band_description(1, "aerosol level")
+            target.set_band_description(1, HAZE_DESCRIPTION)
             target.update_tags(
                 SCENE=scene.name,
                 BANDS=",".join(used),

@@ -12,9 +12,11 @@ from rasterio.transform import from_origin
 
 from rpmi.core import Atmosphere, Geometry, RpmiError, sensor_bands, toa_reflectance
 from rpmi.core.arrays import FloatArray
-from rpmi.core.files import replacing, start_of, write_text
+from rpmi.core.files import OutputKind, replacing, require_replaceable, start_of, write_text
 from rpmi.instruments.emulator.sky import PLACE, TARGETS
 from rpmi.records.stamps import iso
+from rpmi.scenes.outputs import raster_kind
+from rpmi.scenes.rasters import Dataset
 from rpmi.sun import sun_position
 
 _SENSOR, _CRS, _SIDE, _PIXEL_M = "landsat1-mss", "EPSG:32617", 240, 60
@@ -38,7 +40,17 @@ def _ground() -> FloatArray:
 
 
 def _is_practice(path: Path) -> bool:
-    return path.is_file() and bool(re.search(rb"(?m)^emulated = true", start_of(path)))
+    return bool(re.search(rb"(?m)^emulated = true", start_of(path)))
+
+
+def _is_practice_image(image: Dataset) -> bool:
+    grid = (image.shape, image.res, image.crs)
+    is_counts = image.dtypes[0] == "uint16"
+    return is_counts and bool(grid == ((_SIDE, _SIDE), (_PIXEL_M, _PIXEL_M), _CRS))
+
+
+_DESCRIPTION = OutputKind("practice scene", _is_practice)
+_IMAGE = raster_kind("practice scene's image", _is_practice_image)
 
 
 def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None:
@@ -49,10 +61,8 @@ def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None
     )
     if path.suffix != ".toml":
         raise RpmiError(f"{path}: name a .toml file.")
-    if (path.exists() or image.exists()) and not _is_practice(path):
-        raise RpmiError(
-            f"{path if path.exists() else image} exists, and is no practice scene. Name another."
-        )
+    require_replaceable(path, _DESCRIPTION)
+    require_replaceable(image, _IMAGE if path.exists() else None)
     bands = sensor_bands(_SENSOR)
     ground, across = _ground(), np.interp(np.arange(_SIDE), (40, _SIDE - 40), (0, 8)).round()
     toa = np.empty_like(ground)
@@ -69,7 +79,7 @@ def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None
         "transform": from_origin(east - half, north + half, _PIXEL_M, _PIXEL_M),
     }
     with (
-        replacing(image) as draft,
+        replacing(image, _IMAGE) as draft,
         rasterio.open(draft, "w", "GTiff", count=len(bands), dtype="uint16", **grid) as file,
     ):
         file.write(np.round(np.array(toa) * _COUNTS_PER_UNIT).astype("uint16"))
@@ -80,4 +90,4 @@ def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None
     for index, name in enumerate(bands, start=1):
         lines.append(f'\n[[bands]]\nname = "{name}"\nfile = {json.dumps(image.name)}')
         lines.append(f"index = {index}\ngain = {1 / _COUNTS_PER_UNIT}")
-    write_text(path, "\n".join(lines) + "\n")
+    write_text(path, "\n".join(lines) + "\n", _DESCRIPTION)
