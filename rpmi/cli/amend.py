@@ -17,7 +17,7 @@ from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.durations import parse_duration
 from rpmi.procedure import taking_back
-from rpmi.procedure.places import remember_site, session_move
+from rpmi.procedure.places import remember_edited_site, session_move
 from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation, SessionLog
 from rpmi.records.stamps import utc_now
@@ -71,7 +71,7 @@ def edit(instrument: str | None, session_id: int | None, **options: str | None) 
             said.append(f"Session {log.session.id} changed.")
             warnings += session_move(log.details, details)
             doubt = wrong_sign(load_day(logbook, log.session.id))
-            warnings += [doubt] if doubt else remember_site(logbook, details)
+            warnings += [doubt] if doubt else remember_edited_site(logbook, log.details, details)
     say(*said)
     warn(warnings)
 

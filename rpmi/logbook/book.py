@@ -244,6 +244,10 @@ class Logbook:
         newest = {site.name: site for site in sorted(self._select(Site), key=lambda s: s.added)}
         return dict(sorted(newest.items(), key=lambda item: item[1].added))
 
+    def site_history(self, name: str) -> list[Site]:
+        """Every version of a remembered site, oldest first."""
+        return sorted(self._select(Site, "name = ?", name), key=lambda site: site.added)
+
     def back_up(self, destination: str | os.PathLike[str]) -> None:
         """Write one complete copy. Safe while any process logs."""
         target = Path(destination)

@@ -1,11 +1,12 @@
 """Bringing another logbook's records into this one. Doing it again adds nothing."""
 
 import hashlib
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from rpmi.logbook.book import Logbook
-from rpmi.logbook.reconcile import Joined, joined_edits
+from rpmi.logbook.reconcile import Joined, joined_edits, joined_site
+from rpmi.logbook.rivals import joined_corrections, joined_pass, rival_observations, rival_passes
 from rpmi.logbook.rows import profile_to_json
 from rpmi.logbook.standing import Standing
 from rpmi.records import (
@@ -13,6 +14,7 @@ from rpmi.records import (
     AmendmentKind,
     Calibrated,
     Calibration,
+    Entry,
     Observation,
     Profile,
     Session,
@@ -34,32 +36,33 @@ def merge(target: Logbook, source: Logbook) -> Merged:
     merged = Merged()
     with target.transaction(), source.transaction(writing=False):
         calibrations = source.calibrations(include_withdrawn=True)
-        withdrawn = {c.uid for c in calibrations} - {c.uid for c in source.calibrations()}
+        withdrawn = {record.uid for record in calibrations if source.withdrawal(record)}
         names = merge_library(target, source.profiles().values(), calibrations, merged, withdrawn)
         _merge_sites(target, source, merged)
         for session in source.sessions(include_withdrawn=True):
             entries = source.read(session.id, include_withdrawn=True).entries
-            merge_session(target, SessionLog(_as_logged(session), entries), names, merged)
-        _merge_amendments(target, source.amendments(), names, merged)
+            merge_session(target, SessionLog(session, entries), names, merged)
+        merge_amendments(target, source.amendments(), names, merged)
     return merged
 
 
-def _as_logged(session: Session) -> Session:
-    return replace(session, instrument=session.logged_instrument, changed_from="")
-
-
 def _merge_sites(target: Logbook, source: Logbook, merged: Merged) -> None:
-    known_sites = target.sites()
+    before = target.sites()
     for name, site in source.sites().items():
-        known = known_sites.get(name)
-        if known is None or site.added > known.added:
-            target.add_site(site)
-            merged.other_entries += 1
-            if known and (move := move_text(known.place, site.place)):
-                merged.remarks.append(f"The remembered site {name} moves {move}.")
+        ours = target.site_history(name)
+        joined = joined_site(ours, source.site_history(name))
+        if joined or not ours or site.added > ours[-1].added:
+            present = {version.uid for version in ours}
+            for version in (site, joined):
+                if version and version.uid not in present:
+                    target.add_site(version)
+                    merged.other_entries += 1
+    for name, site in target.sites().items():
+        if name in before and (move := move_text(before[name].place, site.place)):
+            merged.remarks.append(f"The remembered site {name} moves {move}.")
 
 
-def _merge_amendments(
+def merge_amendments(
     target: Logbook, amendments: Iterable[Amendment], names: dict[str, str], merged: Merged
 ) -> None:
     ours = target.amendments()
@@ -67,42 +70,62 @@ def _merge_amendments(
         replace(amendment, instrument=names.get(amendment.instrument, amendment.instrument))
         for amendment in amendments
     ]
-    our_uids, their_uids = ({amendment.uid for amendment in side} for side in (ours, theirs))
+    our_uids = {amendment.uid for amendment in ours}
     new = [amendment for amendment in theirs if amendment.uid not in our_uids]
     for amendment in new:
         target.add_amendment(amendment)
     merged.other_entries += len(new)
-    changed_here = {
+    merged.remarks += _instrument_changes(target, ours, theirs)
+    merged.remarks += _withdrawal_changes(target, ours, theirs)
+
+
+def _amended_only_in(
+    side: Iterable[Amendment], other: Iterable[Amendment], *kinds: AmendmentKind
+) -> set[str]:
+    """The subjects of the amendments of those kinds that `other` lacks."""
+    shared = {amendment.uid for amendment in other}
+    return {
         amendment.subject
-        for amendment in ours
-        if amendment.uid not in their_uids and amendment.kind is AmendmentKind.INSTRUMENT
+        for amendment in side
+        if amendment.kind in kinds and amendment.uid not in shared
     }
-    changed_there = {a.subject for a in new if a.kind is AmendmentKind.INSTRUMENT}
-    before, there, after = Standing(ours), Standing(theirs), Standing([*ours, *new])
-    sessions = target.sessions(include_withdrawn=True)
-    for session in sessions:
-        old, rival = (side.amended(_as_logged(session)).instrument for side in (before, there))
-        if session.uid in changed_here & changed_there and old != rival:
+
+
+def _instrument_changes(
+    target: Logbook, ours: Sequence[Amendment], theirs: Sequence[Amendment]
+) -> Iterator[str]:
+    changed_in_both = _amended_only_in(ours, theirs, AmendmentKind.INSTRUMENT)
+    changed_in_both &= _amended_only_in(theirs, ours, AmendmentKind.INSTRUMENT)
+    here, there = Standing(ours), Standing(theirs)
+    for session in target.sessions(include_withdrawn=True):
+        old = here.amended(session.as_logged()).instrument
+        rival = there.amended(session.as_logged()).instrument
+        if session.uid in changed_in_both and old != rival:
             dropped = rival if session.instrument == old else old
-            merged.remarks.append(
+            yield (
                 f"Session {session.id} was amended in both logbooks, and only one version of its "
                 f"instrument stands: {session.instrument}, not {dropped}."
             )
         elif session.instrument != old:
-            merged.remarks.append(
-                f"Session {session.id} is now of instrument {session.instrument}, not {old}."
-            )
-    records: list[Session | Calibration] = [*sessions, *target.calibrations(include_withdrawn=True)]
-    amended_there = {a.subject for a in new if a.kind is not AmendmentKind.INSTRUMENT}
+            yield f"Session {session.id} is now of instrument {session.instrument}, not {old}."
+
+
+def _withdrawal_changes(
+    target: Logbook, ours: Sequence[Amendment], theirs: Sequence[Amendment]
+) -> Iterator[str]:
+    amended_there = _amended_only_in(theirs, ours, AmendmentKind.WITHDRAWN, AmendmentKind.RESTORED)
+    here, there, after = Standing(ours), Standing(theirs), Standing([*ours, *theirs])
+    records: list[Session | Calibration] = [
+        *target.sessions(include_withdrawn=True),
+        *target.calibrations(include_withdrawn=True),
+    ]
     for record in records:
-        was_out, is_out_there, is_out = (bool(s.withdrawal(record)) for s in (before, there, after))
+        is_out = bool(after.withdrawal(record))
         state = "withdrawn" if is_out else "in use"
-        if is_out != was_out:
-            merged.remarks.append(f"{_title(record)} is now {state}, as in the other logbook.")
-        elif is_out != is_out_there and record.uid in amended_there:
-            merged.remarks.append(
-                f"{_title(record)} was amended in both logbooks, and stays {state}."
-            )
+        if is_out != bool(here.withdrawal(record)):
+            yield f"{_title(record)} is now {state}, as in the other logbook."
+        elif is_out != bool(there.withdrawal(record)) and record.uid in amended_there:
+            yield f"{_title(record)} was amended in both logbooks, and stays {state}."
 
 
 def _title(record: Session | Calibration) -> str:
@@ -163,31 +186,50 @@ def merge_session(
 ) -> Session:
     session = target.find_session(log.session.uid)
     if session is None:
-        name = instrument_names.get(log.session.instrument, log.session.instrument)
-        session = target.add_session(SessionLog(replace(log.session, instrument=name)))
+        logged = log.session.as_logged()
+        name = instrument_names.get(logged.instrument, logged.instrument)
+        session = target.add_session(SessionLog(replace(logged, instrument=name)))
         merged.sessions += 1
     ours = target.read(session.id, include_withdrawn=True)
     present = {entry.uid for entry in ours.entries}
     new = [entry for entry in log.entries if entry.uid not in present]
-    joined = list(joined_edits(ours, log))
-    target.add(session.id, [*new, *(edits.version for edits in joined)])
-    merged.remarks += _conflicts(ours, SessionLog(session, tuple(new)), joined)
+    joined, undecided = _join_edits(ours, log, new)
+    added = [*new, *(entry for edits in joined for entry in edits.entries)]
+    target.add(session.id, added)
+    merged.remarks += _conflicts(session, joined, undecided)
+    if move := move_text(ours.details.place, ours.extended(*added).details.place):
+        merged.remarks.append(f"Session {session.id} moves {move}.")
     observations = sum(isinstance(entry, Observation) for entry in new)
     merged.observations += observations
     merged.other_entries += len(new) - observations
     return session
 
 
-def _conflicts(ours: SessionLog, new: SessionLog, joined: Iterable[Joined]) -> Iterator[str]:
-    """What was changed one way here and another way there. Both changes are kept."""
-    where = f"Session {ours.session.id} was amended in both logbooks"
-    replaced = {observation.replaces for observation in ours.observations} - {None}
-    for rival in new.observations:
-        if rival.replaces in replaced:
-            yield (
-                f"{where}: {rival.aim.label} of {rival.time:%H:%M:%S} now stands twice. "
-                "Leave one out with rpmi session exclude."
-            )
+def _join_edits(
+    ours: SessionLog, theirs: SessionLog, new: Sequence[Entry]
+) -> tuple[list[Joined], list[Observation]]:
+    """The records that both logbooks edited, and the observations that now stand twice."""
+    both, new_uids = ours.extended(*new), {entry.uid for entry in new}
+    joined = [*joined_edits(ours, theirs), *map(joined_pass, rival_passes(both, new_uids))]
+    undecided = []
+    for rivals in rival_observations(both, new_uids):
+        if corrections := joined_corrections(rivals):
+            joined.append(corrections)
+        else:
+            undecided.append(rivals.base)
+    return joined, undecided
+
+
+def _conflicts(
+    session: Session, joined: Iterable[Joined], undecided: Iterable[Observation]
+) -> Iterator[str]:
+    """What was changed one way here and another way there. Both changes stay in the logbook."""
+    where = f"Session {session.id} was amended in both logbooks"
+    for observation in undecided:
+        yield (
+            f"{where}: {observation.aim.label} of {observation.time:%H:%M:%S} now stands twice. "
+            "Leave one out with rpmi session exclude."
+        )
     for edits in joined:
         for clash in edits.clashes:
             yield (

@@ -1,4 +1,4 @@
-"""Joining the edits that two logbooks made to one session, field by field.
+"""Joining the edits that two logbooks made to one record, field by field.
 
 Each edit is stored as a whole new version of its record. Where both logbooks have a version that
 the other lacks, each is compared with the last version that they share, and a further version
@@ -7,14 +7,16 @@ holds the changes of both. It is the same on either laptop, so merging back adds
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from datetime import timedelta
 from typing import Any, TypeVar
 
-from rpmi.records import Details, FieldSpectrum, Position, SessionLog
+from rpmi.records import Details, Entry, FieldSpectrum, Overpass, Position, SessionLog, Site
 from rpmi.records.stamps import uid_of
 
 Version = TypeVar("Version", Details, Position, FieldSpectrum)
+Record = Details | Position | FieldSpectrum | Overpass | Site
 
-_BOOKKEEPING = ("uid", "revision")
+_BOOKKEEPING = ("uid", "revision", "added", "replaces")
 _COORDINATES = ("latitude", "longitude")
 
 
@@ -29,10 +31,11 @@ class Clash:
 
 @dataclass(frozen=True)
 class Joined:
-    version: Details | Position | FieldSpectrum
+    entries: tuple[Entry, ...]
+    """What to add, so that one version stands."""
     subject: str
     """Whose fields they are, as a sentence would say it."""
-    clashes: tuple[Clash, ...]
+    clashes: tuple[Clash, ...] = ()
 
 
 def joined_edits(ours: SessionLog, theirs: SessionLog) -> Iterator[Joined]:
@@ -66,26 +69,52 @@ def _join(ours: Sequence[Version], theirs: Sequence[Version], subject: str) -> I
         return
     base = next((version for version in reversed(ours) if version.uid in shared), None)
     loser, winner = sorted((ours[-1], theirs[-1]), key=_precedence)
-    taken_over: dict[str, Any] = {}
+    changes, clashes = changes_to_take(base, loser, winner)
+    if isinstance(winner, Details):
+        changes["revision"] = winner.revision + 1
+    version = replace(winner, **changes, uid=joined_uid(loser.uid, winner.uid))
+    yield Joined((version,), subject, clashes)
+
+
+def joined_site(ours: Sequence[Site], theirs: Sequence[Site]) -> Site | None:
+    """A version with the edits of both, unless the newest has them all. Both are oldest first."""
+    # By value, since two laptops that import one sheet each remember its site under their own uid.
+    if not ours or ours[-1] in theirs or theirs[-1] in ours:
+        return None
+    base = next((version for version in reversed(ours) if version in theirs), None)
+    older, newer = sorted((ours[-1], theirs[-1]), key=lambda site: (site.added, site.uid))
+    changes, _ = changes_to_take(base, older, newer)
+    if not changes:
+        return None
+    just_after = newer.added + timedelta.resolution
+    return replace(newer, **changes, added=just_after, uid=joined_uid(older.uid, newer.uid))
+
+
+def joined_uid(loser: str, winner: str) -> str:
+    return uid_of("joined", loser, winner)
+
+
+def changes_to_take(
+    base: Record | None, loser: Record, winner: Record
+) -> tuple[dict[str, Any], tuple[Clash, ...]]:
+    """The fields that only `loser` changed, and those that both changed."""
+    changes: dict[str, Any] = {}
     clashes = []
     for name in (field.name for field in fields(winner) if field.name not in _BOOKKEEPING):
         kept, other = getattr(winner, name), getattr(loser, name)
         if other == kept or _is_unchanged(other, base, name):
             continue
         if _is_unchanged(kept, base, name):
-            taken_over[name] = other
+            changes[name] = other
         else:
             clashes.append(Clash(name, kept, other))
     if any(clash.field in _COORDINATES for clash in clashes):
         # Half of each of two places would be a third, where nobody was.
         for name in _COORDINATES:
-            if name in taken_over:
-                clashes.append(Clash(name, getattr(winner, name), taken_over.pop(name)))
-    if isinstance(winner, Details):
-        taken_over["revision"] = winner.revision + 1
-    version = replace(winner, **taken_over, uid=uid_of("joined", loser.uid, winner.uid))
-    yield Joined(version, subject, tuple(clashes))
+            if name in changes:
+                clashes.append(Clash(name, getattr(winner, name), changes.pop(name)))
+    return changes, tuple(clashes)
 
 
-def _is_unchanged(value: object, base: Version | None, name: str) -> bool:
+def _is_unchanged(value: object, base: Record | None, name: str) -> bool:
     return value in (None, "") if base is None else bool(value == getattr(base, name))

@@ -8,7 +8,7 @@ from pathlib import Path
 from rpmi.core import RpmiError
 from rpmi.instruments.meter import Meter
 from rpmi.logbook import CannotSaveError, Logbook
-from rpmi.logbook.merge import Merged, merge_library, merge_session
+from rpmi.logbook.merge import Merged, merge_amendments, merge_library, merge_session
 from rpmi.procedure import taking_back
 from rpmi.procedure.places import remember_site, session_move
 from rpmi.procedure.review import Review
@@ -42,6 +42,8 @@ class FieldSession:
         self.held: list[Entry] = []
         self.failure: CannotSaveError | None = None
         self._calibrations = logbook.calibrations()
+        # Kept here for `move_to`, which must work when the logbook can no longer be read.
+        self._own_profiles, self._amendments = logbook.profiles(), logbook.amendments()
         self._newest_calibration = False
         self._review: Review | None = None
 
@@ -93,12 +95,11 @@ class FieldSession:
         Raises `RpmiError`, and changes nothing, if its bands do not fit or the logbook fails.
         """
         profile = taking_back.fitting_profile(self.logbook, self.log.extended(*self.held), name)
-        if self.is_stored:
-            said = taking_back.change_instrument(self.logbook, self.log.session.id, name, reason)
-            session = self.logbook.session(self.log.session.id)
-        else:
-            said = [f"The session is now of instrument {profile.id}."]
-            session = replace(self.log.session, instrument=profile.id)
+        if not self.is_stored and not self.record() and self.failure:
+            raise self.failure
+        said = taking_back.change_instrument(self.logbook, self.log.session.id, name, reason)
+        session = self.logbook.session(self.log.session.id)
+        self._own_profiles, self._amendments = self.logbook.profiles(), self.logbook.amendments()
         self.log, self.profile = SessionLog(session, self.log.entries), profile
         self._calibrations, self._review = self.logbook.calibrations(), None
         return said
@@ -117,11 +118,14 @@ class FieldSession:
         spare = Logbook(path)
         try:
             with spare.transaction():
-                own = [] if self.profile.built_in else [self.profile]
+                used = {self.log.session.logged_instrument, self.profile.id}
+                own = [profile for name, profile in self._own_profiles.items() if name in used]
                 names = merge_library(spare, own, self._calibrations, Merged())
                 home = self.log.session.home or self.logbook.uid
                 whole = SessionLog(replace(self.log.session, home=home), self.log.entries)
                 session = merge_session(spare, whole.extended(*self.held), names, Merged())
+                changes = [change for change in self._amendments if change.subject == session.uid]
+                merge_amendments(spare, changes, names, Merged())
         except BaseException:
             spare.close()
             raise

@@ -38,6 +38,19 @@ def remember_site(logbook: Logbook, details: Details) -> list[str]:
     return []
 
 
+def remember_edited_site(logbook: Logbook, old: Details, new: Details) -> list[str]:
+    """As `remember_site`, but an edit of something else, such as the weather, moves no site."""
+    known = logbook.sites().get(new.site)
+    is_same_place = (old.site, old.latitude, old.longitude) == (
+        new.site,
+        new.latitude,
+        new.longitude,
+    )
+    if known and is_same_place and move_text(known.place, new.place):
+        return []
+    return remember_site(logbook, new)
+
+
 def session_move(old: Details, new: Details) -> list[str]:
     """A sentence, if the change of details moves the session."""
     move = move_text(old.place, new.place)

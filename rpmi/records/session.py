@@ -122,6 +122,10 @@ class Session:
     def logged_instrument(self) -> str:
         return self.changed_from or self.instrument
 
+    def as_logged(self) -> Self:
+        """Without any change of instrument, as its own row holds it."""
+        return replace(self, instrument=self.logged_instrument, changed_from="")
+
 
 @dataclass(frozen=True)
 class SessionLog:
