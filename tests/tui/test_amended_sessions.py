@@ -1,0 +1,22 @@
+from rpmi.tui.launch import Source
+from tests.support import EXAMPLE
+
+
+async def test_an_edit_that_moves_the_site_says_so(technician, rpmi):
+    rpmi("import", EXAMPLE)
+    async with technician() as t:
+        await t.sees("What would you like to do?")
+        await t.does("b", "Example meadow")
+        await t.does("enter", "H_sun")
+        await t.does("d", "Latitude")
+        await t.does("enter '48.05' ctrl+s", "moves by 11.1 km")  # a tenth of a degree
+    assert rpmi.json("sessions")[0]["latitude"] == 48.05
+
+
+async def test_a_session_goes_on_with_its_unit_after_a_change_of_instrument(technician, rpmi):
+    rpmi("record", "--emulate", "--kind", "h_sun", "--count", 1)
+    rpmi("session", "edit", "--instrument", 103)
+    async with technician(source=Source.EMULATOR, resume=1) as t:
+        await t.sees("unit 103")
+        await t.sees("Link ok")
+        await t.does("enter", "Saved: ")
