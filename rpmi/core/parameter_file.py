@@ -65,14 +65,15 @@ def _is_parameter_file(path: Path) -> bool:
     )
 
 
-_PARAMETER_FILE = OutputKind("parameter file", _is_parameter_file)
+PARAMETER_FILE = OutputKind("parameter file", _is_parameter_file)
+_ANY_FILE = OutputKind("file", Path.is_file)
 
 
 def write_parameters(parameters: ParameterSet, path: str | os.PathLike[str]) -> None:
-    """Write a parameter file, whole or not at all. It replaces no file of another kind."""
+    """Write a parameter file, whole or not at all. Unlike `rpmi export`, it replaces any file."""
     document = parameters_to_dict(parameters)
     parameters_from_dict(document)  # never write what could not be read back
-    write_text(Path(path), json.dumps(document, indent=2, allow_nan=False) + "\n", _PARAMETER_FILE)
+    write_text(Path(path), json.dumps(document, indent=2, allow_nan=False) + "\n", _ANY_FILE)
 
 
 def parameters_to_dict(parameters: ParameterSet) -> dict[str, Any]:

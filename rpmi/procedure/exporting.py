@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 
 from rpmi.core import ParameterSet, RpmiError, write_parameters
+from rpmi.core.files import require_replaceable
+from rpmi.core.parameter_file import PARAMETER_FILE
 from rpmi.records.stamps import iso
 
 
@@ -12,6 +14,7 @@ def save_parameters(parameters: ParameterSet, path: Path, logbook_path: Path) ->
     # Not left to the check by content: closing a file drops this process's SQLite locks on it.
     if os.path.realpath(path) == os.path.realpath(logbook_path):
         raise RpmiError(f"{path} is the logbook. Name another file.")
+    require_replaceable(path, PARAMETER_FILE)
     write_parameters(parameters, path)
     sources = dict.fromkeys(parameters.extra["provenance"]["instrument"]["h0_source"].values())
     when = f" for {iso(parameters.time)}" if parameters.time else ""

@@ -62,7 +62,7 @@ def write_practice_scene(path: Path, time: datetime, hazy: bool = False) -> None
     if path.suffix != ".toml":
         raise RpmiError(f"{path}: name a .toml file.")
     require_replaceable(path, _DESCRIPTION)
-    require_replaceable(image, _IMAGE if path.exists() else None)
+    require_replaceable(image, _IMAGE)
     bands = sensor_bands(_SENSOR)
     ground, across = _ground(), np.interp(np.arange(_SIDE), (40, _SIDE - 40), (0, 8)).round()
     toa = np.empty_like(ground)
