@@ -22,7 +22,7 @@ from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind, Observation, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
-from rpmi.reduction.quality import wrong_sign
+from rpmi.reduction.day import wrong_longitude
 
 _reading_argument = click.argument("reading_id", type=int, metavar="READING")
 
@@ -70,8 +70,11 @@ def edit(instrument: str | None, session_id: int | None, **options: str | None) 
             logbook.add(log.session.id, [details.following(log.details)])
             said.append(f"Session {log.session.id} changed.")
             warnings += session_move(log.details, details)
-            doubt = wrong_sign(load_day(logbook, log.session.id))
-            warnings += [doubt] if doubt else remember_edited_site(logbook, log.details, details)
+            doubt = wrong_longitude(load_day(logbook, log.session.id))
+            if doubt:
+                warnings.append(doubt.text)
+            else:
+                warnings += remember_edited_site(logbook, log.details, details)
     say(*said)
     warn(warnings)
 

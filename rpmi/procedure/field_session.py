@@ -41,7 +41,7 @@ class FieldSession:
         self.profile = find_profile(logbook.profiles(), log.session.instrument)
         self.held: list[Entry] = []
         self.failure: CannotSaveError | None = None
-        self._calibrations = logbook.calibrations()
+        self.calibrations = logbook.calibrations()
         # Kept here for `move_to`, which must work when the logbook can no longer be read.
         self._own_profiles, self._amendments = logbook.profiles(), logbook.amendments()
         self._newest_calibration = False
@@ -55,7 +55,7 @@ class FieldSession:
     def review(self) -> Review:
         if self._review is None:
             newest = self._newest_calibration
-            day = Day(self.log, self.profile, self._calibrations, newest_calibration=newest)
+            day = Day(self.log, self.profile, self.calibrations, newest_calibration=newest)
             self._review = Review(day)
         return self._review
 
@@ -101,12 +101,12 @@ class FieldSession:
         session = self.logbook.session(self.log.session.id)
         self._own_profiles, self._amendments = self.logbook.profiles(), self.logbook.amendments()
         self.log, self.profile = SessionLog(session, self.log.entries), profile
-        self._calibrations, self._review = self.logbook.calibrations(), None
+        self.calibrations, self._review = self.logbook.calibrations(), None
         return said
 
     def add_calibration(self, calibration: Calibration) -> None:
         self.logbook.add_calibration(calibration)
-        self._calibrations, self._review = self.logbook.calibrations(), None
+        self.calibrations, self._review = self.logbook.calibrations(), None
 
     def use_newest_calibration(self) -> None:
         self._newest_calibration, self._review = True, None
@@ -120,7 +120,7 @@ class FieldSession:
             with spare.transaction():
                 used = {self.log.session.logged_instrument, self.profile.id}
                 own = [profile for name, profile in self._own_profiles.items() if name in used]
-                names = merge_library(spare, own, self._calibrations, Merged())
+                names = merge_library(spare, own, self.calibrations, Merged())
                 home = self.log.session.home or self.logbook.uid
                 whole = SessionLog(replace(self.log.session, home=home), self.log.entries)
                 session = merge_session(spare, whole.extended(*self.held), names, Merged())
