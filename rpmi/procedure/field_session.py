@@ -8,8 +8,9 @@ from pathlib import Path
 from rpmi.core import RpmiError
 from rpmi.instruments.meter import Meter
 from rpmi.logbook import CannotSaveError, Logbook
-from rpmi.logbook.merge import Merged, merge_library, merge_session
-from rpmi.procedure.places import remember_site
+from rpmi.logbook.merge import Merged, merge_amendments, merge_library, merge_session
+from rpmi.procedure import taking_back
+from rpmi.procedure.places import remember_site, session_move
 from rpmi.procedure.review import Review
 from rpmi.procedure.steps import BATTERY, ZERO, Step
 from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Observation, SessionLog
@@ -41,6 +42,8 @@ class FieldSession:
         self.held: list[Entry] = []
         self.failure: CannotSaveError | None = None
         self.calibrations = logbook.calibrations()
+        # Kept here for `move_to`, which must work when the logbook can no longer be read.
+        self._own_profiles, self._amendments = logbook.profiles(), logbook.amendments()
         self._newest_calibration = False
         self._review: Review | None = None
 
@@ -79,9 +82,27 @@ class FieldSession:
     def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
         return self.record(Event(self.now(), kind, text, subject=subject))
 
-    def change_details(self, details: Details) -> None:
+    def change_details(self, details: Details) -> list[str]:
+        """Returns sentences that say how far this moves the session or a remembered site."""
+        moves = session_move(self.log.details, details)
         if self.record(details.following(self.log.details)):
-            remember_site(self.logbook, details)
+            moves += remember_site(self.logbook, details)
+        return moves
+
+    def change_instrument(self, name: str, reason: str = "") -> list[str]:
+        """Reduce all the session's readings as those of another instrument, and say what changed.
+
+        Raises `RpmiError`, and changes nothing, if its bands do not fit or the logbook fails.
+        """
+        profile = taking_back.fitting_profile(self.logbook, self.log.extended(*self.held), name)
+        if not self.is_stored and not self.record() and self.failure:
+            raise self.failure
+        said = taking_back.change_instrument(self.logbook, self.log.session.id, name, reason)
+        session = self.logbook.session(self.log.session.id)
+        self._own_profiles, self._amendments = self.logbook.profiles(), self.logbook.amendments()
+        self.log, self.profile = SessionLog(session, self.log.entries), profile
+        self.calibrations, self._review = self.logbook.calibrations(), None
+        return said
 
     def add_calibration(self, calibration: Calibration) -> None:
         self.logbook.add_calibration(calibration)
@@ -97,15 +118,18 @@ class FieldSession:
         spare = Logbook(path)
         try:
             with spare.transaction():
-                own = [] if self.profile.built_in else [self.profile]
+                used = {self.log.session.logged_instrument, self.profile.id}
+                own = [profile for name, profile in self._own_profiles.items() if name in used]
                 names = merge_library(spare, own, self.calibrations, Merged())
                 home = self.log.session.home or self.logbook.uid
                 whole = SessionLog(replace(self.log.session, home=home), self.log.entries)
                 session = merge_session(spare, whole.extended(*self.held), names, Merged())
+                changes = [change for change in self._amendments if change.subject == session.uid]
+                merge_amendments(spare, changes, names, Merged())
         except BaseException:
             spare.close()
             raise
-        self.logbook, self.log = spare, spare.read(session.id)
+        self.logbook, self.log = spare, spare.read(session.id, include_withdrawn=True)
         self.held, self.failure, self._review = [], None, None
 
     def _as_stored(self, session_id: int, entry: Entry) -> Entry:
