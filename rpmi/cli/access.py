@@ -12,7 +12,7 @@ from rpmi.formats.details import parse_details
 from rpmi.formats.text import same_name
 from rpmi.logbook import Logbook, default_path
 from rpmi.procedure.places import moved_to
-from rpmi.records import Details, SessionLog
+from rpmi.records import Details, Observation, SessionLog
 from rpmi.reduction import Day, load_day
 
 _ONE_DAYS_WORK = timedelta(hours=12)
@@ -55,6 +55,13 @@ def amending(session_id: int | None) -> Iterator[tuple[Logbook, SessionLog]]:
         session = logbook.session(session_id)
     with writing() as logbook, logbook.transaction():
         yield logbook, logbook.read(session.id)
+
+
+def observation_with(log: SessionLog, reading_id: int) -> Observation:
+    for observation in log.observations:
+        if any(reading.id == reading_id for reading in observation.readings):
+            return observation
+    raise RpmiError(f"Session {log.session.id} has no reading {reading_id}. See: rpmi readings")
 
 
 def details_from(logbook: Logbook, texts: Mapping[str, str], base: Details) -> Details:

@@ -32,7 +32,10 @@ def aerosol_command(session_id: int | None, against: str | None, style: str | No
     """
     day, columns = day_of(session_id), list(SunDepth.__annotations__)
     found = sun_depths(day)
-    entries = [vars(one) | {"time": iso(one.time)} for one in found]
+    entries = [vars(depth) | {"time": iso(depth.time)} for depth in found]
+    warn(finding.text for finding in day.open_findings_on_whole_days() if finding.severity)
+    if not any(depth.is_suspect for depth in found):
+        columns.remove("is_suspect")
     if not any(one.gas_depth for one in found):
         columns.remove("gas_depth")
     if against is None:

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import click
 
-from rpmi.cli.access import amending, details_from, reading, writing
+from rpmi.cli import answering
+from rpmi.cli.access import amending, details_from, observation_with, reading, writing
 from rpmi.cli.options import (
     db_option,
     details_options,
@@ -19,7 +20,7 @@ from rpmi.formats.durations import parse_duration
 from rpmi.procedure import taking_back
 from rpmi.procedure.places import remember_edited_site, session_move
 from rpmi.procedure.retyping import retyped
-from rpmi.records import Event, EventKind, Observation, SessionLog
+from rpmi.records import Event, EventKind
 from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
 from rpmi.reduction.day import wrong_longitude
@@ -38,13 +39,6 @@ def session_command() -> None:
     Example:
       rpmi session note "Thin cirrus in the west"
     """
-
-
-def _observation_with(log: SessionLog, reading_id: int) -> Observation:
-    for observation in log.observations:
-        if any(reading.id == reading_id for reading in observation.readings):
-            return observation
-    raise RpmiError(f"Session {log.session.id} has no reading {reading_id}. See: rpmi readings")
 
 
 @session_command.command()
@@ -135,8 +129,8 @@ def clock(
     seconds = parse_duration(offset, "--offset")
     with amending(session_id) as (logbook, log):
         uids = [None, *(observation.uid for observation in log.observations)]
-        start = 1 if first is None else uids.index(_observation_with(log, first).uid)
-        until = None if last is None else _observation_with(log, last).uid
+        start = 1 if first is None else uids.index(observation_with(log, first).uid)
+        until = None if last is None else observation_with(log, last).uid
         if until and uids.index(until) < start:
             raise RpmiError("--last was logged before --first.")
         event = Event(utc_now(), EventKind.CLOCK_OFFSET, reason, seconds, uids[start - 1], until)
@@ -179,7 +173,7 @@ def exclude(reading_id: int, reason: str, undo: bool, session_id: int | None) ->
 
 def _add_event(session_id: int | None, kind: EventKind, text: str, reading_id: int | None) -> None:
     with amending(session_id) as (logbook, log):
-        subject = None if reading_id is None else _observation_with(log, reading_id).uid
+        subject = None if reading_id is None else observation_with(log, reading_id).uid
         logbook.add(log.session.id, [Event(utc_now(), kind, text, subject=subject)])
 
 
@@ -200,10 +194,14 @@ def correct(
       rpmi session correct 1 --indication 4.31 --reason "misread the paper"
     """
     with amending(session_id) as (logbook, log):
-        old = _observation_with(log, reading_id)
+        old = observation_with(log, reading_id)
         band = next(reading.band for reading in old.readings if reading.id == reading_id)
         day = load_day(logbook, log.session.id)
         aim = old.aim if target is None else replace(old.aim, target=target)
         new = retyped(day, old, given({band: indication}), aim, reason)
         logbook.add(log.session.id, [new])
     say(f"Corrected. Reading {reading_id} stays in the logbook, flagged as replaced.")
+
+
+session_command.add_command(answering.mend)
+session_command.add_command(answering.confirm)

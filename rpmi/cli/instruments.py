@@ -7,7 +7,7 @@ import click
 
 from rpmi.cli import withdrawing
 from rpmi.cli.access import day_of, reading, writing
-from rpmi.cli.options import FILE, db_option, listing_options
+from rpmi.cli.options import FILE, db_option, force_calibration_option, listing_options, way_out
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.numbers import parse_number, split_band_values
@@ -21,6 +21,7 @@ from rpmi.reduction.calibrate import calibrate_on_sun
 from rpmi.reduction.calibrations import Calibrations, age_warning
 from rpmi.reduction.history import Change, changes
 from rpmi.reduction.library import add_profile, find_profile
+from rpmi.reduction.quality.calibration_checks import typed_h0_findings, vetted
 
 
 @click.group("instrument")
@@ -128,9 +129,10 @@ def show(name: str, history: bool, style: str | None) -> None:
 )
 @click.option("--h0", metavar="BAND=W/M2,...", help="Type H0 at 1 AU instead of fitting it.")
 @click.option("--date", metavar="DATE", help="When it comes into force.  [default: the first day]")
+@force_calibration_option
 @db_option
 def calibrate(
-    name: str | None, session_ids: tuple[int, ...], h0: str | None, date: str | None
+    name: str | None, session_ids: tuple[int, ...], h0: str | None, date: str | None, force: bool
 ) -> None:
     """Calibrate an instrument on the sun, from its sessions' accepted Langley fits.
 
@@ -141,17 +143,20 @@ def calibrate(
     with reading() as logbook:
         profile = find_profile(logbook.profiles(), name) if name else None
         own = [one.id for one in logbook.sessions() if profile and one.instrument == profile.id]
+        known = _real(logbook.calibrations())
     if h0 is None:
         chosen: list[int | None] = [*dict.fromkeys(session_ids or own[-1:])] or [None]
         derived = calibrate_on_sun([day_of(one) for one in chosen])
         calibration = derived.calibration
         if profile and profile.id != calibration.name:
             raise RpmiError(f"That session is of instrument {calibration.name}, not {profile.id}.")
-        warn(derived.warnings)
+        warn([*vetted(derived.findings, way_out(force)), *derived.warnings])
     elif profile is None or session_ids:
         raise RpmiError("With --h0, give the instrument's ID and no --session.")
     else:
         calibration = _typed_calibration(profile, h0)
+        latest = next(reversed(known.history(Calibrated.INSTRUMENT, profile.id)), None)
+        warn(vetted(typed_h0_findings(calibration, profile, latest), way_out(force)))
     if date:
         calibration = replace(calibration, date=parse_date(date))
     with writing() as logbook:

@@ -127,3 +127,13 @@ PORT_HELP = "A device, a pattern such as /dev/ttyUSB*, a pyserial URL, or auto."
 
 reason_option = click.option("--reason", required=True, metavar="TEXT", help="Why.")
 optional_reason_option = click.option("--reason", default="", metavar="TEXT", help="Why.")
+
+
+force_calibration_option = click.option(
+    "--force", is_flag=True, help="Store it even if it looks impossible."
+)
+
+
+def way_out(force: bool) -> str | None:
+    """What a refused calibration's message ends with."""
+    return None if force else "To store it all the same, add --force."

@@ -7,7 +7,14 @@ import click
 
 from rpmi.cli import withdrawing
 from rpmi.cli.access import day_of, reading, writing
-from rpmi.cli.options import FILE, db_option, listing_options, session_option
+from rpmi.cli.options import (
+    FILE,
+    db_option,
+    force_calibration_option,
+    listing_options,
+    session_option,
+    way_out,
+)
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.panel_file import parse_band_reflectances, read_panel_file
@@ -18,6 +25,7 @@ from rpmi.reduction.calibrate import calibrate_panel
 from rpmi.reduction.calibrations import Calibrations, age_warning
 from rpmi.reduction.history import changes
 from rpmi.reduction.library import find_profile
+from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
 
 
 @click.group("panel")
@@ -36,8 +44,11 @@ def panel_command() -> None:
 @click.argument("path", type=FILE, required=False, metavar="[FILE]")
 @click.option("--reflectance", metavar="BAND=VALUE,...", help="Fractions, or with a % sign.")
 @click.option("--date", metavar="DATE", help="When it comes into force.  [default: always was]")
+@force_calibration_option
 @db_option
-def add(name: str, path: Path | None, reflectance: str | None, date: str | None) -> None:
+def add(
+    name: str, path: Path | None, reflectance: str | None, date: str | None, force: bool
+) -> None:
     """Give a panel its reflectance: typed, or from a certificate or a table by band.
 
     \b
@@ -49,12 +60,16 @@ def add(name: str, path: Path | None, reflectance: str | None, date: str | None)
     calibration = Calibration(
         of=Calibrated.PANEL, name=name.strip(), date=parse_date(date) if date else None
     )
+    warnings: list[str] = []
     if path is not None:
-        calibration = replace(calibration, source=path.name, **vars(read_panel_file(path)))
+        from_file = read_panel_file(path, warnings)
+        calibration = replace(calibration, source=path.name, **vars(from_file))
     else:
         values = parse_band_reflectances(reflectance or "")
         calibration = replace(calibration, source="typed", by_band=values)
+    warnings += vetted(panel_findings(calibration), way_out(force))
     _store(calibration)
+    warn(warnings)
 
 
 def _store(calibration: Calibration) -> None:
@@ -108,8 +123,9 @@ def list_panels(instrument: str, withdrawn: bool, style: str | None) -> None:
 @panel_command.command()
 @click.argument("name")
 @session_option
+@force_calibration_option
 @db_option
-def calibrate(name: str, session_id: int | None) -> None:
+def calibrate(name: str, session_id: int | None, force: bool) -> None:
     """Measure a panel's reflectance by step 31, from its readings in a session.
 
     \b
@@ -117,8 +133,9 @@ def calibrate(name: str, session_id: int | None) -> None:
       rpmi panel calibrate grey
     """
     derived = calibrate_panel(day_of(session_id), name)
+    warnings = vetted(derived.findings, way_out(force))
     _store(derived.calibration)
-    warn(derived.warnings)
+    warn([*warnings, *derived.warnings])
 
 
 @panel_command.command()

@@ -12,6 +12,7 @@ from rpmi.records.profile import band_key
 
 _BRIGHTEST = 1.2  # a panel can beat a perfect diffuser a little at some angles
 _DIMMEST_PERCENT = 1.5
+_BRIGHTEST_MISLABELLED = 1.05  # under a heading in per cent, a column this low holds fractions
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,10 @@ def parse_band_reflectances(text: str) -> dict[str, float]:
     return {band: parse_reflectance(value, f"Band {band}") for band, value in typed.items()}
 
 
-def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
+def read_panel_file(path: str | os.PathLike[str], warnings: list[str] | None = None) -> PanelValues:
+    """What was read otherwise than the file says is added to `warnings`."""
     columns = read_two_columns(Path(path))
-    values = _reflectances(columns)
+    values = _reflectances(columns, [] if warnings is None else warnings)
     if not columns.by_band:
         return PanelValues(spectrum=columns.in_nanometres(values))
     by_band = {row.cells[0]: value for row, value in zip(columns.data, values, strict=True)}
@@ -46,13 +48,19 @@ def read_panel_file(path: str | os.PathLike[str]) -> PanelValues:
     return PanelValues(by_band=by_band)
 
 
-def _reflectances(columns: TwoColumns) -> list[float]:
+def _reflectances(columns: TwoColumns, warnings: list[str]) -> list[float]:
     path, values = columns.path, columns.values("reflectance", 0, 100 * _BRIGHTEST)
     marked = columns.says_percent
     if not max(values):
         raise RpmiError(
             f"{path}: every reflectance is 0. With decimal commas, separate by ; or tabs."
         )
+    if marked and max(values) <= _BRIGHTEST_MISLABELLED and "%" not in columns.data[0].cells[1]:
+        warnings.append(
+            f"{path}: the heading says per cent, but no panel reflects only {max(values):g}%. "
+            "The values are read as fractions. If they are per cent, put % after each."
+        )
+        return values
     if not marked and max(values) > _BRIGHTEST and min(values) < _DIMMEST_PERCENT:
         raise RpmiError(
             f"{path}: reflectances from {min(values):g} to {max(values):g} could be "

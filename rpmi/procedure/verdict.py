@@ -11,7 +11,7 @@ from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.export import shortcomings
 from rpmi.reduction.export_warnings import each_once
 from rpmi.reduction.quality.findings import Code, Finding, Severity
-from rpmi.reduction.quality.verdict import Verdict, findings_at, verdict_on
+from rpmi.reduction.quality.verdict import Remark, Verdict, findings_at, verdict_on
 from rpmi.reduction.reflectance import reflectance_warnings
 from rpmi.reduction.spectrum_reflectance import spectrum_warnings
 
@@ -35,8 +35,14 @@ class Briefing:
 
 def verdict_lines(found: Verdict) -> list[str]:
     """The grade, the findings and their cost, and last the next thing to do."""
-    lines = [found.headline, *(f"- {remark.text}" for remark in found.remarks)]
+    lines = [found.headline, *(f"- {_with_ids(remark)}" for remark in found.remarks)]
     return [*lines, *filter(None, [found.cost]), f"Next: {found.next}"]
+
+
+def _with_ids(remark: Remark) -> str:
+    """With what a command needs to name the finding: its code, and its first reading."""
+    first = f", reading {remark.reading_ids[0]}" if remark.reading_ids else ""
+    return f"{remark.text} ({remark.finding.code}{first})"
 
 
 def verdict(review: Review, now: datetime | None = None) -> Verdict:

@@ -11,14 +11,21 @@ from rpmi.records import Calibrated, Calibration, Kind
 from rpmi.reduction.day import Day
 from rpmi.reduction.langley import langley_findings, langley_fits
 from rpmi.reduction.methods import Method
+from rpmi.reduction.quality.calibration_checks import measured_panel_findings, panel_findings
+from rpmi.reduction.quality.doubts import SUSPECT
+from rpmi.reduction.quality.findings import SUN_IS_MISPLACED, Code, Finding
 from rpmi.reduction.reflectance import reflectances
 from rpmi.reduction.solar_constant import combine_fits
+
+_MISLEADS_A_LINE = SUN_IS_MISPLACED | {Code.WRONG_INSTRUMENT, Code.WRONG_BAND_COLUMNS}
 
 
 @dataclass(frozen=True)
 class Derived:
     calibration: Calibration
     warnings: tuple[str, ...]
+    findings: tuple[Finding, ...] = ()
+    """What the judge has against it. They must be heard before it is stored."""
 
 
 def calibrate_on_sun(days: Sequence[Day]) -> Derived:
@@ -41,7 +48,10 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
             h0[band], relative = combine_fits(in_band)
             errors[band] = relative * h0[band]
     halves = sorted({(one.date, one.half) for one in good})
-    warnings = [finding.text for finding in langley_findings(days[0], fits)]
+    findings = langley_findings(days[0], fits)
+    for day in days:
+        findings += [f for f in day.open_findings_on_whole_days() if f.code in _MISLEADS_A_LINE]
+    warnings = []
     if lacking := [band for band in profile.band_names if band not in h0]:
         warnings.append(f"No accepted fit in band {', '.join(lacking)}.")
     calibration = Calibration(
@@ -54,7 +64,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
         emulated=days[0].emulated,
         sessions=tuple(day.log.session.uid for day in days),
     )
-    return Derived(calibration, tuple(warnings))
+    return Derived(calibration, tuple(warnings), tuple(findings))
 
 
 def calibrate_panel(day: Day, name: str) -> Derived:
@@ -69,8 +79,10 @@ def calibrate_panel(day: Day, name: str) -> Derived:
             f"Session {day.log.session.id} cannot give panel {name}'s reflectance. That takes an "
             "l_panel reading of it, with H_sun, H_sky and the sun's angle, or with H_global."
         )
-    method = Method.SUN_SKY if any(one.method is Method.SUN_SKY for one in own) else Method.GLOBAL
-    own = [one for one in own if one.method is method]
+    own = [result for result in own if not result.doubts] or own
+    by_step_31 = any(result.method is Method.SUN_SKY for result in own)
+    method = Method.SUN_SKY if by_step_31 else Method.GLOBAL
+    own = [result for result in own if result.method is method]
     fresh = [one for one in own if "stale" not in one.flags]
     values, errors = {}, {}
     for band in day.profile.band_names:
@@ -89,4 +101,10 @@ def calibrate_panel(day: Day, name: str) -> Derived:
         emulated=day.emulated,
         sessions=(day.log.session.uid,),
     )
-    return Derived(calibration, () if fresh else ("The irradiance readings were stale.",))
+    doubts = {doubt for result in own for doubt in result.doubts}
+    findings = [
+        *panel_findings(calibration),
+        *measured_panel_findings(name, SUSPECT in doubts, doubts - {SUSPECT}),
+    ]
+    warnings = () if fresh else ("The irradiance readings were stale.",)
+    return Derived(calibration, warnings, tuple(findings))

@@ -21,6 +21,7 @@ from rpmi.procedure.importing.sheets import read_checked_sheet, sheet_verdict, s
 from rpmi.procedure.importing.spectra import Supplied, store_spectra
 from rpmi.records import Calibrated, Calibration
 from rpmi.reduction.library import add_profile
+from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
 
 
 @dataclass
@@ -49,7 +50,7 @@ def import_files(
             sheets[path] = read_checked_sheet(path, known, result.warnings)
         except NotASheetError:
             by_kind[kind_of_table(path)].append(path)
-    panels = {path: read_panel_file(path) for path in by_kind[FileKind.PANEL]}
+    panels = {path: read_panel_file(path, result.warnings) for path in by_kind[FileKind.PANEL]}
     spectra = {
         path: read_field_spectrum(path, result.warnings) for path in by_kind[FileKind.SPECTRUM]
     }
@@ -67,7 +68,7 @@ def import_files(
         for path in by_kind[FileKind.LOGBOOK]:
             merge_file(logbook, path, result)
         for path, values in panels.items():
-            result.add(path, _store_panel(logbook, path, values))
+            result.add(path, _store_panel(logbook, path, values, result.warnings))
         for path in sorted(dumps, key=lambda path: not dumps[path].constants):
             result.add(path, *store_dump(logbook, dumps[path], path.name))
         for path, download in downloads.items():
@@ -97,7 +98,7 @@ def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
     result.warnings += dict.fromkeys(merged.remarks)
 
 
-def _store_panel(logbook: Logbook, path: Path, values: PanelValues) -> str:
+def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: list[str]) -> str:
     panel = Calibration(of=Calibrated.PANEL, name=path.stem, source=path.name, **vars(values))
     for known in (*logbook.calibrations(), *logbook.calibrations(include_withdrawn=True)):
         if (known.of, known.by_band, known.spectrum) == (panel.of, panel.by_band, panel.spectrum):
@@ -105,6 +106,7 @@ def _store_panel(logbook: Logbook, path: Path, values: PanelValues) -> str:
             if logbook.withdrawal(known):
                 said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
             return said
+    warnings += vetted(panel_findings(panel), "If it is right, use rpmi panel add --force.")
     logbook.add_calibration(panel)
     return (
         f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "

@@ -2,12 +2,12 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 
 import numpy as np
 
-from rpmi.core import LangleyFit
+from rpmi.core import LangleyFit, RpmiError
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Band, Calibrated, Calibration, Profile
 from rpmi.reduction.conditions import conditions
@@ -109,7 +109,10 @@ def h0_findings(
         return
     against = "calibration" if known else "profile"
     problem = f"In band {band}, H0 is {factor_text(ratio)} the {against}'s."
-    if abs(np.log(ratio)) > np.log(_WILD_H0_FACTOR):
+    nominal = next(known_band.h0 for known_band in profile.bands if known_band.name == band)
+    # A value that agrees with the profile may be what mends a wild calibration.
+    ratios_to_both = [ratio, ratio * (expected[band] or 0) / nominal] if nominal else [ratio]
+    if np.abs(np.log(ratios_to_both)).min() > np.log(_WILD_H0_FACTOR):
         severity, cause = Severity.UNUSABLE, "Is the range, the unit or the instrument wrong?"
     else:
         severity = Severity.USABLE if abs(ratio - 1) > queried else Severity.NOTE
@@ -122,20 +125,48 @@ def known_calibration(day: Day, when: datetime.date) -> Calibration | None:
     return day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
 
 
-def panel_findings(
-    name: str, by_band: Mapping[str, float], spectrum: Iterable[tuple[float, float]] = ()
-) -> Iterator[Finding]:
-    """A panel's reflectance, by band or as pairs of wavelength and reflectance."""
-    values = [*by_band.values(), *(reflectance for _, reflectance in spectrum)]
-    if not values:
-        return
+def typed_h0_findings(
+    calibration: Calibration, profile: Profile, known: Calibration | None
+) -> list[Finding]:
+    values = [(band, h0, h0) for band, h0 in calibration.by_band.items()]
+    return list(h0_findings(values, profile, known))
+
+
+def panel_findings(panel: Calibration) -> list[Finding]:
+    values = [*panel.by_band.values(), *(reflectance for _, reflectance in panel.spectrum)]
     usual = float(np.median(values))
-    is_white = any(word in name.casefold() for word in _WHITE_NAMES)
-    if usual < _DARKEST_PANEL or (is_white and usual < _DARKEST_WHITE_PANEL):
-        problem = f"Panel {name} would reflect only {usual:.2%}."
-        if usual < _DARKEST_PANEL:
-            problem += " No panel is that dark. Were fractions taken for per cent?"
-        else:
-            problem += " That is not white. Is it the right panel's value?"
-        remedy = "Give its reflectance as a fraction of 1."
-        yield Finding(Code.IMPLAUSIBLE_PANEL, Severity.UNUSABLE, problem, remedy)
+    is_white = any(word in panel.name.casefold() for word in _WHITE_NAMES)
+    if usual >= (_DARKEST_WHITE_PANEL if is_white else _DARKEST_PANEL):
+        return []
+    problem = f"Panel {panel.name} would reflect only {usual:.2%}."
+    if usual >= _DARKEST_PANEL:
+        problem, remedy = f"{problem} That is not white.", "Check that it is this panel's value."
+        return [Finding(Code.IMPLAUSIBLE_PANEL, Severity.USABLE, problem, remedy)]
+    problem += " Hardly any panel is that dark. Was a fraction taken for per cent?"
+    severity = Severity.UNUSABLE if is_white else Severity.USABLE
+    return [Finding(Code.IMPLAUSIBLE_PANEL, severity, problem, "A white panel is about 0.99.")]
+
+
+def measured_panel_findings(name: str, is_suspect: bool, doubts: Set[str]) -> Iterator[Finding]:
+    """`doubts` are the flags of the light that the panel was measured in."""
+    if doubts:
+        problem = f"Panel {name} was measured in doubtful light ({', '.join(sorted(doubts))})."
+        remedy = "Settle the session's findings first; see rpmi verdict."
+        yield Finding(Code.RESTS_ON_SUSPECT, Severity.UNUSABLE, problem, remedy)
+    elif is_suspect:
+        problem = f"Panel {name} no longer matches its stored reflectance, or its other readings."
+        remedy = "Make sure that it has changed, and was not shaded or misread."
+        yield Finding(Code.IMPLAUSIBLE_PANEL, Severity.USABLE, problem, remedy)
+
+
+def vetted(findings: Iterable[Finding], way_out: str | None) -> list[str]:
+    """The texts of the findings on a new calibration.
+
+    One that makes it unusable raises `RpmiError`, whose message ends with `way_out`. If that is
+    None, the user has already insisted, and nothing is refused.
+    """
+    findings = list(findings)
+    grave = [finding.text for finding in findings if finding.severity is Severity.UNUSABLE]
+    if grave and way_out is not None:
+        raise RpmiError(f"The calibration is not stored. {' '.join(grave)} {way_out}")
+    return [finding.text for finding in findings]

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ from rpmi.reduction.calibrate import calibrate_on_sun, calibrate_panel
 from rpmi.reduction.calibrations import age_warning
 from rpmi.reduction.day import Day, load_day
 from rpmi.reduction.history import changes
+from rpmi.reduction.quality.calibration_checks import panel_findings
+from rpmi.reduction.quality.findings import Finding, Severity
 from rpmi.reduction.transfer import panel_calibration, panel_names
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, fill, tell
 from rpmi.tui.flows.starting import session_line
@@ -41,9 +44,21 @@ async def calibrate(app: App[Any], session: FieldSession) -> str | None:
         earlier = await _ask_mornings(app, session) if action == "mornings" else []
         if earlier is not None:
             derived = await asyncio.to_thread(calibrate_on_sun, [*earlier, day])
+            if not await _is_still_wanted(app, derived.findings):
+                return "The calibration is not stored."
             session.add_calibration(derived.calibration)
-            return " ".join((f"Calibrated. H0: {_values(derived.calibration)}.", *derived.warnings))
+            notes = [found.text for found in derived.findings if found.severity is Severity.NOTE]
+            done = f"Calibrated. H0: {_values(derived.calibration)}."
+            return " ".join((done, *notes, *derived.warnings))
     return None
+
+
+async def _is_still_wanted(app: App[Any], findings: Sequence[Finding]) -> bool:
+    """Asks, if the judge has something against a new calibration."""
+    texts = [finding.text for finding in findings if finding.severity > Severity.NOTE]
+    choices = [Choice("Do not store it", False, "n"), Choice("Store it all the same", True, "s")]
+    title = "WARNING: this calibration is in doubt"
+    return not texts or bool(await choose(app, title, "\n".join(texts), choices, alert=True))
 
 
 async def _ask_mornings(app: App[Any], session: FieldSession) -> list[Day] | None:
@@ -103,8 +118,11 @@ async def give_panel_reflectance(app: App[Any], session: FieldSession, name: str
         of=Calibrated.PANEL, name=name, date=day.date if known else None, emulated=day.emulated
     )
     calibration: Calibration | None = None
+    findings: Sequence[Finding] = ()
+    warnings: list[str] = []
     if how == "measure":
-        calibration = calibrate_panel(day, name).calibration
+        derived = await asyncio.to_thread(calibrate_panel, day, name)
+        calibration, findings = derived.calibration, derived.findings
     elif how == "type":
         fields = [Field(band, f"Band {band}") for band in day.profile.band_names]
 
@@ -119,8 +137,11 @@ async def give_panel_reflectance(app: App[Any], session: FieldSession, name: str
         hint = "Two columns: wavelength and reflectance."
         if typed := await ask_text(app, f"Panel {name}", hint, Field("file", "File")):
             path = Path(typed).expanduser()
-            calibration = replace(blank, source=path.name, **vars(read_panel_file(path)))
+            calibration = replace(blank, source=path.name, **vars(read_panel_file(path, warnings)))
     if calibration is None:
         return None
+    if not await _is_still_wanted(app, findings or panel_findings(calibration)):
+        return f"Panel {name} is not changed. Press k to try again."
     session.add_calibration(calibration)
-    return f"Panel {name}: {_values(calibration) or 'its certificate is read'}."
+    done = f"Panel {name}: {_values(calibration) or 'its certificate is read'}."
+    return " ".join([done, *warnings])
