@@ -5,15 +5,23 @@ from collections.abc import Callable, Collection
 
 from rpmi.instruments.commands import Commands, Identity
 from rpmi.instruments.link import Link, Patience
+from rpmi.instruments.link_reports import LinkChange, LinkReport
 from rpmi.instruments.meter import NotTakenError
-from rpmi.instruments.ports import LinkError, matching_ports, system_ports
+from rpmi.instruments.ports import (
+    LinkError,
+    UsbAdapter,
+    adapter_behind,
+    matching_ports,
+    usb_adapters,
+)
 from rpmi.instruments.traffic import Traffic
 
 
 class Connection:
     """`port` is a device name, a pyserial URL, a pattern, or None to try every port.
 
-    `report` is told in a sentence when the link is lost and when it is back.
+    Nothing is ever written to a port that `port` does not cover, unless the adapter that was
+    named has come back there, as its USB identity shows. `report` is told of each change.
     """
 
     def __init__(
@@ -24,7 +32,7 @@ class Connection:
         avoid: Collection[str] = (),
         patience: Patience | None = None,
         traffic: Traffic | None = None,
-        report: Callable[[str], None] = lambda _: None,
+        report: Callable[[LinkReport], None] = lambda _: None,
     ) -> None:
         self.identity = expected
         self.port_name = port or ""
@@ -32,6 +40,7 @@ class Connection:
         self.report = report
         self.stopping = threading.Event()
         self._pattern = port
+        self._named_adapter: UsbAdapter | None = None
         self._avoid = avoid
         self._traffic = traffic or Traffic(None)
         self._commands: Commands | None = None
@@ -47,7 +56,8 @@ class Connection:
         if self._commands is None:
             self._commands = self._search()
             if self._lost:
-                self.report(f"Link restored: {self.identity} on {self.port_name}.")
+                text = f"Link restored: {self.identity} on {self.port_name}."
+                self.report(LinkReport(LinkChange.RESTORED, text))
             self._lost = False
         return self._commands
 
@@ -64,7 +74,7 @@ class Connection:
             self._lost = True
             if not self.stopping.is_set():
                 self._traffic.write("lost", str(cause))
-                self.report(f"Link lost. {cause}")
+                self.report(LinkReport(LinkChange.LOST, f"Link lost. {cause}"))
 
     def close(self) -> None:
         if self._commands is not None:
@@ -72,8 +82,15 @@ class Connection:
             self._commands = None
         self._traffic.close()
 
+    def _allowed_ports(self) -> list[str]:
+        if self._named_adapter:
+            for name, adapter in usb_adapters().items():
+                if adapter == self._named_adapter:
+                    return [name]  # its old name may be another device's by now
+        return matching_ports(self._pattern)
+
     def _search(self) -> Commands:
-        names = [name for name in matching_ports(self._pattern) if name not in self._avoid]
+        names = [name for name in self._allowed_ports() if name not in self._avoid]
         failures = []
         for name in sorted(names, key=lambda name: name != self.port_name):
             try:
@@ -92,15 +109,15 @@ class Connection:
         except NotTakenError:
             commands.link.close()
             raise
-        commands.link.repeats = 0  # a board that boots misses the first few
+        commands.link.troubles.clear()  # a board that boots misses the first few
         self.identity, self.port_name, self._stranger = found, name, None
-        if name == self._pattern and "://" not in name and name in system_ports():
-            self._pattern = None  # an adapter may come back under any name
+        if name == self._pattern:
+            self._named_adapter = adapter_behind(name)
         return commands
 
     def _not_ours(self, name: str, found: Identity) -> LinkError:
         message = f"{name} has {found}, but this session is on {self.identity}."
         if self._lost and found != self._stranger:
-            self.report(message)
+            self.report(LinkReport(LinkChange.WRONG_UNIT, message))
         self._stranger = found
         return LinkError(message)

@@ -3,8 +3,10 @@
 import fnmatch
 import glob
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import serial
 from serial.tools import list_ports
@@ -12,10 +14,43 @@ from serial.tools import list_ports
 from rpmi.instruments.meter import NotTakenError
 
 _POLL_S = 0.05
+_WRITE_TIMEOUT_S = 1.0  # our judgement: a line takes 0.03 s at most, so the port is stuck
 
 
 class LinkError(NotTakenError):
     """The port is gone, or nothing answers on it."""
+
+
+@dataclass(frozen=True)
+class UsbAdapter:
+    """What an adapter tells the system about itself. Learning it sends nothing to the port."""
+
+    vendor_id: int
+    product_id: int
+    serial_number: str
+
+
+def usb_adapters() -> dict[str, UsbAdapter]:
+    """By port name, the adapters that cannot be taken for another.
+
+    An adapter without a serial number is left out. So are those that share theirs, as cheap
+    copies and the ports of a multi-port adapter do.
+    """
+    adapters = {
+        port.device: UsbAdapter(port.vid, port.pid, port.serial_number)
+        for port in list_ports.comports()
+        if port.vid is not None and port.pid is not None and (port.serial_number or "").strip()
+    }
+    counts = Counter(adapters.values())
+    return {name: adapter for name, adapter in adapters.items() if counts[adapter] == 1}
+
+
+def adapter_behind(name: str) -> UsbAdapter | None:
+    """The adapter that a port's name, or a link to it, leads to, if it can be told from others."""
+    if "://" in name:
+        return None
+    adapters = usb_adapters()
+    return adapters.get(name) or adapters.get(os.path.realpath(name))
 
 
 def system_ports() -> list[str]:
@@ -54,8 +89,12 @@ def port_errors(name: str) -> Iterator[None]:
 
 
 def open_port(name: str, baud: int) -> serial.Serial:
+    # pyserial refuses a write timeout on rfc2217://, whose socket has one of its own.
+    write_timeout = None if name.lower().startswith("rfc2217://") else _WRITE_TIMEOUT_S
     with port_errors(name):
-        return serial.serial_for_url(name, baud, timeout=_POLL_S, write_timeout=1, exclusive=True)
+        return serial.serial_for_url(
+            name, baud, timeout=_POLL_S, write_timeout=write_timeout, exclusive=True
+        )
 
 
 def read_waiting(port: serial.Serial) -> bytes:

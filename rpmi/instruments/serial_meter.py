@@ -9,6 +9,7 @@ from typing import TypeVar
 from rpmi.core import RpmiError
 from rpmi.instruments.commands import Commands, Identity, RestartedError, Switches
 from rpmi.instruments.connection import Connection
+from rpmi.instruments.link_reports import LinkChange, LinkReport, poor_link
 from rpmi.instruments.meter import Needle, NotTakenError, observation_of
 from rpmi.instruments.ports import LinkError
 from rpmi.instruments.sampling import find_range, take_reading
@@ -109,9 +110,9 @@ class SerialMeter:
             self.connection.confirm_unit()
             result = action(commands)
             self.connection.confirm_unit()
-            repeats, commands.link.repeats = commands.link.repeats, 0
-            if repeats:
-                self.connection.report(f"Poor link: {repeats} lost or damaged replies asked again.")
+            if commands.link.troubles:
+                self.connection.report(poor_link(commands.link.troubles))
+                commands.link.troubles.clear()
             return result
 
         return confirmed
@@ -128,7 +129,7 @@ class SerialMeter:
             self.connection.lose(error)
             raise
         except RestartedError as error:
-            self.connection.report(f"{error} They are set again.")
+            self.connection.report(LinkReport(LinkChange.RESTARTED, f"{error} They are set again."))
             raise
 
     def _persist(self, action: Callable[[Commands], _T]) -> _T:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from rpmi.core import RpmiError
+from rpmi.instruments.link_reports import LinkReport
 from rpmi.instruments.meter import NotTakenError
 from rpmi.instruments.ports import LinkError
 from rpmi.instruments.serial_meter import SerialMeter
@@ -83,9 +84,9 @@ class Recorder:
                 if not isinstance(error, LinkError) or (limit is not None and waited >= limit):
                     raise
 
-    def _link_changed(self, text: str) -> None:
-        self._say(text)
-        self._link_events.append(Event(self._session.now(), EventKind.LINK, text))
+    def _link_changed(self, report: LinkReport) -> None:
+        self._say(report.text)
+        self._link_events.append(Event(self._session.now(), EventKind.LINK, report.text))
 
     def _store(self, *entries: Entry) -> None:
         session, link_events, self._link_events = self._session, self._link_events, []

@@ -125,7 +125,7 @@ class FieldScreen(SessionScreen):
     def on_link_changed(self, message: LinkChanged) -> None:
         self.session.event(EventKind.LINK, message.text)
         self.put("message", message.text)
-        if message.text.startswith("Link lost"):
+        if message.lost:
             self.app.bell()
         self.show_status()
 

@@ -5,6 +5,7 @@ import pytest
 from rpmi.instruments.emulator.cable import Fault
 from rpmi.instruments.emulator.server import UnpluggedError
 from rpmi.instruments.link import Patience
+from rpmi.instruments.link_reports import LinkChange
 from rpmi.instruments.meter import NotTakenError
 from rpmi.instruments.traffic import Traffic
 from rpmi.records import Aim, Kind
@@ -45,8 +46,9 @@ def test_no_fault_at_any_point_changes_a_value(emulator, fault, pty, tmp_path):
             cable.planned[cable.requests + delay] = fault
             assert values(meter, AIMS[turn % 2]) == pytest.approx(clean[turn % 2], rel=2e-4)
             assert not cable.planned
-    told = {Fault.RESET: "restarted", Fault.UNPLUG: "Link restored"}.get(fault, "Poor link")
-    assert fault in (Fault.DOUBLE, Fault.BANNER) or told in " ".join(said)
+    kinds = {Fault.RESET: LinkChange.RESTARTED, Fault.UNPLUG: LinkChange.RESTORED}
+    if fault not in (Fault.DOUBLE, Fault.BANNER):
+        assert kinds.get(fault, LinkChange.POOR) in [report.kind for report in said]
 
 
 def test_all_faults_at_once(emulator):
@@ -77,7 +79,7 @@ def test_another_unit_on_the_same_cable_is_refused(emulator):
             meter.observe(AIMS[0])
         cable.unit.settings = ours
         assert len(values(meter, AIMS[0])) == 4
-    assert said[0].startswith("Link lost")
+    assert said[0].kind is LinkChange.LOST
 
 
 def test_a_long_silence_ends_in_an_error(emulator):

@@ -7,6 +7,7 @@ from textual import work
 from textual.message import Message
 from textual.widgets import Static
 
+from rpmi.instruments.link_reports import LinkChange, LinkReport
 from rpmi.instruments.meter import Needle, NotTakenError
 from rpmi.instruments.serial_meter import SerialMeter
 from rpmi.procedure.steps import RANGE_REMINDER
@@ -20,9 +21,10 @@ _DIAL = 20
 
 
 class LinkChanged(Message):
-    def __init__(self, text: str) -> None:
+    def __init__(self, report: LinkReport) -> None:
         super().__init__()
-        self.text = text
+        self.text = report.text
+        self.lost = report.kind is LinkChange.LOST
 
 
 class BatteryRead(Message):
@@ -65,8 +67,8 @@ class LiveMeter(Static):
         self._glances += 1
         return _needle_text(needle)
 
-    def _report(self, text: str) -> None:
-        self.post_message(LinkChanged(text))
+    def _report(self, report: LinkReport) -> None:
+        self.post_message(LinkChanged(report))
 
 
 def _needle_text(needle: Needle) -> str:
