@@ -13,7 +13,7 @@ from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Sessi
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "field_sheets" / "example.csv"
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
-HASTY = Patience(reply_s=0.05, silence_s=0.6, outage_s=5)
+HASTY = Patience(reply_s=0.05, silence_s=0.6, outage_s=5, settle_s=0.005)
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a pty, fork or POSIX signals")
 

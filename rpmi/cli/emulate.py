@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import click
 
-from rpmi.cli.faults import fault_option, parse_faults
+from rpmi.cli.faults import fault_option, parse_faults, parse_meter_faults
 from rpmi.cli.options import db_option
 from rpmi.cli.output import say
 from rpmi.core import RpmiError
@@ -52,8 +52,10 @@ def emulate_command(
     """
     if pty == (tcp is not None):
         raise RpmiError("Give either --tcp N or --pty.")
-    unit = EmulatedUnit(UnitSettings(instrument, steady, seed, battery, zero_drift))
-    device: Device = Cable(unit, parse_faults(faults))
+    settings = UnitSettings(
+        instrument, steady, seed, battery, zero_drift, meter_faults=parse_meter_faults(faults)
+    )
+    device: Device = Cable(EmulatedUnit(settings), parse_faults(faults))
     name = f"unit {instrument}"
     if gps:
         device, name = EmulatedReceiver(PLACE), "a GPS"

@@ -5,7 +5,7 @@ import sys
 import click
 
 from rpmi.cli.access import details_from, writing
-from rpmi.cli.faults import fault_option, parse_faults
+from rpmi.cli.faults import fault_option, parse_faults, parse_meter_faults
 from rpmi.cli.options import (
     PORT_HELP,
     db_option,
@@ -73,6 +73,7 @@ def log_command(
             details=details_from(logbook, given(options), Details()),
             gps=gps,
             faults=parse_faults(faults),
+            meter_faults=parse_meter_faults(faults),
         )
         app = RpmiApp(logbook, launch, sunlight=sunlight)
         say(*(app.run() or "").splitlines())

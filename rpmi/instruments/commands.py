@@ -52,6 +52,7 @@ class Sample:
 class Commands:
     def __init__(self, link: Link) -> None:
         self.link = link
+        self.has_read_below_zero = False
         self._switches: Switches | None = None
 
     def identify(self) -> Identity:
@@ -111,7 +112,10 @@ class Commands:
         if any(reply.get(name) != str(value) for name, value in vars(wanted).items()):
             raise RestartedError("The instrument restarted and lost its settings.")
         self._switches = wanted
-        return Sample(_number(reply, "needle"), bool(_number(reply, "over")))
+        sample = Sample(_number(reply, "needle"), bool(_number(reply, "over")))
+        if sample.deflection < 0 and not sample.over_range:
+            self.has_read_below_zero = True
+        return sample
 
 
 def _number(reply: dict[str, str], key: str) -> float:

@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,11 +33,21 @@ def transcripts() -> list[Path]:
 
 
 def check_port(port: str, patience: Patience | None = None) -> Iterator[Outcome]:
+    with booted_link(port, patience) as link:
+        yield from play_transcripts(link)
+
+
+def play_transcripts(link: Link) -> Iterator[Outcome]:
+    list(link.replies())  # a unit that was booting may yet answer the greetings it missed
+    for path in transcripts():
+        yield _play(link, path)
+
+
+@contextmanager
+def booted_link(port: str, patience: Patience | None = None) -> Iterator[Link]:
     with closing(Link(port, patience or Patience(), Traffic(None), threading.Event())) as link:
         link.ask("ID")  # waits for the unit to boot
-        list(link.replies())
-        for path in transcripts():
-            yield _play(link, path)
+        yield link
 
 
 def _play(link: Link, path: Path) -> Outcome:

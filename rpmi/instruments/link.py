@@ -31,6 +31,8 @@ class Patience:
     """For any answer to a repeated request. Opening a port reboots an Arduino, for about 2 s."""
     outage_s: float = 10.0
     """For a lost link in mid-reading. After that, nobody still holds the aim."""
+    settle_s: float = 0.2
+    """Before a second look at a needle. One that keeps moving gets 16 times as long in all."""
 
 
 class RefusedError(NotTakenError):
@@ -69,7 +71,7 @@ class Link:
     ) -> None:
         self.name = name
         self.troubles: Counter[Trouble] = Counter()
-        self._patience = patience
+        self.patience = patience
         self._reply_wait_s = patience.reply_s
         self._stray_bytes = 0  # received, and no part of a valid reply
         self._answered: set[int] = set()  # the sequence numbers of the request before
@@ -96,6 +98,10 @@ class Link:
             raise RefusedError(words[0], " ".join(frame.words[1:]))
         return frame.fields
 
+    def pause(self, seconds: float) -> None:
+        """Ends early when the caller is stopping."""
+        self._stopping.wait(seconds)
+
     def send(self, data: bytes) -> None:
         self._traffic.write("send", data)
         with port_errors(self.name):
@@ -103,7 +109,7 @@ class Link:
 
     def replies(self, wait_s: float | None = None) -> Iterator[Frame | None]:
         """What arrives within `wait_s`, or the reply time; None for a line that is no reply."""
-        deadline = time.monotonic() + (wait_s or self._patience.reply_s)
+        deadline = time.monotonic() + (wait_s or self.patience.reply_s)
         while time.monotonic() < deadline and not self._stopping.is_set():
             with port_errors(self.name):
                 received = read_waiting(self._port)
@@ -121,7 +127,7 @@ class Link:
 
     def _insist(self, words: tuple[str, ...]) -> Frame:
         """Send the request again and again, until a reply comes or patience ends."""
-        give_up = time.monotonic() + self._patience.silence_s
+        give_up = time.monotonic() + self.patience.silence_s
         tries: dict[int, _Try] = {}
         reply = None
         while reply is None and not self._stopping.is_set():
@@ -146,9 +152,9 @@ class Link:
             if frame is None or frame.sequence in self._answered:
                 continue
             if frame.sequence == self._sequence:
-                if time.monotonic() - newest.sent <= self._patience.reply_s:
-                    self._reply_wait_s = self._patience.reply_s
-                elif self._reply_wait_s > self._patience.reply_s:
+                if time.monotonic() - newest.sent <= self.patience.reply_s:
+                    self._reply_wait_s = self.patience.reply_s
+                elif self._reply_wait_s > self.patience.reply_s:
                     newest.trouble = Trouble.LATE
                 return frame
             if frame.sequence not in tries:  # the unit is still busy with requests given up on
@@ -172,7 +178,7 @@ class Link:
 
     def _slow_down(self, delay_s: float, arriving: Iterator[Frame | None], repeats: int) -> None:
         """Wait longer from now on, and let a slow unit work off the repeats that it was sent."""
-        self._reply_wait_s = max(self._patience.reply_s, min(2 * delay_s, LATEST_REPLY_S))
+        self._reply_wait_s = max(self.patience.reply_s, min(2 * delay_s, LATEST_REPLY_S))
         for frame in chain(arriving, self.replies(repeats * self._reply_wait_s)):
             if frame and frame.sequence == self._sequence:
                 return

@@ -37,9 +37,10 @@ def usb_adapters() -> dict[str, UsbAdapter]:
     copies and the ports of a multi-port adapter do.
     """
     adapters = {
-        port.device: UsbAdapter(port.vid, port.pid, port.serial_number)
+        port.device: UsbAdapter(port.vid, port.pid, serial_number)
         for port in list_ports.comports()
-        if port.vid is not None and port.pid is not None and (port.serial_number or "").strip()
+        if port.vid is not None and port.pid is not None
+        if (serial_number := (port.serial_number or "").strip())
     }
     counts = Counter(adapters.values())
     return {name: adapter for name, adapter in adapters.items() if counts[adapter] == 1}

@@ -2,14 +2,58 @@
 
 import statistics
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from rpmi.instruments.commands import Commands, Sample, Switches
-from rpmi.records import Reading
+from rpmi.records import MeterFault, Reading
 
 SAMPLES = 5
 _MID_SCALE = (0.25, 0.9)  # wider than a step of the range switch, so ranging cannot hunt
+
+
+@dataclass(frozen=True)
+class Take:
+    """One band's samples and the zeros on either side of them, as shares of full scale."""
+
+    switches: Switches
+    time: datetime
+    samples: tuple[Sample, ...]
+    zero_before: float
+    zero_after: float
+    fault: MeterFault | None = None
+
+    @property
+    def needles(self) -> list[float]:
+        return [sample.deflection for sample in self.samples]
+
+    @property
+    def zero(self) -> float:
+        return (self.zero_before + self.zero_after) / 2
+
+    @property
+    def net(self) -> float:
+        return statistics.fmean(self.needles) - self.zero
+
+    @property
+    def zero_on_the_floor(self) -> bool:
+        """A zero of exactly 0 is either perfect, or as low as the converter can go."""
+        return min(self.zero_before, self.zero_after) == 0
+
+    def as_reading(self, band: str) -> Reading:
+        scale = float(self.switches.range)
+        return Reading(
+            band=band,
+            time=self.time,
+            indication=_tidy(statistics.fmean(self.needles) * scale),
+            range=scale,
+            zero=_tidy(self.zero * scale),
+            zero_drift=_tidy((self.zero_after - self.zero_before) * scale),
+            scatter=_tidy(statistics.stdev(self.needles) * scale),
+            samples=len(self.samples),
+            over_range=any(sample.over_range for sample in self.samples),
+            meter_fault=self.fault,
+        )
 
 
 def better_range(sample: Sample, current: str, ranges: Sequence[str]) -> str:
@@ -38,36 +82,22 @@ def find_range(
     return switches, sample
 
 
-def take_reading(
-    commands: Commands,
-    band: str,
-    switches: Switches,
-    ranges: Sequence[str],
-    now: Callable[[], datetime],
-) -> Reading:
-    """`switches` must already be on a fitting range; a rising needle moves it up."""
+def take_quickly(
+    commands: Commands, switches: Switches, ranges: Sequence[str], now: Callable[[], datetime]
+) -> Take:
+    """Trusts the unit to answer only once it has settled.
+
+    `switches` must already be on a fitting range; a rising needle moves it up.
+    """
     for name in ranges[ranges.index(switches.range) :]:
         switches = replace(switches, range=name)
         zero_before = commands.zero(switches).deflection
         started = now()
-        samples = [commands.read(switches) for _ in range(SAMPLES)]
-        over_range = any(sample.over_range for sample in samples)
-        if not over_range:
+        samples = tuple(commands.read(switches) for _ in range(SAMPLES))
+        if not any(sample.over_range for sample in samples):
             break
     time = started + (now() - started) / 2
-    zero_after = commands.zero(switches).deflection
-    scale, needles = float(switches.range), [sample.deflection for sample in samples]
-    return Reading(
-        band=band,
-        time=time,
-        indication=_tidy(statistics.fmean(needles) * scale),
-        range=scale,
-        zero=_tidy((zero_before + zero_after) / 2 * scale),
-        zero_drift=_tidy((zero_after - zero_before) * scale),
-        scatter=_tidy(statistics.stdev(needles) * scale),
-        samples=SAMPLES,
-        over_range=over_range,
-    )
+    return Take(switches, time, samples, zero_before, commands.zero(switches).deflection)
 
 
 def _tidy(value: float) -> float:

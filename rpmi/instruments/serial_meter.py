@@ -1,4 +1,4 @@
-"""The driver: a `Meter` on a serial port that never hands over a doubtful reading."""
+"""The driver: a `Meter` on a serial port that never hands over a doubtful reading unmarked."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +12,8 @@ from rpmi.instruments.connection import Connection
 from rpmi.instruments.link_reports import LinkChange, LinkReport, poor_link
 from rpmi.instruments.meter import Needle, NotTakenError, observation_of
 from rpmi.instruments.ports import LinkError
-from rpmi.instruments.sampling import find_range, take_reading
+from rpmi.instruments.sampler import Sampler
+from rpmi.instruments.sampling import find_range
 from rpmi.records import Aim, Kind, Observation, Origin, Place, Profile
 from rpmi.records.stamps import utc_now
 
@@ -45,6 +46,7 @@ class SerialMeter:
         except BaseException:
             connection.close()
             raise
+        self._sampler = Sampler(self._ranges, self.now)
         self.origin = Origin.EMULATED if self.identity.emulated else Origin.SERIAL
 
     def now(self) -> datetime:
@@ -86,11 +88,12 @@ class SerialMeter:
         if aim.kind is Kind.SUN_ANGLE:
             elevation = commands.sun_elevation()
             return Observation(self.now(), aim, self.origin, sun_elevation_deg=elevation)
+        positions = range(1, len(self.profile.bands) + 1)
+        takes = self._sampler.take_all(commands, [self._switches(aim, p) for p in positions])
         readings = []
-        for position, band in enumerate(self.profile.bands, start=1):
-            switches, _ = find_range(commands, self._switches(aim, position), self._ranges)
-            self._last_ranges[aim, position] = switches.range
-            readings.append(take_reading(commands, band.name, switches, self._ranges, self.now))
+        for band, take in zip(self.profile.bands, takes, strict=True):
+            self._last_ranges[aim, take.switches.band] = take.switches.range
+            readings.append(take.as_reading(band.name))
         return observation_of(aim, self.origin, readings)
 
     def _announce(self, commands: Commands, aim: Aim) -> None:

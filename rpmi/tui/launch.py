@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from rpmi.instruments.emulator.cable import Fault
-from rpmi.records import Details
+from rpmi.records import Details, MeterFault
 
 
 class Source(Enum):
@@ -26,3 +26,4 @@ class Launch:
     details: Details = field(default_factory=Details)
     gps: str | None = None
     faults: Mapping[Fault, float] = field(default_factory=dict)
+    meter_faults: Mapping[MeterFault, float] = field(default_factory=dict)

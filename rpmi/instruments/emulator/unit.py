@@ -3,18 +3,19 @@
 import math
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from rpmi import __version__
 from rpmi.core import RpmiError
 from rpmi.instruments import codec
 from rpmi.instruments.codec import Frame
+from rpmi.instruments.emulator.electronics import Electronics
 from rpmi.instruments.emulator.sky import MID_MORNING, MORNING, PLACE, Sky
 from rpmi.instruments.profiles import BUILT_IN
-from rpmi.records import Aim, Kind
+from rpmi.records import Aim, Kind, MeterFault
 
 _CONVERSION_S = 0.015
 _PEGGED = 1.05
@@ -34,6 +35,8 @@ class UnitSettings:
     """How many times a healthy unit's."""
     sun_sensor: bool = True
     serial_number: str = "EMU1"
+    meter_faults: Mapping[MeterFault, float] = field(default_factory=dict, hash=False)
+    """The size of each, as `electronics.USUAL_SIZES` describes it."""
 
 
 class _RefusalError(Exception):
@@ -51,6 +54,7 @@ class EmulatedUnit:
         self._ranges = [r for r in codec.RANGES if float(r) >= (self._profile.lowest_range or 0)]
         self._sky = Sky(settings.seed, cloudy=not settings.steady)
         self._dice = random.Random(settings.seed)
+        self._electronics = Electronics(settings.meter_faults)
         self._aim = Aim(Kind.H_GLOBAL)
         self._switched_on = (MID_MORNING if settings.steady else MORNING).timestamp()
         self._clock_lead_s = self._switched_on - time.time()
@@ -86,6 +90,8 @@ class EmulatedUnit:
             reply = f"OK {handler(*arguments)}"
         except _RefusalError as refusal:
             reply = f"ERR {refusal}"
+        if self._electronics.is_slow:  # it starts to follow a switch at once, not at the next READ
+            self._electronics.amplify(self._deflection() if self._band else 0.0)
         return Frame(codec.REPLY, request.sequence, tuple(reply.split()))
 
     def _set_clock(self, seconds: float) -> None:
@@ -141,20 +147,21 @@ class EmulatedUnit:
     def _sample(self, lit: bool) -> str:
         if not self.settings.steady:
             time.sleep(_CONVERSION_S)
-        signal = self._indication() * (1 + self._noise(0.002)) if lit else 0.0
-        needle = signal / float(self._range) + self._dark_needle() + self._noise(0.00015)
+        signal = self._deflection() * (1 + self._noise(0.002)) if lit else 0.0
+        amplified = self._electronics.amplify(signal) + self._dark_needle()
+        needle = self._electronics.convert(amplified + self._noise(0.00015))
         return (
             f"needle={max(-_PEGGED, min(needle, _PEGGED)):.5f} over={int(abs(needle) > 1)} "
             f"band={self._band} range={self._range} mode={self._mode}"
         )
 
-    def _indication(self) -> float:
+    def _deflection(self) -> float:
         kind, band = self._aim.kind, self._profile.bands[self._band - 1]
         light = self._sky.light(self._aim, self._band - 1, self._sky_time)
         if kind.is_radiance != (self._mode == "RAD"):
             light *= math.pi if kind.is_radiance else 1 / math.pi
             kind = Kind.H_GLOBAL if kind.is_radiance else Kind.L_TARGET
-        return light / self._profile.factor(kind, band)
+        return light / self._profile.factor(kind, band) / float(self._range)
 
     def _dark_needle(self) -> float:
         """The amplifier's offset shows most on the lowest range, and creeps as the unit warms."""

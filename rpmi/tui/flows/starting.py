@@ -41,7 +41,8 @@ async def begin(
     if resume:
         return await _resume(app, logbook, logbook.read(resume), launch, instrument)
     if launch.source is Source.EMULATOR:
-        instrument.start_emulator(UnitSettings(launch.instrument or "101"), launch.faults)
+        settings = UnitSettings(launch.instrument or "101", meter_faults=launch.meter_faults)
+        instrument.start_emulator(settings, launch.faults)
     if launch.source is not Source.MANUAL and not await connect(app, logbook, instrument, None):
         return None
     if instrument.meter:
@@ -138,7 +139,11 @@ async def _resume(
     if origin.is_file or (origin is Origin.EMULATED and log.session.instrument not in BUILT_IN):
         raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
-        settings = UnitSettings(log.session.instrument, serial_number=log.session.serial_number)
+        settings = UnitSettings(
+            log.session.instrument,
+            serial_number=log.session.serial_number,
+            meter_faults=launch.meter_faults,
+        )
         instrument.start_emulator(settings, launch.faults)
     by_eye = launch.source is Source.MANUAL or (origin is Origin.MANUAL and launch.source is None)
     if origin is Origin.EMULATED or not by_eye:
