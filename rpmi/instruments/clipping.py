@@ -20,6 +20,7 @@ _NOISY_LEVELS = 4  # noise that spans so many of the converter's steps cannot ro
 _PILE_SHARE = 1 / 3  # such noise puts far fewer of its samples on any single step
 _OWN_NOISE_RATIO = 4  # chance makes one scatter of ten samples this much larger once in 7,000
 _DARK_BURSTS = 6
+_TRIALS = 3  # a cloud does not dim the higher range alone so often
 _STEPS_TO_TENFOLD = 2  # of the range switch
 
 BurstReader = Callable[[Commands, Switches], Burst]
@@ -60,21 +61,23 @@ def judge_zero(
     higher = ranges[min(ranges.index(light.range) + _STEPS_TO_TENFOLD, len(ranges) - 1)]
     if higher == light.range:
         return _judge_on_top_range(before, dark + needles(_most_sensitive(light, ranges)))
-    dimmed = needles(replace(light, range=higher))
-    after = needles(light, bursts=1)
     ratio = float(light.range) / float(higher)
-
-    # The lower of the two, so that a sky that changes meanwhile is not held against the meter.
-    expected = ratio * min(statistics.fmean(before), statistics.fmean(after))
-    found = statistics.fmean(dimmed)
-    if expected * (1 - _GAIN_ERROR) - found > _SMALLEST_HIDDEN_OFFSET:
+    lit = [before]
+    for _ in range(_TRIALS):
+        dimmed = needles(replace(light, range=higher))
+        lit.append(needles(light, bursts=1))
+        # The lowest, so that a sky that changes meanwhile is not held against the meter.
+        expected, found = ratio * min(map(statistics.fmean, lit)), statistics.fmean(dimmed)
+        if expected * (1 - _GAIN_ERROR) - found <= _SMALLEST_HIDDEN_OFFSET:
+            break
+    else:
         return ZeroVerdict(
             True,
             f"the dark reads exactly 0, and on range {higher} a light reads {found:.4f} "
             f"where range {light.range} predicts {expected:.4f}",
         )
     # The light's own flicker shrinks with the range. What does not is the converter's noise.
-    flicker = ratio * statistics.stdev(before + after)
+    flicker = ratio * statistics.stdev(before + lit[-1])
     has_own_noise = _is_noisy(dimmed) and statistics.stdev(dimmed) > _OWN_NOISE_RATIO * flicker
     if has_own_noise and not any(dark):
         return ZeroVerdict(True, "its converter is noisy in the light, but exactly 0 in the dark")

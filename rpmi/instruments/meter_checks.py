@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from rpmi.instruments.clipping import FAINTEST_USEFUL_NEEDLE, judge_zero
-from rpmi.instruments.commands import Commands, Identity, Switches
+from rpmi.instruments.commands import Commands, Identity, Sample, Switches
 from rpmi.instruments.link import Link
 from rpmi.instruments.meter import NotTakenError
-from rpmi.instruments.sampling import better_range, find_range
-from rpmi.instruments.settling import Burst, darkened, watch_needle
+from rpmi.instruments.sampling import find_range, search_ranges
+from rpmi.instruments.settling import DARK_BAND, Burst, darkened, watch_needle
 from rpmi.records import MeterFault
 
 SETTLED_WITHIN = 0.005  # of full scale; firmware_protocol/README.md, "Settling"
-_TRIALS = 3  # our judgement: neither noise nor cloud errs the same way so often
+_TRIALS = 5  # our judgement: neither noise nor cloud errs the same way so often
 _NEEDS_LIGHT = "it cannot be judged in this light; aim at a steady lamp or a shaded wall"
 
 
@@ -39,9 +39,10 @@ def check_meter(link: Link) -> list[MeterCheck]:
         sign = MeterCheck(MeterFault.ZERO_CLIPPED, True, evidence)
     else:
         sign = MeterCheck(MeterFault.ZERO_CLIPPED, False, verdict.evidence)
-    if not is_lit:
-        return [sign, MeterCheck(MeterFault.UNSETTLED, None, _NEEDS_LIGHT)]
-    return [sign, _check_settling(commands, light, identity.ranges)]
+    settling = _check_settling(commands, light, identity.ranges)
+    if not (settling.found or is_lit):
+        settling = MeterCheck(MeterFault.UNSETTLED, None, _NEEDS_LIGHT)
+    return [sign, settling]
 
 
 def _read_at_rest(commands: Commands, switches: Switches) -> Burst:
@@ -59,12 +60,11 @@ def _find_light(commands: Commands, identity: Identity) -> tuple[Switches, bool]
             candidates.append((not is_lit, float(switches.range), switches))
     *_, light = min(candidates, key=lambda candidate: candidate[:2])
 
-    for _ in ranges:  # the range was chosen by a needle that may have been moving
-        sample = _read_at_rest(commands, light).samples[-1]
-        better = better_range(sample, light.range, ranges)
-        if better == light.range:
-            break
-        light = replace(light, range=better)
+    def look_at_rest(switches: Switches) -> Sample:
+        return watch_needle(commands, switches, thorough=True).last.highest
+
+    # The range was chosen by a needle that may have been moving.
+    light, sample = search_ranges(look_at_rest, light, ranges)
     net = sample.deflection - _read_at_rest(commands, darkened(light)).mean
     return light, net >= FAINTEST_USEFUL_NEEDLE and not sample.over_range
 
@@ -74,7 +74,7 @@ def _check_settling(commands: Commands, light: Switches, ranges: Sequence[str]) 
     neighbour = ranges[position + 1] if position + 1 < len(ranges) else ranges[position - 1]
 
     def after_a_stay_at(elsewhere: Switches) -> float:
-        watch_needle(commands, elsewhere)
+        watch_needle(commands, elsewhere, thorough=elsewhere.band == DARK_BAND)
         return commands.read(light).deflection
 
     def after_zero() -> float:
@@ -92,7 +92,8 @@ def _check_settling(commands: Commands, light: Switches, ranges: Sequence[str]) 
         ("ZERO", zero_after_light, darkened(light)),
     ]
     for name, first_sample, resting in changes:
-        if lag := _repeatable_lag(commands, first_sample, resting):
+        thorough = name == changes[0][0]  # a long tail shows after any change, so once is enough
+        if lag := _repeatable_lag(commands, first_sample, resting, thorough):
             evidence = (
                 f"the amplifier settles too slowly: on range {light.range}, {name} is "
                 f"{abs(lag):.1%} of full scale {'above' if lag > 0 else 'below'} where it rests"
@@ -103,7 +104,7 @@ def _check_settling(commands: Commands, light: Switches, ranges: Sequence[str]) 
 
 
 def _repeatable_lag(
-    commands: Commands, first_sample: Callable[[], float], resting: Switches
+    commands: Commands, first_sample: Callable[[], float], resting: Switches, thorough: bool
 ) -> float | None:
     """How far every first sample lies to one side of every resting needle, if they all do.
 
@@ -113,9 +114,9 @@ def _repeatable_lag(
     rests: list[float] = []
     for _ in range(_TRIALS):
         firsts.append(first_sample())
-        rest = _read_at_rest(commands, resting)
+        rest = watch_needle(commands, resting, thorough).last
         rests.append(rest.mean)
-        allowed = max(SETTLED_WITHIN, rest.tolerance)
+        allowed = max(SETTLED_WITHIN, rest.tolerance, max(rests) - min(rests))
         if min(rests) - max(firsts) > allowed:
             lag = max(firsts) - min(rests)
         elif min(firsts) - max(rests) > allowed:

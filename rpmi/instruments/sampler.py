@@ -5,8 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from rpmi.instruments.clipping import FAINTEST_USEFUL_NEEDLE, ZeroVerdict, judge_zero
-from rpmi.instruments.commands import Commands, Switches
-from rpmi.instruments.sampling import Take, better_range, find_range, take_quickly
+from rpmi.instruments.commands import Commands, Sample, Switches
+from rpmi.instruments.sampling import Take, find_range, search_ranges, take_quickly
 from rpmi.instruments.settling import Burst, Watch, darkened, read_burst, watch_needle
 from rpmi.records import MeterFault
 
@@ -14,6 +14,7 @@ from rpmi.records import MeterFault
 _BLUNTEST_CHECK = 0.015  # of the reading; a check with a wider tolerance clears no amplifier
 _PASSES_AFTER_A_LAG = 4  # so that a slow amplifier is not cleared by one lucky reading
 _SUSPICIOUS_CREEP = 0.005  # of full scale, within the samples of one reading
+_SAME_CLIMB = 0.25  # of its height; two climbs that start and end this close are alike
 
 
 class Sampler:
@@ -28,11 +29,17 @@ class Sampler:
         self._now = now
         self._lowest_prompt_range = float("inf")
         self._passes_owed = 0
+        self._last_range = ""
+        self._is_untried = True
+        self._has_long_tail = False
         self._zero_is_clipped = False
 
     def take_all(self, commands: Commands, bands: Sequence[Switches]) -> list[Take]:
         """A take for each band. Ranging starts from the switches given."""
-        takes = [self._take(commands, switches) for switches in bands]
+        takes = []
+        for switches in bands:
+            takes.append(self._take(commands, switches))
+            self._is_untried = False
         suspects = [take for take in takes if take.zero_on_the_floor]
         if suspects and self._clips(commands, suspects):
             takes = [
@@ -45,48 +52,59 @@ class Sampler:
         switches, _ = find_range(commands, switches, self._ranges)
         quick = take_quickly(commands, switches, self._ranges, self._now)
         switches = quick.switches
+        range_moved, self._last_range = switches.range != self._last_range, switches.range
         if self._is_prompt_on(switches) and not _creeps(quick.needles):
             return quick
 
-        dark = watch_needle(commands, darkened(switches))
-        light = watch_needle(commands, switches)
+        dark, light = self._watch(commands, darkened(switches)), self._watch(commands, switches)
+        self._has_long_tail |= dark.was_long
         settled = light.last.mean - dark.last.mean
         agrees = abs(quick.net - settled) <= light.last.tolerance
         if not (agrees and dark.was_prompt and light.was_prompt):
             self._lowest_prompt_range = float("inf")
             self._passes_owed = _PASSES_AFTER_A_LAG
         elif light.last.tolerance <= _BLUNTEST_CHECK * settled:
-            self._passes_owed = max(0, self._passes_owed - 1)
+            # Some amplifiers lag only behind the range switch, so the last pass must follow it.
+            if range_moved or self._passes_owed > 1:
+                self._passes_owed = max(0, self._passes_owed - 1)
             if not self._passes_owed:
                 self._lowest_prompt_range = min(self._lowest_prompt_range, float(switches.range))
+                self._has_long_tail = False
                 return quick
         return self._take_patiently(commands, switches, dark, light)
 
     def _take_patiently(
-        self, commands: Commands, switches: Switches, dark_before: Watch, light: Watch
+        self, commands: Commands, checked: Switches, dark_before: Watch, light: Watch
     ) -> Take:
         """Finish a reading from the needle at rest, given the watches that have just ended."""
-        darks = [dark_before]
-        for _ in self._ranges:  # the range was chosen by a needle that may have been moving
-            highest = max(light.last.samples, key=lambda s: (s.over_range, s.deflection))
-            better = better_range(highest, switches.range, self._ranges)
-            if better == switches.range:
-                break
-            switches = replace(switches, range=better)
-            light, darks = watch_needle(commands, switches), []
+        unused = [light]
+
+        def look(switches: Switches) -> Sample:
+            nonlocal light
+            light = unused.pop() if unused else self._watch(commands, switches)
+            return light.last.highest
+
+        # The range was chosen by a needle that may have been moving.
+        switches, _ = search_ranges(look, checked, self._ranges)
         time = self._now()
-        darks.append(watch_needle(commands, darkened(switches)))
-        unsettled = any(dark.still_moving for dark in darks) or (
-            light.still_moving and _starts_over(light, read_burst(commands, switches))
-        )
+        dark_after = self._watch(commands, darkened(switches))
+        if switches != checked:
+            dark_before = dark_after
+        unsettled = dark_before.still_moving or dark_after.still_moving
+        if light.still_moving and not unsettled:
+            unsettled = _repeats_its_climb(commands, switches, light)
+        self._has_long_tail |= unsettled or dark_after.was_long
         return Take(
             switches,
             time,
             light.last.samples,
-            zero_before=darks[0].last.mean,
-            zero_after=darks[-1].last.mean,
+            zero_before=dark_before.last.mean,
+            zero_after=dark_after.last.mean,
             fault=MeterFault.UNSETTLED if unsettled else None,
         )
+
+    def _watch(self, commands: Commands, switches: Switches) -> Watch:
+        return watch_needle(commands, switches, thorough=self._is_untried or self._has_long_tail)
 
     def _is_prompt_on(self, switches: Switches) -> bool:
         return float(switches.range) >= self._lowest_prompt_range
@@ -123,6 +141,10 @@ def _creeps(needles: list[float]) -> bool:
     return early_rise > _SUSPICIOUS_CREEP and abs(late_rise) < early_rise / 2
 
 
-def _starts_over(light: Watch, after_darkness: Burst) -> bool:
-    """An amplifier makes the same journey after each darkness. The sky goes on where it was."""
-    return abs(after_darkness.mean - light.first.mean) < abs(light.travel) / 2
+def _repeats_its_climb(commands: Commands, switches: Switches, light: Watch) -> bool:
+    """An amplifier makes the same climb after each darkness, and the sky does not."""
+    allowed = _SAME_CLIMB * light.travel
+    if abs(read_burst(commands, switches).mean - light.first.mean) > allowed:
+        return False
+    again = watch_needle(commands, switches, thorough=True)
+    return again.still_moving and abs(again.last.mean - light.last.mean) <= allowed

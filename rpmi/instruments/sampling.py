@@ -72,13 +72,22 @@ def better_range(sample: Sample, current: str, ranges: Sequence[str]) -> str:
 def find_range(
     commands: Commands, switches: Switches, ranges: Sequence[str]
 ) -> tuple[Switches, Sample]:
-    sample = commands.read(switches)
-    for _ in ranges:
+    return search_ranges(commands.read, switches, ranges)
+
+
+def search_ranges(
+    look: Callable[[Switches], Sample], switches: Switches, ranges: Sequence[str]
+) -> tuple[Switches, Sample]:
+    """The range that fits the needle as `look` sees it, and the last look, which was on it."""
+    sample = look(switches)
+    for _ in range(len(ranges)):
         better = better_range(sample, switches.range, ranges)
         if better == switches.range:
             break
+        if sample.over_range:  # a zero below the mark would lead back to this range for ever
+            ranges = ranges[ranges.index(switches.range) + 1 :]
         switches = replace(switches, range=better)
-        sample = commands.read(switches)
+        sample = look(switches)
     return switches, sample
 
 

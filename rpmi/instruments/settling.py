@@ -3,6 +3,7 @@
 import math
 import statistics
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from rpmi.instruments.commands import Commands, Sample, Switches
 from rpmi.instruments.sampling import SAMPLES
@@ -15,6 +16,8 @@ _SMALLEST_MOVE = 0.0015
 _NOISE_MARGIN = 2.0
 # In units of `Patience.settle_s`. Each pause doubles the time watched, so a slow tail shows too.
 _PAUSES = (1, 1, 2, 4, 8)
+_TAIL_MARGIN = 4  # our judgement: sampling takes time too, so the two halves are unequal
+_THOROUGH_LOOKS = 3  # our judgement: 0.8 s shows a small lag with a time constant of seconds
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,16 @@ class Burst:
         return any(sample.over_range for sample in self.samples)
 
     @property
+    def highest(self) -> Sample:
+        return max(self.samples, key=lambda sample: (sample.over_range, sample.deflection))
+
+    @property
     def tolerance(self) -> float:
         """How far another burst may lie from this one, by noise and rounding alone."""
-        return math.hypot(_SMALLEST_MOVE, _NOISE_MARGIN * statistics.stdev(self.needles))
+        # Taken from the steps between samples, so that a steady creep does not count as noise.
+        steps = [later - earlier for earlier, later in pairwise(self.needles)]
+        noise = statistics.stdev(steps) / math.sqrt(2)
+        return math.hypot(_SMALLEST_MOVE, _NOISE_MARGIN * noise)
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,8 @@ class Watch:
     first: Burst
     last: Burst
     still_moving: bool = False
+    was_long: bool = False
+    """Whether the needle moved for longer than a thorough watch waits in any case."""
 
     @property
     def travel(self) -> float:
@@ -66,29 +78,33 @@ def read_burst(commands: Commands, switches: Switches) -> Burst:
     return Burst(tuple(commands.read(switches) for _ in range(SAMPLES)))
 
 
-def watch_needle(commands: Commands, switches: Switches) -> Watch:
-    """Set the switches, and sample at growing intervals until more waiting would gain nothing."""
+def watch_needle(commands: Commands, switches: Switches, thorough: bool = False) -> Watch:
+    """Set the switches, and sample at growing intervals until more waiting would gain nothing.
+
+    A `thorough` watch goes on for a while even if the needle seems to be at rest, or pegged.
+    """
     first = latest = read_burst(commands, switches)
-    move_before = 0.0
-    for pause in _PAUSES:
+    for look, pause in enumerate(_PAUSES, start=1):
         commands.link.pause(pause * commands.link.patience.settle_s)
         earlier, latest = latest, read_burst(commands, switches)
-        if latest.over_range and switches.band != DARK_BAND:
+        may_end = look >= _THOROUGH_LOOKS or not thorough
+        if may_end and latest.over_range and switches.band != DARK_BAND:
             return Watch(first, latest)  # the caller needs a higher range
         if earlier.over_range or latest.over_range:
             continue  # a pegged needle hides its movement
-        move = latest.mean - earlier.mean
-        if _has_ended(move, move_before, latest.tolerance):
-            return Watch(first, latest)
-        move_before = move
-    return Watch(first, latest, still_moving=not latest.over_range)
+        early_move, late_move = earlier.mean - first.mean, latest.mean - earlier.mean
+        if may_end and _has_ended(early_move, late_move, latest.tolerance):
+            return Watch(first, latest, was_long=look > _THOROUGH_LOOKS)
+    return Watch(first, latest, still_moving=not latest.over_range, was_long=True)
 
 
-def _has_ended(move: float, move_before: float, tolerance: float) -> bool:
-    if abs(move) <= tolerance:
+def _has_ended(early_move: float, late_move: float, tolerance: float) -> bool:
+    """The moves are those of the first and the second half of the time watched."""
+    if max(abs(early_move), abs(early_move + late_move)) <= tolerance:
         return True
-    if abs(move) < abs(move_before):
-        # A decay shrinks its next move at least as much as it shrank this one.
-        return move**2 / abs(move_before) <= tolerance
-    # No amplifier swings back further than it came. That is the sky, and waiting will not help.
-    return move * move_before < 0
+    if early_move * late_move < 0:
+        return True  # no amplifier turns back: that is noise or the sky, and waiting will not help
+    if abs(late_move) >= abs(early_move):
+        return False
+    still_to_come = late_move**2 / abs(early_move - late_move)  # the rest of a geometric series
+    return _TAIL_MARGIN * still_to_come <= tolerance
