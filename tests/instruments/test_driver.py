@@ -52,11 +52,16 @@ def test_ranging_zeroing_and_averaging_follow_this_transcript():
         exchanges += [setting("BAND", band), sample("READ", 0.02, band, 300), setting("RANGE", 10)]
         exchanges += [sample("READ", 0.6, band, 10), sample("ZERO", 0.001, band, 10)]
         exchanges += [sample("READ", needle, band, 10) for needle in (0.59, 0.6, 0.6, 0.6, 0.61)]
-        exchanges += [sample("ZERO", 0.003, band, 10), setting("RANGE", 300)]
-    exchanges += [setting("BAND", 4), sample("READ", 1.05, 4, 300), sample("ZERO", 0, 4, 300)]
-    exchanges += [*[sample("READ", 1.05, 4, 300)] * 5, sample("ZERO", 0, 4, 300), IDENTITY]
+        exchanges += [sample("ZERO", 0.003, band, 10)]
+        if band == 1:  # four looks at the dark and four at the light show a prompt amplifier
+            exchanges += [setting("BAND", 0), *[sample("READ", 0.002, 0, 10)] * 20]
+            exchanges += [setting("BAND", 1), *[sample("READ", 0.6, 1, 10)] * 20]
+        exchanges += [setting("RANGE", 300)]
+    exchanges += [setting("BAND", 4), sample("READ", 1.05, 4, 300), sample("ZERO", 0.001, 4, 300)]
+    exchanges += [*[sample("READ", 1.05, 4, 300)] * 5, sample("ZERO", 0.001, 4, 300), IDENTITY]
     script = Script(*exchanges)
-    with Server(script, 0) as server, meter_on(server.port, Patience(reply_s=5)) as meter:
+    patience = Patience(reply_s=5, settle_s=0)
+    with Server(script, 0) as server, meter_on(server.port, patience) as meter:
         taken = meter.observe(Aim(Kind.H_SUN))
     assert (script.wrong, script.left) == ([], [])
     first = taken.readings[0]
