@@ -26,6 +26,8 @@ COMMANDS = dict(commands())
 BEFOREHAND = {
     "rpmi merge": ["rpmi backup copy.db"],
     "rpmi overpass cancel": ["rpmi overpass add 10:05Z"],
+    "rpmi session mend": ["rpmi session correct 5 --indication 53 --reason practice"],
+    "rpmi session confirm": ["rpmi session correct 5 --indication 53 --reason practice"],
     "rpmi session restore": ["rpmi session withdraw"],
     "rpmi instrument withdraw": ["rpmi instrument calibrate"],
     "rpmi instrument restore": ["rpmi instrument calibrate", "rpmi instrument withdraw"],

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from rpmi.cli.output import say
+from rpmi.core import RpmiError
 from rpmi.formats.details import parse_details
 from rpmi.formats.text import same_name
 from rpmi.logbook import Logbook, default_path

@@ -140,11 +140,16 @@ def _has_rows_below(rows: Sequence[Row], index: int) -> bool:
     return any(not row.is_comment for row in islice(rows, index + 1, None))
 
 
+def _has_a_number(row: Row) -> bool:
+    """A cell that is a number and nothing else, which a numbered sentence is not."""
+    return any(re.fullmatch(r"[-+]?[0-9.,]+(e[-+]?[0-9]+)?", cell, re.I) for cell in row.cells)
+
+
 def _refuse_spoilt_header(path: Path, rows: Sequence[Row]) -> None:
     """A table with kinds beside its numbers is a sheet, whatever became of its header."""
     for index, row in enumerate(rows):
         kinds = [cell for cell in row.cells if "_" in cell and kind_named(cell)]
-        if kinds and not row.is_comment and looks_like_sheet_row(row.cells):
+        if kinds and not row.is_comment and _has_a_number(row) and looks_like_sheet_row(row.cells):
             above = rows[max(index - 1, 0)]
             missing = sorted({"time", "kind"} - columns_named(above.cells), reverse=True)
             cause = f"no column is headed {' or '.join(missing)}. Head them like time,kind,4,5,6,7"

@@ -1,4 +1,4 @@
-"""The driver: a `Meter` on a serial port that never hands over a doubtful reading."""
+"""The driver: a `Meter` on a serial port that never hands over a doubtful reading unmarked."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -9,9 +9,11 @@ from typing import TypeVar
 from rpmi.core import RpmiError
 from rpmi.instruments.commands import Commands, Identity, RestartedError, Switches
 from rpmi.instruments.connection import Connection
+from rpmi.instruments.link_reports import LinkChange, LinkReport, poor_link
 from rpmi.instruments.meter import Needle, NotTakenError, observation_of
 from rpmi.instruments.ports import LinkError
-from rpmi.instruments.sampling import find_range, take_reading
+from rpmi.instruments.sampler import Sampler
+from rpmi.instruments.sampling import find_range
 from rpmi.records import Aim, Kind, Observation, Origin, Place, Profile
 from rpmi.records.stamps import utc_now
 
@@ -44,6 +46,7 @@ class SerialMeter:
         except BaseException:
             connection.close()
             raise
+        self._sampler = Sampler(self._ranges, self.now)
         self.origin = Origin.EMULATED if self.identity.emulated else Origin.SERIAL
 
     def now(self) -> datetime:
@@ -85,11 +88,12 @@ class SerialMeter:
         if aim.kind is Kind.SUN_ANGLE:
             elevation = commands.sun_elevation()
             return Observation(self.now(), aim, self.origin, sun_elevation_deg=elevation)
+        positions = range(1, len(self.profile.bands) + 1)
+        takes = self._sampler.take_all(commands, [self._switches(aim, p) for p in positions])
         readings = []
-        for position, band in enumerate(self.profile.bands, start=1):
-            switches, _ = find_range(commands, self._switches(aim, position), self._ranges)
-            self._last_ranges[aim, position] = switches.range
-            readings.append(take_reading(commands, band.name, switches, self._ranges, self.now))
+        for band, take in zip(self.profile.bands, takes, strict=True):
+            self._last_ranges[aim, take.switches.band] = take.switches.range
+            readings.append(take.as_reading(band.name))
         return observation_of(aim, self.origin, readings)
 
     def _announce(self, commands: Commands, aim: Aim) -> None:
@@ -109,9 +113,9 @@ class SerialMeter:
             self.connection.confirm_unit()
             result = action(commands)
             self.connection.confirm_unit()
-            repeats, commands.link.repeats = commands.link.repeats, 0
-            if repeats:
-                self.connection.report(f"Poor link: {repeats} lost or damaged replies asked again.")
+            if commands.link.troubles:
+                self.connection.report(poor_link(commands.link.troubles))
+                commands.link.troubles.clear()
             return result
 
         return confirmed
@@ -128,7 +132,7 @@ class SerialMeter:
             self.connection.lose(error)
             raise
         except RestartedError as error:
-            self.connection.report(f"{error} They are set again.")
+            self.connection.report(LinkReport(LinkChange.RESTARTED, f"{error} They are set again."))
             raise
 
     def _persist(self, action: Callable[[Commands], _T]) -> _T:

@@ -11,6 +11,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.correction import white_radiance
 from rpmi.core.parameters import QUANTITIES
 from rpmi.core.retrieval import SKY_FACTOR_ERROR, ModelledBand
+from rpmi.records import Kind
 from rpmi.reduction import uncertainty
 from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.irradiance import Irradiance
@@ -138,8 +139,11 @@ def _put_measured(
         band.put("h_sky", estimate, Basis.MEASURED, own.sky_source)
     scan, transmittance = coupled.scans[own.band.name], band.values["beam_transmittance"].value
     if not len(scan.readings):
+        day = coupled.light.day
+        is_flagged = day.suspect[day.series(Kind.L_SKY, own.band.name).position].any()
+        why = "is flagged, and left out" if is_flagged else "was not measured"
         band.missing.append(
-            "Sky radiance (l_sky, with its angles) was not measured; path radiance is modelled."
+            f"Sky radiance (l_sky, with its angles) {why}; path radiance is modelled."
         )
     elif coupled.moment.geometry.altitude_m is None:  # eq. 11 is for the whole atmosphere
         path = measured_path_radiance(scan, transmittance, coupled.moment, modelled.phase)

@@ -83,7 +83,7 @@ def parameters_of(coupled: Coupled, sensor: str | None = None) -> ParameterSet:
     """`sensor` is the one whose bands `coupled` is in, if they are not the instrument's."""
     day, moment = coupled.light.day, coupled.moment
     exported, verdict = _exported(coupled, sensor), export_verdict(coupled)
-    warnings = (*export_warnings.of_the_verdict(verdict), *exported.advice, *exported.missing)
+    warnings = (*export_warnings.of_the_verdict(verdict), *exported.missing, *exported.advice)
     site = {key: value for key, value in asdict(day.details).items() if value not in (None, "")}
     return ParameterSet(
         bands=exported.bands,

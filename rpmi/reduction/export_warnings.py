@@ -58,7 +58,9 @@ def of_the_verdict(found: Verdict) -> Iterator[str]:
     """The findings, except those on what the day lacks, of which other warnings tell."""
     if found.grade is Grade.UNUSABLE:
         yield "UNUSABLE: these parameters are marked so, and a scene's correction needs --force."
-    yield from (remark.text for remark in found.remarks if remark.finding.code not in LACKS)
+    remarks = [remark for remark in found.remarks if remark.finding.code not in LACKS]
+    for remark in sorted(remarks, key=lambda remark: bool(remark.finding.subjects)):
+        yield remark.text
 
 
 def of_the_model(coupled: Coupled) -> Iterator[str]:

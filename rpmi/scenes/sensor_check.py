@@ -14,6 +14,7 @@ from rpmi.records.scene import Scene
 from rpmi.reduction import Day
 from rpmi.reduction.coupling import couple
 from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.quality.verdict import Grade, export_verdict
 from rpmi.scenes.areas import statistics
 from rpmi.scenes.corrections import counterpart, spectral_bands_of
 from rpmi.scenes.ground_truth import ground_truth, target_areas
@@ -75,9 +76,13 @@ def check_sensor(
 
 
 def _air_as_seen_by(scene: Scene, day: Day) -> dict[str, ModelledBand]:
-    modelled = couple(
-        day, choose_moment(day, scene.time), spectral_bands_of(scene), scene.geometry
-    ).modelled
+    coupled = couple(day, choose_moment(day, scene.time), spectral_bands_of(scene), scene.geometry)
+    verdict, modelled = export_verdict(coupled), coupled.modelled
+    if verdict.grade is Grade.UNUSABLE:
+        raise RpmiError(
+            f"Session {day.log.session.id} is unusable at the scene's time, so it cannot check a "
+            f"sensor. {verdict.remarks[0].text}"
+        )
     return {name: band for name, band in modelled.items() if not band.coefficients.is_opaque}
 
 

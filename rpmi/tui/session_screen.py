@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import dataclass
 from typing import ClassVar
 
 from textual import on, work
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
+from textual.message import Message
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import DataTable, Static
@@ -37,6 +39,13 @@ _SPECTRUM_KEYS = (
     ("x", "Leave out"),
     ("t", "Sun"),
 )
+
+
+@dataclass
+class Judged(Message):
+    """The judge has finished with a review."""
+
+    review: Review
 
 
 class SessionScreen(Screen[bool]):
@@ -137,26 +146,27 @@ class SessionScreen(Screen[bool]):
         review, judged = self.session.review, self.judged
         if judged is not review and not self._is_judging:
             self._is_judging = True
-            self._judge()
+            self._judge(review)
         self.checklist.show(review.checklist(judged.open_findings if judged else ()))
         self._sheet.show(review, judged)
         self.show_status()
 
     @work(group="judge")
-    async def _judge(self) -> None:
-        """In a thread, so that no key waits for it. Readings that come meanwhile get their turn."""
-        while (review := self.session.review) is not self.judged:
-            await asyncio.to_thread(review.work_out)
-            if self not in self.app.screen_stack:
-                return
-            is_first, self.judged = self.judged is None, review
-            is_new = self._finding_line.show(review.day, review.open_findings)
-            self.show_session()
-            self._plot.show(review)
-            if is_new and not is_first:
-                self._call_attention()
-            self._offer_retake()
-        self._is_judging = False
+    async def _judge(self, review: Review) -> None:
+        """In a thread, so that no key waits for it."""
+        await asyncio.to_thread(review.work_out)
+        self.post_message(Judged(review))
+
+    def on_judged(self, message: Judged) -> None:
+        """Readings that came in the meantime get their turn from here."""
+        review, is_first = message.review, self.judged is None
+        self.judged, self._is_judging = review, False
+        is_new = self._finding_line.show(review.day, review.open_findings)
+        self.show_session()
+        self._plot.show(review)
+        if is_new and not is_first:
+            self._call_attention()
+        self._offer_retake()
 
     def _call_attention(self) -> None:
         self.app.bell()

@@ -36,7 +36,7 @@ def test_a_report_is_whole_and_keeps_text_as_text(rpmi):
     rpmi.sheet(EXAMPLE.read_text("utf-8").replace("gravel", "<script>$x^$</script>"))
     rpmi("report", "-o", "day.html")
     page = Path("day.html").read_text("utf-8")
-    assert ("<script" in page, "&lt;script&gt;$x^$" in page, "ENOUGH" in page) == (
+    assert ("<script" in page, "&lt;script&gt;$x^$" in page, "GOOD: the day" in page) == (
         False,
         True,
         True,
@@ -46,10 +46,10 @@ def test_a_report_is_whole_and_keeps_text_as_text(rpmi):
     assert ".html" in rpmi.refuses("report", "-o", "logbook.db")
 
 
-def test_a_report_of_a_day_that_is_not_enough(rpmi):
+def test_a_report_of_a_day_that_is_unusable(rpmi):
     rpmi("record", "--emulate", "--kind", "h_global", "--count", 1)
     rpmi("report", "-o", "day.html")
-    assert re.search("EMULATED.*NOT ENOUGH", Path("day.html").read_text("utf-8"), re.S)
+    assert re.search("EMULATED.*UNUSABLE", Path("day.html").read_text("utf-8"), re.S)
 
 
 def test_the_printable_sheets_are_current_and_match_the_importable_one(rpmi):

@@ -8,8 +8,8 @@ from rpmi.procedure.clock_watch import Clocks, find_break
 from rpmi.procedure.overflight import cue
 from rpmi.procedure.places import longitude_doubt
 from rpmi.procedure.review import Review
-from rpmi.procedure.verdict import verdict
-from rpmi.records import Event, EventKind, Kind, Overpass, Place
+from rpmi.procedure.verdict import briefing, verdict
+from rpmi.records import Event, EventKind, Kind, MeterFault, Overpass, Place
 from rpmi.reduction import Day
 from tests.support import NOON, observation, session_log
 
@@ -27,7 +27,7 @@ def zero(value):
 
 
 @pytest.mark.parametrize(
-    ("flag", "bad", "good"),
+    ("code", "bad", "good"),
     [
         (
             "battery",
@@ -40,6 +40,8 @@ def zero(value):
             [observation(range=10, zero_drift=0.06)],
             [observation(range=10, zero_drift=0.04)],
         ),
+        ("zero_clipped", [observation(meter_fault=MeterFault.ZERO_CLIPPED)], [observation()]),
+        ("unsettled", [observation(meter_fault=MeterFault.UNSETTLED)], [observation()]),
         ("over_range", [observation(over_range=True)], [observation()]),
         ("unsteady", [observation(range=3, scatter=0.03)], [observation(range=3, scatter=0.01)]),
         (
@@ -66,16 +68,16 @@ def zero(value):
         ),
     ],
 )
-def test_each_objection_is_raised_past_its_limit_only(flag, bad, good):
-    assert [objection.flag for objection in review(*bad).objections] == [flag]
-    assert review(*good).objections == []
+def test_each_plain_check_fails_past_its_limit_only(code, bad, good):
+    assert code in [finding.code for finding in review(*bad).findings]
+    assert code not in [finding.code for finding in review(*good).findings]
 
 
-def test_a_retake_or_a_reason_closes_an_objection():
-    bad = observation(over_range=True)
-    assert review(bad, replace(observation(), replaces=bad.uid)).objections == []
+def test_a_retake_or_a_reason_closes_a_finding():
+    bad = replace(SUN, readings=(replace(SUN.readings[0], over_range=True),))
+    assert review(bad, replace(observation(Kind.H_SUN, (100,)), replaces=bad.uid)).findings == []
     excused = review(bad, Event(NOON, EventKind.ACCEPTED, "snow", subject=bad.uid))
-    assert (len(excused.objections), excused.open_objections) == (1, [])
+    assert (len(excused.findings), excused.open_findings) == (1, [])
 
 
 def test_the_readings_around_a_pass_fall_due_in_turn():
@@ -91,16 +93,26 @@ def test_the_readings_around_a_pass_fall_due_in_turn():
     assert due(20) is None
 
 
-def test_the_verdict_names_what_is_missing():
-    assert "no usable H_sun" in verdict(review(SKY)).obstacles[0]
-    sun_only = verdict(review(Overpass(time=NOON + MINUTE), SUN))
-    assert sun_only.enough
-    assert "H_sky was not measured." in sun_only.missing
-    assert "No H_sky in the 15 minutes before the pass." in sun_only.missing
-    assert "still to come" in verdict(review(Overpass(time=NOON + MINUTE), SUN), NOON).obstacles[0]
-    assert (
-        "2 h 00 min from" in verdict(review(Overpass(time=NOON + 120 * MINUTE), SUN)).obstacles[0]
-    )
+@pytest.mark.parametrize(
+    ("entries", "now", "grade", "code"),
+    [
+        ([SKY], None, "unusable", "nothing_to_export"),
+        ([SUN], None, "usable", "no_overpass"),
+        ([Overpass(time=NOON + MINUTE), SUN], None, "usable", "not_bracketed"),
+        ([Overpass(time=NOON + MINUTE), SUN], None, "usable", "h0_not_from_sun"),
+        ([Overpass(time=NOON + MINUTE), SUN], NOON, "unusable", "pass_to_come"),
+        ([Overpass(time=NOON + 120 * MINUTE), SUN], None, "unusable", "no_sun_near_overpass"),
+    ],
+)
+def test_the_verdict_names_what_is_missing(entries, now, grade, code):
+    found = verdict(review(*entries), now)
+    assert found.grade == grade
+    assert code in [remark.finding.code for remark in found.remarks]
+    assert ("±" in found.cost) == (grade == "usable")
+
+
+def test_the_briefing_adds_what_an_export_must_model():
+    assert "H_sky was not measured." in briefing(review(Overpass(time=NOON), SUN)).missing
 
 
 @pytest.mark.parametrize(

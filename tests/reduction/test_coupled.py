@@ -85,7 +85,7 @@ def test_a_slip_in_sky_radiance_is_said_and_spoils_nothing(rpmi):
     good = rpmi.export()
     rpmi.sheet(EXAMPLE.read_text().replace("0.00442", "0.0442"))
     bad = rpmi.export()
-    assert "Check L_sky" in " ".join(bad["warnings"])
+    assert "Wrong range? 0.00442 would fit" in " ".join(bad["warnings"])
     assert bad["bands"]["4"]["methods"]["coupled"] == pytest.approx(
         good["bands"]["4"]["methods"]["coupled"], rel=0.02
     )

@@ -33,7 +33,7 @@ async def test_an_emulated_day_over_a_pty(technician, emulator, rpmi, db):
         await t.does("p", "Pass marked")
         await t.does("e", "The file goes in")
         await t.does("'day.json' ctrl+s", "Exported")
-        await t.does("enter q", "ENOUGH for an export")
+        await t.does("enter q", "USABLE: the day can be exported")
         assert "Backup" in await t.leaves("e")
     parameters = read_parameters("day.json")
     assert parameters.emulated

@@ -17,7 +17,7 @@ async def test_warnings_retakes_and_notes(technician, emulator, rpmi):
     async with technician(source=Source.PORT, port=cable.port) as t:
         await t.sees("Link ok")
         await t.does("enter", "Weak battery: 0.50")
-        await t.does("l", "[!] Battery test")
+        await t.sees("[!] Battery test")
         await t.does("w", "WARNING")
         await t.does("g", "Reason")
         await t.does("'no spare' enter", "[x] Battery test")

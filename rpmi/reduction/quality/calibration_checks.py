@@ -152,7 +152,9 @@ def measured_panel_findings(name: str, is_suspect: bool, doubts: Set[str]) -> It
     if doubts:
         problem = f"Panel {name} was measured in doubtful light ({', '.join(sorted(doubts))})."
         remedy = "Settle the session's findings first; see rpmi verdict."
-        yield Finding(Code.RESTS_ON_SUSPECT, Severity.UNUSABLE, problem, remedy)
+        # A wrong H0 alone leaves the ratio of radiance to irradiance as it is.
+        severity = Severity.USABLE if doubts == {Code.WRONG_H0} else Severity.UNUSABLE
+        yield Finding(Code.RESTS_ON_SUSPECT, severity, problem, remedy)
     elif is_suspect:
         problem = f"Panel {name} no longer matches its stored reflectance, or its other readings."
         remedy = "Make sure that it has changed, and was not shaded or misread."

@@ -77,7 +77,7 @@ def _of_the_beam(coupled: Coupled) -> Iterator[Finding]:
     variations = [found.steadiness.beam_variation or 0 for found in irradiances if found.steadiness]
     is_known_already = day.cloud_change(coupled.moment.seconds) > 0
     if (variation := float(np.median(variations))) > _UNSTEADY_BEAM and not is_known_already:
-        problem = f"The beam varied by {variation:.0%} within half an hour of the pass."
+        problem = f"The beam varied by {variation:.0%} within half an hour of the export's time."
         yield Finding(Code.CHANGING_SKY, Severity.USABLE, problem, "The errors are widened.")
 
 

@@ -119,7 +119,7 @@ class RowFindings:
             return None
         net = self._table.indication[deviant.row] * np.exp(-explanation.shift)
         meant = {
-            str(band): _as_typed(value, shift)
+            str(band): _as_typed(value)
             for band, value, shift in zip(self._band_names, net, explanation.shift, strict=True)
             if shift != 0
         }
@@ -192,10 +192,9 @@ class RowFindings:
         return Finding(Code.CONFLICT, Severity.USABLE, problem, remedy, subjects)
 
 
-def _as_typed(value: float, shift: float) -> float:
-    """A factor of ten keeps every digit. Any other gives as many as a needle shows."""
-    decades = shift / np.log(10)
-    is_exact = abs(value - float(f"{value:.6g}")) < 1e-9 * value or decades == round(decades)
+def _as_typed(value: float) -> float:
+    """A factor of ten, or a swap, keeps every digit. Any other gives as many as a needle shows."""
+    is_exact = abs(value - float(f"{value:.6g}")) < 1e-9 * value
     return float(f"{value:.6g}" if is_exact else f"{value:.3g}")
 
 

@@ -69,13 +69,16 @@ class DataSheet(DataTable[Text]):
 
     def mark(self, uid: str) -> None:
         """Put the cursor on that entry, unless somebody is moving about in the sheet."""
-        row = next((row for row, entry in enumerate(self._entries) if entry.uid == uid), None)
+        row = self._row_of(uid)
         if row is not None and not self.has_focus:
             self.move_cursor(row=row)
             self.call_after_refresh(self.move_cursor, row=row)
 
+    def _row_of(self, uid: str) -> int | None:
+        return next((row for row, entry in enumerate(self._entries) if entry.uid == uid), None)
+
     def _draw(self, bands: Sequence[str], rows: Sequence[_Row]) -> None:
-        kept = self.cursor_row if self.has_focus and self._entries else None
+        kept, kept_row = self.entry if self.has_focus else None, self.cursor_row
         self.clear(columns=True)
         self.add_column(plain("  UTC"), width=_TIME_WIDTH)
         self.add_column(plain(""), width=self._label_width + 1)
@@ -91,7 +94,11 @@ class DataSheet(DataTable[Text]):
                 if band in flagged_bands:
                     cell.stylize("bold reverse", len(cell) - len(cell.plain.lstrip()))
             self.add_row(*cells)
-        self.move_cursor(row=newest if kept is None else kept)
+        if kept is not None:
+            # A spectrum that was amended has a new uid, but stays where it was.
+            row = self._row_of(kept.uid)
+            newest = kept_row if row is None else row
+        self.move_cursor(row=newest)
         if kept is None:
             self.call_after_refresh(self.scroll_end, animate=False, x_axis=False)
 

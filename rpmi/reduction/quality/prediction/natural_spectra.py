@@ -14,6 +14,7 @@ from rpmi.core.arrays import FloatArray
 _WAVELENGTHS_NM = (450, 550, 670, 715, 760, 850, 1050, 1650, 2200)
 _RED_EDGE_NM = (685, 760)
 _FEATURE_WIDTH = 0.3  # in the logarithm of the wavelength
+_COLOURED_RANGE, _COLOURED_EDGE_SPREAD = (0.015, 0.9), 0.25
 _BRIGHTEST, _BRIGHTEST_SPREAD = 1.05, 0.1
 
 
@@ -56,6 +57,14 @@ def natural_log_density(log_reflectance: FloatArray, wavelength_nm: FloatArray) 
         by_surface.append(np.log(surface.share) - (chi_square + log_volume) / 2)
     too_bright = np.maximum(log_reflectance.max(axis=-1) - np.log(_BRIGHTEST), 0)
     return np.asarray(np.logaddexp.reduce(by_surface) - (too_bright / _BRIGHTEST_SPREAD) ** 2 / 2)
+
+
+def coloured_log_density(log_reflectance: FloatArray) -> FloatArray:
+    """The same for tarpaulins and painted targets, whose bands need have no order at all."""
+    darkest, brightest = np.log(_COLOURED_RANGE)
+    beyond = np.maximum(darkest - log_reflectance, 0) + np.maximum(log_reflectance - brightest, 0)
+    by_band = -np.log(brightest - darkest) - (beyond / _COLOURED_EDGE_SPREAD) ** 2 / 2
+    return np.asarray(by_band.sum(axis=-1))
 
 
 def _distribution(surface: _Surface, wavelength_nm: FloatArray) -> tuple[FloatArray, FloatArray]:

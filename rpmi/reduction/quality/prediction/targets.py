@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Aim, Kind
@@ -13,7 +14,10 @@ from rpmi.reduction.quality.prediction.fitting import (
     RIVAL_LOG_ODDS,
     SUSPECT_LOG_ODDS,
 )
-from rpmi.reduction.quality.prediction.natural_spectra import natural_log_density
+from rpmi.reduction.quality.prediction.natural_spectra import (
+    coloured_log_density,
+    natural_log_density,
+)
 from rpmi.reduction.quality.prediction.scatter import MEDIAN_TO_DEVIATION
 from rpmi.reduction.quality.prediction.slips import (
     TYPING_SLIPS,
@@ -36,7 +40,8 @@ _CHANGE_PER_DEGREE = 0.004
 _FEWEST_REPEATS_TO_LEARN = 5
 _MOST_OTHER_TARGETS = 12
 # The shape of a spectrum is weak evidence, since paints and tarpaulins have odd ones.
-_ODD_SPECTRUM_LOG_ODDS = 2.5
+_ODD_SPECTRUM_LOG_ODDS = 2.0
+_MOST_EVIDENCE_OF_ONE, _LEAST_COLOUR_LOG_ODDS = 3.0, -6.0
 _FEWEST_BANDS_FOR_A_SHAPE = 3
 _MOST_LONE_TARGETS = 1000
 # The ground around a site is a mixture, and its readings may differ in any ordinary way.
@@ -64,8 +69,12 @@ def deviant_targets(model: DayModel, state: FloatArray, rows: IndexArray) -> Ite
         deviants += odd
     is_lone = ~np.isin(table.name, [name for name in repeated if name not in _VARIED_NAMES])
     is_lone[[row for deviant in deviants for row in (deviant.row, *deviant.rivals)]] = False
-    lone = np.flatnonzero(is_lone)[-_MOST_LONE_TARGETS:]
-    deviants += _odd_spectra(table, log_reflectance, lone, wavelength_nm)
+    lone = np.flatnonzero(is_lone & table.is_typed & table.was_read.all(axis=1))[
+        -_MOST_LONE_TARGETS:
+    ]
+    if len(lone) and len(wavelength_nm) >= _FEWEST_BANDS_FOR_A_SHAPE:
+        coloured = _log_odds_of_colour(table.name[lone], log_reflectance, groups, wavelength_nm)
+        deviants += _odd_spectra(table, log_reflectance, lone, coloured, wavelength_nm)
     for deviant in deviants:
         rivals = tuple(int(rows[rival]) for rival in deviant.rivals)
         yield replace(deviant, row=int(rows[deviant.row]), rivals=rivals)
@@ -144,23 +153,47 @@ def _repeat_departures(own: ReadingTable, gap: FloatArray) -> Departures:
 def _odder_of_two(pair: list[Deviant], truths: FloatArray, wavelength_nm: FloatArray) -> Deviant:
     """Each would be wrong if the other were true, so the more natural spectrum is believed."""
     was_read = np.isfinite(truths).all(axis=0)
-    scores = natural_log_density(truths[:, was_read], wavelength_nm[was_read])
+    spectra = truths[:, was_read]
+    as_coloured = coloured_log_density(spectra) + _LEAST_COLOUR_LOG_ODDS / 2
+    scores = np.logaddexp(natural_log_density(spectra, wavelength_nm[was_read]), as_coloured)
     scores += [deviant.explanation.log_odds for deviant in pair]
     odder, other = pair if scores[0] > scores[1] else reversed(pair)
     return odder if np.ptp(scores) > RIVAL_LOG_ODDS else replace(odder, rivals=(other.row,))
 
 
+def _log_odds_of_colour(
+    names: NDArray[np.str_],
+    log_reflectance: FloatArray,
+    groups: Mapping[str, IndexArray],
+    wavelength_nm: FloatArray,
+) -> FloatArray:
+    """That each named target is man-made, going by whether the day's other targets are."""
+    spectra = np.array([_median(log_reflectance[group]) for group in groups.values()])
+    is_whole = np.isfinite(spectra).all(axis=1)
+    spectra = np.nan_to_num(spectra)
+    evidence = coloured_log_density(spectra) - natural_log_density(spectra, wavelength_nm)
+    evidence = np.clip(evidence, -_MOST_EVIDENCE_OF_ONE, _MOST_EVIDENCE_OF_ONE) * is_whole
+    by_name = dict(zip(groups, evidence.sum() - evidence, strict=True))
+    of_others = [0.0 if name in _VARIED_NAMES else by_name[name] for name in names.tolist()]
+    return np.clip(of_others, _LEAST_COLOUR_LOG_ODDS, -_LEAST_COLOUR_LOG_ODDS)
+
+
 def _odd_spectra(
-    table: ReadingTable, log_reflectance: FloatArray, lone: IndexArray, wavelength_nm: FloatArray
+    table: ReadingTable,
+    log_reflectance: FloatArray,
+    lone: IndexArray,
+    coloured_log_odds: FloatArray,
+    wavelength_nm: FloatArray,
 ) -> Iterator[Deviant]:
-    """The targets that would look far more natural if a typing slip were undone."""
-    lone = lone[table.is_typed[lone] & table.was_read[lone].all(axis=1)]
-    if not len(lone) or len(wavelength_nm) < _FEWEST_BANDS_FOR_A_SHAPE:
-        return
+    """The targets that would look far more likely if a typing slip were undone."""
+
+    def log_density(spectra: FloatArray) -> FloatArray:
+        coloured = coloured_log_density(spectra) + coloured_log_odds[:, None]
+        return np.asarray(np.logaddexp(natural_log_density(spectra, wavelength_nm), coloured))
+
     shifts, priors, slips = exact_shifts(table[lone])
-    seen = log_reflectance[lone]
-    scores = natural_log_density(seen[:, None] - shifts, wavelength_nm) + priors
-    scores -= natural_log_density(seen, wavelength_nm)[:, None]
+    seen = log_reflectance[lone][:, None]
+    scores = log_density(seen - shifts) + priors - log_density(seen)
     log_odds = np.logaddexp.reduce(scores, axis=1)
     for index in np.flatnonzero(log_odds > _ODD_SPECTRUM_LOG_ODDS):
         chances = np.exp(scores[index] - log_odds[index])

@@ -40,6 +40,8 @@ TYPICAL_DEPTH, _DEPTH_SPREAD = 0.13, 1.1
 TYPICAL_EXPONENT, _EXPONENT_SPREAD = 1.0, 0.6
 _CURVATURE_SPREAD = 0.25
 _OWN_DEPTH_SPREAD = 0.04
+# Beyond this wavelength the coarse mode takes over, and the visible bands say ever less.
+_INFRARED_NM, _INFRARED_DEPTH_SPREAD = 1000.0, 1.0
 TYPICAL_ABSORPTION, _ABSORPTION_SPREAD, _ABSORPTION_SLOPE_SPREAD = -1.5, 1.1, 0.6
 
 # How the air changes in an hour: as a random walk, and as a steady trend.
@@ -54,7 +56,7 @@ _OWN_GAS_SPREAD = 0.2
 _WATER_CHANNEL_SPREAD = 0.7
 _GAS_GROWTH_SPREAD = 0.15  # of the power of the air mass by which it grows
 
-_GROUND_SPREAD, _OWN_GROUND_SPREAD = 0.6, 0.3
+_GROUND_SPREAD, _OWN_GROUND_SPREAD = 0.6, 0.7
 
 # Each kind's gain against the beam's: shared by the bands, a band's own, and with ln(air mass).
 _SKY_SPREADS = (0.06, 0.03, 0.08)
@@ -118,7 +120,8 @@ def of_the_air(
     yield shared(depth, every_row, _DEPTH_SPREAD * flat)
     yield shared(depth, every_row, -_EXPONENT_SPREAD * away)
     yield shared(depth, every_row, _CURVATURE_SPREAD * away**2)
-    yield for_each_band(depth, every_row, _OWN_DEPTH_SPREAD * flat)
+    infrared = np.maximum(np.log(setting.wavelength_nm / _INFRARED_NM), 0)
+    yield for_each_band(depth, every_row, _OWN_DEPTH_SPREAD + _INFRARED_DEPTH_SPREAD * infrared)
     yield shared(depth, np.column_stack([_DEPTH_TREND * trend, _DEPTH_WALK * walk]), flat)
     yield shared(depth, restlessness * trend, -_EXPONENT_TREND * away)
     yield shared(Quantity.CLOUD_DEPTH, restlessness * walk, _CLOUD_WALK * flat)
