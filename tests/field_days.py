@@ -101,6 +101,8 @@ class FieldDay:
     """By target, for each band."""
     toa_reflectance: np.ndarray
     """What the satellite sees of `TABLE_GROUND`, by band."""
+    h0: np.ndarray
+    """As the unit would read it."""
     unshaded: dict = field(default_factory=dict)
     """By `uid`, what the meter would have shown at that moment for H_global."""
 
@@ -165,7 +167,9 @@ def field_day(seed, repeats=(2, 3), noise=1.0, langley=None, more_sun=0):
     toa = sky.at("toa_reflectance", float(air_mass(world.zenith(pass_time))), 1.0)
     rows, overpass = tuple(observations), Overpass(time=pass_time)
     truth = world.reflectances
-    return FieldDay(profile, details, overpass, rows, calibrations, truth, toa, unshaded)
+    return FieldDay(
+        profile, details, overpass, rows, calibrations, truth, toa, world.h0_as_read, unshaded
+    )
 
 
 def _profile(sky, random):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from itertools import count
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import verdict
 from rpmi.records import Aim, Calibrated, Kind
 from rpmi.reduction.quality.flags import reading_flags
-from tests.field_days import TABLE_GROUND, FieldDay, indications, typed
+from tests.field_days import TABLE_GROUND, FieldDay, field_day, indications, typed
 
 
 @dataclass(frozen=True)
@@ -213,6 +214,41 @@ SLIPS = (
     range_all_day,
     sea_level_pressure,
 )
+
+
+def clouded(day, random):
+    """The day with thin, uneven cloud before the sun for a few rows, or up to its end.
+
+    The sky gains a half to nine tenths of what the beam loses on level ground.
+    """
+    first = int(random.integers(len(day.observations) - 1))
+    rows = range(first, min(first + int(random.integers(2, 15)), len(day.observations)))
+    loss, returned = random.uniform(0.1, 0.6), random.uniform(0.5, 0.9)
+    reduced = day.reduced()
+    sky_share = _sky_share(reduced)
+    for row in rows:
+        seen, lost = day.observations[row], loss * random.uniform(0.7, 1.3)
+        gained = returned * lost * (1 - sky_share)
+        factor = {
+            Kind.H_SUN: 1 - lost,
+            Kind.H_SKY: 1 + gained / sky_share,
+            Kind.L_SKY: 1 + 0.5 * gained / sky_share,
+        }.get(seen.aim.kind, 1 - lost * (1 - sky_share) + gained)
+        day = day.with_row(row, typed(seen, indications(seen) * factor))
+    return day, rows
+
+
+def _sky_share(reduced):
+    """H_sky over H_global near the pass, by band."""
+    skies, totals = (reduced.all.value[reduced.kinds == kind] for kind in ("h_sky", "h_global"))
+    return skies[: len(totals)] / totals
+
+
+def slipped_day(slip, seed, **options):
+    """The first day of that seed which the slip can befall."""
+    random = np.random.default_rng([seed, 1])
+    tries = (slip(field_day([seed, attempt], **options), random) for attempt in count())
+    return next(filter(None, tries))
 
 
 @dataclass(frozen=True)

@@ -36,11 +36,9 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
     fits = [fit for day in days for fit in langley_fits(day)]
     good = [one for one in fits if one.accepted]
     if not good:
-        why = (
-            f"{fits[0].half} of {fits[0].date} is {fits[0].refusal}"
-            if fits
-            else "no H_sun was read"
-        )
+        why = "no H_sun was read"
+        if fullest := max(fits, key=lambda fit: len(fit.air_mass), default=None):
+            why = f"{fullest.half} of {fullest.date} is {fullest.refusal}"
         raise RpmiError(f"No Langley fit is good enough to calibrate with: {why}.")
     h0, errors = {}, {}
     for band in profile.band_names:

@@ -9,7 +9,7 @@ from rpmi.records import Place
 from rpmi.reduction.quality.prediction import sun_accounts as sun
 from rpmi.reduction.quality.prediction.day_model import Account, Cause, DayModel
 from rpmi.reduction.quality.prediction.fitting import DayFit, fit_day, quick_gain
-from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts
+from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts, is_cloud_taken_for_dirt
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
@@ -57,6 +57,7 @@ def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
 
     sound = max([as_logged, *weigh([RESTLESS])], key=_log_probability)
     slipped = weigh(_accounts(as_logged.fit))
+    slipped = [weighed for weighed in slipped if not is_cloud_taken_for_dirt(weighed.fit)]
     if slipped and setting.place:
         tried = [weighed.account for weighed in slipped]
         slipped += weigh(

@@ -7,7 +7,7 @@ import numpy as np
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Aim, Kind
 from rpmi.reduction.quality.prediction import scatter as scatters
-from rpmi.reduction.quality.prediction.day_model import DayModel
+from rpmi.reduction.quality.prediction.day_model import Cause, DayModel
 from rpmi.reduction.quality.prediction.linear_day import LinearDay
 from rpmi.reduction.quality.prediction.slips import Departures, SlipCatalogue
 from rpmi.reduction.quality.prediction.table import BoolArray
@@ -29,6 +29,7 @@ _LONGEST_STEP = 1.0  # of the aerosol's logarithm and absorption, in one round
 _CONVERGED_STEP = 0.03
 _MOST_ROUNDS = 8
 _MOST_CONTESTED_ROWS = 5
+_FEW_ROWS = 5
 _NONLINEAR = [Quantity.LOG_AEROSOL_DEPTH, Quantity.ABSORPTION, Quantity.LOG_GAS]
 
 
@@ -52,9 +53,22 @@ class DayFit:
 
 def fit_day(model: DayModel) -> DayFit:
     state, weights = _robust_state(model)
+    fit = _fit_from(model, state, weights < _PLAIN_OUTLIER_WEIGHT)
+    count = len(model.table)
+    is_as_logged = model.account.cause is Cause.NOTHING
+    if not (is_as_logged and 1 < count <= _FEW_ROWS and fit.is_set_aside.any()):
+        return fit
+    # Among a few rows there is no majority to side with, so each is tried as the one that slipped.
+    fits = [fit]
+    for is_suspect in np.eye(count, dtype=bool):
+        start = _converge(model, np.zeros_like(state), scatters.USUAL, ~is_suspect)[0]
+        fits.append(_fit_from(model, start, is_suspect))
+    return max(fits, key=lambda fit: fit.log_evidence)
+
+
+def _fit_from(model: DayModel, state: FloatArray, is_set_aside: BoolArray) -> DayFit:
     scatter = scatters.learned_scatter(model.table, model.table.log_value - model.predict(state))
     catalogue = slip_catalogue(model, state, np.arange(len(model.table)))
-    is_set_aside = weights < _PLAIN_OUTLIER_WEIGHT
     for _ in range(2):
         state, linear = _converge(model, state, scatter, ~is_set_aside)
         before, is_set_aside = is_set_aside, _choose_suspects(linear, catalogue, is_set_aside)

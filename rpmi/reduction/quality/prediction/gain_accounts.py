@@ -172,6 +172,15 @@ def is_dirty(account: Account, table: ReadingTable) -> BoolArray:
     return within & np.isin(table.kind, _IRRADIANCES) if account.spares_radiance else within
 
 
+def is_cloud_taken_for_dirt(fit: DayFit) -> bool:
+    """Dirt dims the sky as it dims the beam. If the sky must be left out, it was no dirt."""
+    account, table = fit.model.account, fit.model.table
+    if account.cause is not Cause.DIRTY_DIFFUSER:
+        return False
+    skies = is_dirty(account, table) & (table.kind == Kind.H_SKY)
+    return bool(skies.any() and fit.is_set_aside[skies].mean() >= 0.5)
+
+
 def _dirt(account: Account, table: ReadingTable) -> list[Unknowns]:
     rows, flat = is_dirty(account, table), np.ones(table.log_value.shape[1])
     return [
