@@ -14,6 +14,7 @@ from rpmi.reduction import uncertainty
 from rpmi.reduction.library import find_profile
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.causes import still_open
+from rpmi.reduction.quality.changing_sky import change_during
 from rpmi.reduction.quality.findings import (
     LEAVES_READINGS_SOUND,
     OF_THE_METER,
@@ -116,12 +117,7 @@ class Day(LoggedDay):
 
     def cloud_change(self, seconds: ArrayLike) -> FloatArray:
         """How far cloud moved the light at those times, as a relative standard deviation."""
-        seconds = np.asarray(seconds, dtype=float)
-        change = np.zeros(seconds.shape)
-        for spell in self.judgement.spells:
-            within = (seconds >= spell.start_s) & (seconds <= spell.end_s)
-            change = np.where(within, np.maximum(change, spell.change), change)
-        return change
+        return change_during(self.judgement.spells, seconds)
 
     def sky_change(self, seconds: ArrayLike, read_s: ArrayLike) -> FloatArray:
         """The relative uncertainty of the light at `seconds`, from a reading at `read_s`."""

@@ -1,7 +1,7 @@
 """The three ways from a radiance to a reflectance: step 31, step 31A and panels (Rogers 1973)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind
 from rpmi.reduction import uncertainty
 from rpmi.reduction.daylight import Carried, Daylight
+from rpmi.reduction.quality.changing_sky import change_during
 from rpmi.reduction.series import Series
 from rpmi.reduction.transfer import Transferred, transfer
 
@@ -56,7 +57,13 @@ def method_results(
         results.append(_by_irradiance(Method.GLOBAL, seen, by_global, uncertainty.LEVELLING_DEG))
     if panels and (line := transfer(light, band, seen)):
         results.append(_by_panels(seen, line))
-    return results
+    unseen_cloud = change_during(light.day.judgement.possible_clouds, seen.seconds)
+    return [_widened(result, unseen_cloud) for result in results]
+
+
+def _widened(result: MethodResults, change: FloatArray) -> MethodResults:
+    by_the_sky = np.hypot(result.budget["changing_sky"], result.value * change)
+    return replace(result, budget={**result.budget, "changing_sky": by_the_sky})
 
 
 def _by_irradiance(method: Method, seen: Series, light: Carried, angle_deg: float) -> MethodResults:

@@ -15,7 +15,7 @@ import numpy as np
 
 from tests.benchmarks.timing import report
 from tests.field_days import field_day
-from tests.field_slips import SLIPS, outcome, slipped_day
+from tests.field_slips import SLIPS, clouded, outcome, slipped_day
 
 # The judge's constants were chosen on lower seeds than these.
 FIRST_SEED = 10_000
@@ -35,6 +35,15 @@ def slipped(options, seed):
     day = slipped_day(slip, seed, **options)
     found = outcome(day.day)
     return slip.__name__, found.is_silently_wrong, found.names(day)
+
+
+def cloudy(seed):
+    """None unless the cloud lies over two readings of the sun or the sky."""
+    day, rows = clouded(field_day(seed), np.random.default_rng(seed))
+    if sum(day.observations[row].aim.kind in ("h_sun", "h_sky") for row in rows) < 2:
+        return None
+    found = outcome(day)
+    return "changing_sky" in found.codes and not found.flagged_rows
 
 
 def share(count, seeds):
@@ -61,3 +70,6 @@ if __name__ == "__main__":
         for title, options in CONDITIONS.items():
             print(title)
             measure(pool, range(FIRST_SEED, FIRST_SEED + count), options)
+        seeds = range(FIRST_SEED, FIRST_SEED + count)
+        said = [is_said for is_said in pool.map(cloudy, seeds) if is_said is not None]
+        report("Cloud said as cloud, with no row flagged", share(sum(said), said), "none set")

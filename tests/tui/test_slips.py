@@ -1,5 +1,9 @@
 """A day read by eye, in which the technician slips twice."""
 
+from datetime import UTC, datetime
+
+import pytest
+
 from rpmi.core import read_parameters
 from rpmi.tui.launch import Source
 
@@ -14,6 +18,25 @@ LANGLEY_RUN = [
 ]
 FIRST_SUN, FIRST_SKY = ("09:52", "3", "10.2 10.9 9.37 6.54"), ("09:54", "4", "1.3 .957 .608 .279")
 LAST_SUN, LAST_SKY = ("10:06", "3", "10.3 10.9 9.49 6.52"), ("10:08", "4", "1.31 .962 .608 .28")
+
+
+class StillClock(datetime):
+    """The laptop's clock, which stands wherever the test puts it."""
+
+    @classmethod
+    def set(cls, time):
+        cls.time_now = datetime.fromisoformat(f"2024-10-08T{time}").replace(tzinfo=UTC)
+
+    @classmethod
+    def now(cls, tz=None):
+        return cls.time_now
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    StillClock.set("06:30")
+    monkeypatch.setattr("rpmi.records.stamps.datetime", StillClock)
+    return StillClock
 
 
 async def type_row(t, needles):
@@ -40,7 +63,6 @@ async def test_a_wrong_range_and_a_forgotten_shade_are_caught_and_mended(technic
     rpmi.sheet("\n".join([f"{head}overpass,09:58", "time,kind,4,5,6,7", *table]))
     rpmi("export", "-o", "clean.json")
 
-    clock.set("06:30")
     async with technician(source=Source.MANUAL) as t:
         await t.sees("Which instrument?")
         await t.does("3", "Site and weather")

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from rpmi.core.arrays import FloatArray
 from rpmi.records import Kind
 from rpmi.records.stamps import from_seconds
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
+from rpmi.reduction.quality.prediction.cloud_accounts import cloud_departures
+from rpmi.reduction.quality.prediction.day_model import Cause
 from rpmi.reduction.quality.prediction.slips import TYPING_SLIPS, Deviant, Slip
 from rpmi.reduction.quality.prediction.survey import Survey
 from rpmi.reduction.series import STALE_AFTER_S
@@ -18,6 +22,7 @@ _LONGEST_GAP_S = 30 * 60  # between two rows that one cloud touched
 _BRIGHTEST_CLOUD_EDGE = 1.35  # on level ground
 _MOST_COLOUR = 0.5  # of the beam's loss, between its bands
 _SURE_SLIP_SHARE = 0.8
+_CHANCE_OF_CLOUD = 0.25
 _SAME_SKY_S = 150
 _FEWEST_SKIES_ALONE, _MOST_SKIES_APART = 3, 2
 
@@ -34,16 +39,60 @@ class Spell:
     """The deviant rows of the survey's table that it explains."""
 
 
+def change_during(found: list[Spell], seconds: ArrayLike) -> FloatArray:
+    """For each time, the greatest change of the spells that it lies in."""
+    seconds = np.asarray(seconds, dtype=float)
+    change = np.zeros(seconds.shape)
+    for spell in found:
+        within = (seconds >= spell.start_s) & (seconds <= spell.end_s)
+        change = np.where(within, np.maximum(change, spell.change), change)
+    return change
+
+
 def spells(survey: Survey) -> list[Spell]:
-    before_the_sun = list(_cloud_before_the_sun(survey))
-    explained = frozenset[int]().union(*(spell.rows for spell in before_the_sun))
-    rest = [deviant for deviant in survey.deviants if deviant.row not in explained]
-    return [*before_the_sun, *_changes_of_the_sky_alone(survey, rest)]
+    """The account's own cloud, and those that show in the rows which it does not explain."""
+    found = list(_cloud_of_the_account(survey))
+    for finder in (_cloud_before_the_sun, _changes_of_the_sky_alone):
+        explained = frozenset[int]().union(*(spell.rows for spell in found))
+        found += finder(survey, [row for row in survey.deviants if row.row not in explained])
+    return found
 
 
-def _cloud_before_the_sun(survey: Survey) -> Iterator[Spell]:
+def possible_clouds(survey: Survey, slipped: list[Deviant]) -> Iterator[Spell]:
+    """A lone dim beam is taken for a slip. If it was a cloud, the targets near it were under it."""
     table = survey.table
-    cloudy = [deviant for deviant in survey.deviants if _could_be_cloud(survey, deviant)]
+    is_witness = np.isin(table.kind, [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL]) | table.is_known_panel
+    for deviant in slipped:
+        if table.kind[deviant.row] == Kind.H_SUN and _could_be_cloud(survey, deviant):
+            when = table.seconds[deviant.row]
+            others = table.seconds[is_witness]
+            start_s = others[others < when].max(initial=when - STALE_AFTER_S) + 1
+            end_s = others[others > when].min(initial=when + STALE_AFTER_S) - 1
+            change = _CHANCE_OF_CLOUD * _change(survey, [deviant])
+            yield Spell(float(start_s), float(end_s), change, frozenset())
+
+
+def _cloud_of_the_account(survey: Survey) -> Iterator[Spell]:
+    account, fit = survey.account, survey.fit
+    if account.cause is not Cause.CLOUD:
+        return
+    dimmest = cloud_departures(fit)[account.covers(fit.model.table)].min(initial=0)
+    change = float(-np.expm1(dimmest))
+    # Cloud hardly shows on level ground, so only a clear beam or sky marks its end.
+    table, (start_s, end_s) = survey.table, account.stretch_s
+    is_clear = np.isin(table.kind, [Kind.H_SUN, Kind.H_SKY]) & ~account.covers(table)
+    clear_s = table.seconds[is_clear]
+    start_s = min(start_s, clear_s[clear_s < start_s].max(initial=start_s - STALE_AFTER_S) + 1)
+    end_s = max(end_s, clear_s[clear_s > end_s].min(initial=end_s + STALE_AFTER_S) - 1)
+    is_covered = (table.seconds >= start_s) & (table.seconds <= end_s)
+    under_it = [deviant for deviant in survey.deviants if is_covered[deviant.row]]
+    rows = frozenset(deviant.row for deviant in under_it if _could_be_cloud(survey, deviant))
+    yield Spell(float(start_s), float(end_s), change, rows)
+
+
+def _cloud_before_the_sun(survey: Survey, deviants: list[Deviant]) -> Iterator[Spell]:
+    table = survey.table
+    cloudy = [deviant for deviant in deviants if _could_be_cloud(survey, deviant)]
     is_clear_beam = table.kind == Kind.H_SUN
     is_clear_beam[[deviant.row for deviant in survey.deviants]] = False
     clear_beams_before = np.cumsum(is_clear_beam)
@@ -116,7 +165,7 @@ def _could_be_cloud(survey: Survey, deviant: Deviant) -> bool:
         size = deviant.size[deviant.size != 0]
         return bool(size.max() < 0 and np.ptp(size) < -_MOST_COLOUR * size.min())
     if kind == Kind.H_SKY:
-        return explanation.slip is not Slip.OTHER_AIM
+        return explanation.slip is not Slip.OTHER_AIM or explanation.share < _SURE_SLIP_SHARE
     if explanation.slip is Slip.ODD_SPECTRUM:
         return False
     return bool(kind == Kind.L_SKY or _level(deviant) < np.log(_BRIGHTEST_CLOUD_EDGE))

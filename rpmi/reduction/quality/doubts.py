@@ -31,7 +31,8 @@ def methods_disagree(
         allowed = np.maximum(allowed, np.maximum(_SHARE * np.abs(first.value), _REFLECTANCE))
         disagree = np.abs(first.value - second.value) > allowed
         for result in (first, second):
-            disagree &= ~result.rests_on_suspect & (result.age_s <= STALE_AFTER_S)
+            disagree &= ~result.rests_on_suspect & ~result.is_under_cloud
+            disagree &= result.age_s <= STALE_AFTER_S
         if disagree.any():
             yield first, second, disagree
 

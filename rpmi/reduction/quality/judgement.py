@@ -10,7 +10,7 @@ from rpmi.records import Band, Origin
 from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality import sun_checks
-from rpmi.reduction.quality.changing_sky import Spell, spell_findings, spells
+from rpmi.reduction.quality.changing_sky import Spell, possible_clouds, spell_findings, spells
 from rpmi.reduction.quality.day_findings import clock_finding, day_findings
 from rpmi.reduction.quality.findings import SUN_IS_MISPLACED, Finding
 from rpmi.reduction.quality.meter_checks import meter_findings
@@ -39,6 +39,7 @@ class Judgement:
 
     findings: list[Finding] = field(default_factory=list)
     spells: list[Spell] = field(default_factory=list)
+    possible_clouds: list[Spell] = field(default_factory=list)
     restlessness: float = 1.0
     """How many times faster than usual the haze changed."""
     h0_estimates: dict[tuple[datetime.date, str], H0Estimate] = field(default_factory=dict)
@@ -103,6 +104,7 @@ def _add_survey(
         findings = [replace(finding, date=date) for finding in findings]
     judgement.findings += findings
     judgement.spells += found
+    judgement.possible_clouds += possible_clouds(surveyed, slipped)
     judgement.restlessness = max(judgement.restlessness, surveyed.account.restlessness)
     for band, h0, error in zip(bands, *surveyed.h0_estimate(), strict=True):
         judgement.h0_estimates[date, band.name] = H0Estimate(float(h0), float(error))

@@ -30,6 +30,7 @@ def result_findings(light: Daylight) -> Iterator[Finding]:
             results = method_results(light, band, seen, panels=kind is Kind.L_TARGET)
             for result in results:
                 is_outside = ((result.value < 0) | (result.value > 1)) & ~result.rests_on_suspect
+                is_outside &= ~result.is_under_cloud
                 for row, value in zip(seen.row[is_outside], result.value[is_outside], strict=True):
                     outside[row].setdefault(band.name, value)
             _note_disagreements(day, band, results, at_odds)
@@ -87,6 +88,7 @@ def _closure_findings(light: Daylight) -> Iterator[Finding]:
         is_open = np.abs(gap) > np.maximum(CLOSURE_WITHIN, _CLOSURE_UNCERTAINTIES * spread)
         # A sound H_global is not blamed for a suspect H_sun or H_sky.
         is_open &= day.suspect[measured.position] | ~summed.is_suspect
+        is_open &= ~summed.is_under_cloud
         for index in np.flatnonzero(is_open & (summed.age_s <= STALE_AFTER_S)):
             gaps[measured.row[index]][band.name] = gap[index]
     for row, by_band in gaps.items():

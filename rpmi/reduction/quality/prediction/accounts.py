@@ -7,13 +7,14 @@ import numpy as np
 
 from rpmi.records import Place
 from rpmi.reduction.quality.prediction import sun_accounts as sun
+from rpmi.reduction.quality.prediction.cloud_accounts import cloud_accounts, is_slip_taken_for_cloud
 from rpmi.reduction.quality.prediction.day_model import Account, Cause, DayModel
 from rpmi.reduction.quality.prediction.fitting import DayFit, fit_day, quick_gain
 from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts, is_cloud_taken_for_dirt
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
-RESTLESS = Account(Cause.RESTLESS_HAZE, log_prior=-3.0, restlessness=4.0)
+RESTLESS = Account(Cause.RESTLESS_HAZE, log_prior=-4.0, restlessness=4.0)
 # A slip of the whole day is queried, and held to be sure, once its odds against a sound day pass e
 # to these powers. A query costs a glance at the clock, and silence a wrong scene.
 _QUERIED_LOG_ODDS, _SURE_LOG_ODDS = -2.5, 1.0
@@ -55,7 +56,9 @@ def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
         models = (DayModel(sample, sample, setting, account) for account in accounts)
         return [_weighed(model) for model in models if _is_worth_a_fit(model, as_logged.fit)]
 
-    sound = max([as_logged, *weigh([RESTLESS])], key=_log_probability)
+    changing = weigh([RESTLESS, *cloud_accounts(as_logged.fit)])
+    changing = [weighed for weighed in changing if not is_slip_taken_for_cloud(weighed.fit)]
+    sound = max([as_logged, *changing], key=_log_probability)
     slipped = weigh(_accounts(as_logged.fit))
     slipped = [weighed for weighed in slipped if not is_cloud_taken_for_dirt(weighed.fit)]
     if slipped and setting.place:

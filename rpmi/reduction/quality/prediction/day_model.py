@@ -13,7 +13,7 @@ from rpmi.core.clear_sky import ClearSky
 from rpmi.records import Kind, Place
 from rpmi.reduction.quality.prediction import unknowns
 from rpmi.reduction.quality.prediction.setting import GAS_AIR_MASSES, Setting
-from rpmi.reduction.quality.prediction.table import ReadingTable
+from rpmi.reduction.quality.prediction.table import BoolArray, ReadingTable
 from rpmi.reduction.quality.prediction.unknowns import Quantity, Unknowns
 
 # The largest share of an aerosol's extinction that can be absorption, by wavelength in nm. The
@@ -30,6 +30,7 @@ class Cause(Enum):
 
     NOTHING = auto()
     RESTLESS_HAZE = auto()
+    CLOUD = auto()
     WRONG_H0 = auto()
     DIRTY_DIFFUSER = auto()
     WRONG_CLOCK = auto()
@@ -57,6 +58,11 @@ class Account:
     spares_radiance: bool = False
     instrument: str = ""
     band_order: tuple[int, ...] = field(default=())
+
+    def covers(self, table: ReadingTable) -> BoolArray:
+        """The rows within its stretch."""
+        start_s, end_s = self.stretch_s
+        return (table.seconds >= start_s) & (table.seconds <= end_s)
 
 
 class DayModel:
@@ -102,6 +108,13 @@ class DayModel:
     def quantities(self, state: FloatArray, rows: Any = slice(None)) -> FloatArray:
         """How far `state` moves each `Quantity`, by quantity, row and band."""
         return np.asarray((self.by_row[rows] * state) @ self._by_quantity.swapaxes(1, 2))
+
+    def cloud_depth(self, state: FloatArray, rows: Any = slice(None)) -> FloatArray:
+        """The optical depth of the account's cloud over each row, if it has one."""
+        if self.account.cause is not Cause.CLOUD:
+            return np.zeros(len(self.by_row[rows]))
+        column = self.extra_columns.start
+        return np.asarray(self.by_row[rows, column] * self.by_band[0, column] * abs(state[column]))
 
     def predict(self, state: FloatArray, rows: Any = slice(None)) -> FloatArray:
         """A target, or a panel of unknown reflectance, is predicted as if it were white."""

@@ -15,6 +15,7 @@ from rpmi.reduction.quality.prediction.fitting import DayFit
 from rpmi.reduction.quality.prediction.linear_day import LinearDay
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.slips import band_orders
+from rpmi.reduction.quality.prediction.stretches import gain_of_one_unknown, stretches_of
 from rpmi.reduction.quality.prediction.table import BoolArray, ReadingTable
 from rpmi.reduction.quality.prediction.unknowns import Quantity, Unknowns
 
@@ -127,35 +128,19 @@ def _dirt_accounts(as_logged: DayFit) -> Iterator[Account]:
 
 def _likeliest_stretch(fit: DayFit, is_touched: BoolArray) -> tuple[int, int, float] | None:
     """Its first and last row and its prior. The beam alone cannot tell dirt from cloud."""
-    table, linear = fit.model.table, fit.linear
-    first, last = np.triu_indices(len(table), 1)
-    rows = np.arange(len(table))
-    within = (rows >= first[:, None]) & (rows <= last[:, None]) & is_touched
-    is_wanted = is_touched[first] & is_touched[last]
-    is_wanted &= (within & (table.kind == Kind.H_SUN)).any(axis=1)
-    is_wanted &= (within & np.isin(table.kind, [Kind.H_SKY, Kind.H_GLOBAL])).any(axis=1)
-    is_wanted &= within.sum(axis=1) < len(table)
-    if not is_wanted.any():
+    table, stretches = fit.model.table, stretches_of(is_touched)
+    stretches = stretches[stretches.hold(table.kind == Kind.H_SUN)]
+    stretches = stretches[stretches.hold(np.isin(table.kind, [Kind.H_SKY, Kind.H_GLOBAL]))]
+    if not len(stretches.first):
         return None
-    first, last, within = first[is_wanted], last[is_wanted], within[is_wanted].astype(float)
-
-    # The evidence for one more unknown, a gain on those rows, in the linear model.
-    solution = linear.solve(np.ones(len(table)))
-    direction = linear.whitening.sum(axis=2)
-    residual = linear.observed - linear.jacobian @ solution.state
-    overlap = within @ np.einsum("rb,rbu->ru", direction, linear.jacobian)
-    precision = within @ np.sum(direction**2, axis=1) + DIRT_SPREAD**-2
-    precision -= np.sum(overlap @ solution.covariance * overlap, axis=1)
-    pull = within @ np.sum(direction * residual, axis=1)
-    gain = (pull**2 / precision - np.log(precision * DIRT_SPREAD**2)) / 2
-
-    ends_early = (last < np.flatnonzero(is_touched)[-1]) & (first > 0)
+    gain, sign = gain_of_one_unknown(fit, stretches, np.ones_like(table.noise), DIRT_SPREAD)
+    ends_early = (stretches.last < np.flatnonzero(is_touched)[-1]) & (stretches.first > 0)
     log_prior = _DIRT_LOG_PRIOR + _WIPED_AGAIN_LOG_PRIOR * ends_early
-    log_prior += _BRIGHTER_LOG_PRIOR * (pull > 0)
+    log_prior += _BRIGHTER_LOG_PRIOR * (sign > 0)
     best = int(np.argmax(gain + log_prior))
     if gain[best] + log_prior[best] < _DIRT_LOG_PRIOR:
         return None
-    return int(first[best]), int(last[best]), float(log_prior[best])
+    return int(stretches.first[best]), int(stretches.last[best]), float(log_prior[best])
 
 
 def _span_s(table: ReadingTable, first: int, last: int) -> tuple[float, float]:
@@ -167,8 +152,7 @@ def _span_s(table: ReadingTable, first: int, last: int) -> tuple[float, float]:
 
 def is_dirty(account: Account, table: ReadingTable) -> BoolArray:
     """The rows that an account of a dirty diffuser dims."""
-    start_s, end_s = account.stretch_s
-    within = (table.seconds >= start_s) & (table.seconds <= end_s)
+    within = account.covers(table)
     return within & np.isin(table.kind, _IRRADIANCES) if account.spares_radiance else within
 
 

@@ -46,7 +46,7 @@ class LinearDay:
     ) -> "LinearDay":
         """`predicted` and `slopes` are from `model.linearise`. `allowance` is added scatter."""
         table = model.table[rows]
-        covariance = row_covariances(table, slopes, scatter)
+        covariance = row_covariances(table, slopes, scatter, model.cloud_depth(state, rows))
         covariance = covariance + allowance**2 * np.eye(covariance.shape[1])
         whitening = np.linalg.inv(np.linalg.cholesky(covariance)) * table.was_read[:, None, :]
         jacobian = whitening @ model.jacobian(slopes, rows)

@@ -22,6 +22,7 @@ _USUAL_SCATTER = {
     Kind.L_SKY: (0.15, 0.05),
 }
 _HAZE_FLICKER = 0.02  # of the aerosol optical depth, from one minute to the next
+_CLOUD_FLICKER, _CLOUD_ON_THE_LEVEL, _CLOUD_COLOUR = 0.35, 0.4, 0.1  # of its optical depth
 _GAS_FLICKER = 0.02  # of the gases' absorption
 # The model frays towards the horizon: it errs by this much at air mass 10, and grows with its cube.
 _LOW_SUN_ERROR = 0.03
@@ -66,7 +67,9 @@ def learned_scatter(table: ReadingTable, residual: FloatArray) -> Scatter:
     return scatter
 
 
-def row_covariances(table: ReadingTable, slopes: FloatArray, scatter: Scatter) -> FloatArray:
+def row_covariances(
+    table: ReadingTable, slopes: FloatArray, scatter: Scatter, cloud_depth: FloatArray
+) -> FloatArray:
     """The covariance of each row's bands. `slopes` are the prediction's, by `Quantity`."""
     band_count = table.log_value.shape[1]
     level, own = np.zeros(len(table)), np.zeros((len(table), band_count))
@@ -79,6 +82,15 @@ def row_covariances(table: ReadingTable, slopes: FloatArray, scatter: Scatter) -
     tilt = np.radians(uncertainty.LEVELLING_DEG) * np.tan(np.radians(np.minimum(zenith, 80)))
     lies_level = np.isin(table.kind, [Kind.H_GLOBAL, Kind.L_PANEL, Kind.L_TARGET])
     level = np.sqrt(level**2 + frayed**2 + (tilt * lies_level) ** 2 + _aureole(table) ** 2)
+    # Under cloud, level ground may be lit by anything from its full loss to its bright edge.
+    slant_cloud = cloud_depth * air_mass(zenith)
+    level = np.hypot(
+        level, _CLOUD_ON_THE_LEVEL * slant_cloud * (lies_level | (table.kind == Kind.L_SKY))
+    )
+    own = np.hypot(
+        own,
+        _CLOUD_COLOUR * np.minimum(slant_cloud, 1)[:, None] * (table.kind != Kind.H_SUN)[:, None],
+    )
     own_variance = own**2 + table.noise**2 + frayed[:, None] ** 2
     own_variance += (_GAS_FLICKER * slopes[Quantity.LOG_GAS]) ** 2
 
@@ -86,6 +98,7 @@ def row_covariances(table: ReadingTable, slopes: FloatArray, scatter: Scatter) -
         [
             np.broadcast_to(level[:, None], own.shape),
             _HAZE_FLICKER * slopes[Quantity.LOG_AEROSOL_DEPTH],
+            _CLOUD_FLICKER * cloud_depth[:, None] * slopes[Quantity.CLOUD_DEPTH],
             table.zenith_error_deg[:, None] * slopes[Quantity.ZENITH_DEG],
         ],
         axis=-1,

@@ -75,6 +75,8 @@ def survey(table: ReadingTable, setting: Setting) -> Survey | None:
     whole_day = DayModel(table, table[fitted], setting, account)
     table = whole_day.table
     is_target = np.isin(table.kind, [Kind.L_TARGET, Kind.L_PANEL]) & ~table.is_known_panel
+    if account.cause is Cause.CLOUD:
+        is_target &= ~account.covers(table)
     targets = np.flatnonzero(is_target & table.sun_is_known & _sun_is_high(table))
     deviants = [
         *_deviants_in_the_fit(fit, fitted),
