@@ -32,14 +32,12 @@ class Sampler:
         self._last_range = ""
         self._is_untried = True
         self._has_long_tail = False
+        self._has_held_still = False
         self._zero_is_clipped = False
 
     def take_all(self, commands: Commands, bands: Sequence[Switches]) -> list[Take]:
         """A take for each band. Ranging starts from the switches given."""
-        takes = []
-        for switches in bands:
-            takes.append(self._take(commands, switches))
-            self._is_untried = False
+        takes = [self._take(commands, switches) for switches in bands]
         suspects = [take for take in takes if take.zero_on_the_floor]
         if suspects and self._clips(commands, suspects):
             takes = [
@@ -55,6 +53,8 @@ class Sampler:
         range_moved, self._last_range = switches.range != self._last_range, switches.range
         if self._is_prompt_on(switches) and not _creeps(quick.needles):
             return quick
+        if self._holds_still(commands, quick):
+            return quick
 
         dark, light = self._watch(commands, darkened(switches)), self._watch(commands, switches)
         self._has_long_tail |= dark.was_long
@@ -69,9 +69,11 @@ class Sampler:
                 self._passes_owed = max(0, self._passes_owed - 1)
             if not self._passes_owed:
                 self._lowest_prompt_range = min(self._lowest_prompt_range, float(switches.range))
-                self._has_long_tail = False
+                self._is_untried = self._has_long_tail = False
                 return quick
-        return self._take_patiently(commands, switches, dark, light)
+        patient = self._take_patiently(commands, switches, dark, light)
+        self._is_untried = False
+        return patient
 
     def _take_patiently(
         self, commands: Commands, checked: Switches, dark_before: Watch, light: Watch
@@ -103,6 +105,15 @@ class Sampler:
             fault=MeterFault.UNSETTLED if unsettled else None,
         )
 
+    def _holds_still(self, commands: Commands, quick: Take) -> bool:
+        """Without noise any lag shows in the last digit, so one short wait serves all ranges."""
+        if self._passes_owed or not quick.is_noiseless:
+            self._has_held_still = False
+        elif not self._has_held_still and quick.net >= FAINTEST_USEFUL_NEEDLE:
+            commands.link.pause(commands.link.patience.settle_s)
+            self._has_held_still = read_burst(commands, quick.switches).needles == quick.needles
+        return self._has_held_still
+
     def _watch(self, commands: Commands, switches: Switches) -> Watch:
         return watch_needle(commands, switches, thorough=self._is_untried or self._has_long_tail)
 
@@ -110,7 +121,7 @@ class Sampler:
         return float(switches.range) >= self._lowest_prompt_range
 
     def _read_settled(self, commands: Commands, switches: Switches) -> Burst:
-        if self._is_prompt_on(switches):
+        if self._has_held_still or self._is_prompt_on(switches):
             return read_burst(commands, switches)
         return watch_needle(commands, switches).last
 

@@ -40,6 +40,11 @@ class Take:
         """A zero of exactly 0 is either perfect, or as low as the converter can go."""
         return min(self.zero_before, self.zero_after) == 0
 
+    @property
+    def is_noiseless(self) -> bool:
+        """Whether every sample is the same to the last digit, and both zeros are exactly 0."""
+        return len(set(self.needles)) == 1 and self.zero_before == self.zero_after == 0
+
     def as_reading(self, band: str) -> Reading:
         scale = float(self.switches.range)
         return Reading(
