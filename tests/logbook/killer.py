@@ -12,7 +12,9 @@ import time
 
 import rpmi.cli.record  # noqa: F401
 from rpmi.cli import cli
+from rpmi.instruments.link import Link
 
+Link.pause = lambda *_: None  # spares each run the wait of the first settling check
 port, kills = sys.argv[1], int(sys.argv[2])
 dice = random.Random(0)
 for turn in range(kills):
