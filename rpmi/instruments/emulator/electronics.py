@@ -11,7 +11,7 @@ USUAL_SIZES = {
     MeterFault.ZERO_CLIPPED: 0.03,  # the hidden offset, as a share of full scale
     MeterFault.UNSETTLED: 0.1,  # the time constant in seconds
 }
-LARGEST_SIZES = {MeterFault.ZERO_CLIPPED: 0.2, MeterFault.UNSETTLED: 3.0}
+LARGEST_SIZES = {MeterFault.ZERO_CLIPPED: 0.2, MeterFault.UNSETTLED: 2.0}
 _TRAILING_SHARE = 0.035  # of each step; the rest of it arrives at once
 _AMPLIFIER_RAIL = 1.2  # of full scale
 
