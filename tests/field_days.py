@@ -238,9 +238,9 @@ class _World:
         self.h0 = sky.column("h0")[:, 0, 0]
         # A unit's K factors share an error of scale, and each has a smaller one of its own.
         nominal = np.array([band.h0 for band in profile.bands]) / self.h0
-        scale = nominal * np.exp(random.normal(0, 0.025 if profile.built_in else 0.01))
+        scale = nominal * np.exp(random.normal(0, 0.04 if profile.built_in else 0.01))
         self.irradiance_gain = np.array(self.scattered(scale, 0.01))
-        self.radiance_gain = np.array(self.scattered(self.irradiance_gain, 0.012))
+        self.radiance_gain = np.array(self.scattered(self.irradiance_gain, 0.018))
         self.h0_as_read = self.h0 * self.irradiance_gain
         self.drift_per_hour = random.uniform(-0.04, 0.04)
         self.swell = (random.uniform(0, 0.02), random.uniform(1, 3), random.uniform(0, 2 * np.pi))

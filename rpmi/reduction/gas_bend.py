@@ -21,8 +21,8 @@ from rpmi.reduction.series import Series
 _SMALLEST_SHORTFALL = 0.025  # of ln H0; less is lost in a line's other errors
 # Our judgement: how far the day's bend is from the assumed gases', as a standard deviation.
 _SIZE_SPREAD = 0.35
-# In dry air the line is straight. Below this chance of a bend, it is taken to be so.
-_LEAST_CHANCE = 0.25
+# In dry air the line is straight, and it is taken to be so unless the readings favour the bend.
+_LEAST_LOG_ODDS = 1.5
 _LEAST_SCATTER = 0.003
 _FEWEST_READINGS = 6
 
@@ -34,7 +34,7 @@ class GasBend:
     largest: float = 0.0
     """The most that the gases could call for."""
     fitted: float = 0.0
-    """What the readings call for. It is zero if they lie on a straight line."""
+    """What the readings call for. It is zero unless they show the bend."""
     error: float = 0.0
 
 
@@ -72,13 +72,11 @@ def gas_bend(day: Day, band: Band, beam: Series, line_air_mass: FloatArray) -> G
     size, error = _size_of_bend(mass, shape, np.log(beam.value[ours] / reference.value[theirs]))
     spread = float(np.hypot(_SIZE_SPREAD, error))
     log_odds = (size / error) ** 2 / 2 - ((size - 1) / spread) ** 2 / 2 - np.log(spread / error)
-    chance = (1 + np.tanh(log_odds / 2)) / 2
-    if chance < _LEAST_CHANCE:
+    if log_odds < _LEAST_LOG_ODDS:
         return unfitted
     trust = (_SIZE_SPREAD / spread) ** 2
-    if_bent = min(expected * (1 + trust * (size - 1)), unfitted.largest)
-    variance = chance * ((expected * error) ** 2 * trust + (1 - chance) * if_bent**2)
-    return GasBend(unfitted.largest, float(chance * if_bent), float(np.sqrt(variance)))
+    fitted = min(expected * (1 + trust * (size - 1)), unfitted.largest)
+    return GasBend(unfitted.largest, fitted, expected * error * trust**0.5)
 
 
 def _size_of_bend(mass: FloatArray, shape: FloatArray, logs: FloatArray) -> tuple[float, float]:

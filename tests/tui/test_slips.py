@@ -79,7 +79,7 @@ async def test_a_wrong_range_and_a_forgotten_shade_are_caught_and_mended(technic
         await t.until(lambda: "Wrong range?" not in t.screen)
 
         await take(t, clock, (*FIRST_SKY[:2], "7.15 7.09 5.91 3.94"))
-        await t.sees("shade")
+        await t.sees("Retake it with the sun shaded.")
         assert marked_rows(t) == [["09:54:00", "H_sky"]]
         await t.does("r", "Retake H_sky")
         await t.does("enter", None)

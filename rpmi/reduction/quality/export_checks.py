@@ -25,7 +25,7 @@ _UNSTEADY_BEAM = 0.06
 _NEGATIVE_UNCERTAINTIES, _LEAST_NEGATIVE_DEPTH = 3.0, 0.01
 _GAS_ERROR = 0.3
 # The sootiest standard aerosol, 6S's urban one, has a single-scattering albedo of 0.69 at 550 nm.
-_LOWEST_ALBEDO = 0.62
+_LOWEST_ALBEDO = 0.69
 _LEAST_TELLING_ABSORPTION = 0.04  # optical depth
 
 
@@ -134,7 +134,8 @@ def _negative_depth(coupled: Coupled) -> Iterator[Finding]:
 def _of_the_aerosol(coupled: Coupled) -> Iterator[Finding]:
     retrieval = coupled.retrieval
     albedo, depth = retrieval.aerosol_albedo_550.value, retrieval.aerosol_depth_550.value
-    if albedo < _LOWEST_ALBEDO and (1 - albedo) * depth > _LEAST_TELLING_ABSORPTION:
+    at_most = albedo + 2 * retrieval.aerosol_albedo_550.uncertainty
+    if at_most < _LOWEST_ALBEDO and (1 - albedo) * depth > _LEAST_TELLING_ABSORPTION:
         problem = f"The haze would have to absorb {1 - albedo:.0%} of what it meets. None does."
         remedy = "Look for a dirty diffuser, an H0 that is too high, or an H_sky that is too low."
         yield Finding(Code.IMPOSSIBLE_ABSORPTION, Severity.UNUSABLE, problem, remedy)

@@ -16,7 +16,7 @@ from rpmi.reduction.series import STALE_AFTER_S
 
 CLOSURE_WITHIN = 0.05
 _CLOSURE_UNCERTAINTIES = 3.5
-_DIFFUSER_ERROR = 0.012  # our judgement: how far its response is from the cosine's
+_DIFFUSER_ERROR = 0.014  # our judgement: how far its response is from the cosine's
 
 
 def result_findings(light: Daylight) -> Iterator[Finding]:
