@@ -129,7 +129,7 @@ def main() -> None:
     """The `rpmi` program."""
     _leave_an_ascii_locale()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small; spare the battery
-    gc.set_threshold(20_000)  # imports and long sessions make many objects, and few cycles
+    gc.set_threshold(200_000)  # imports and long sessions make many objects, and few cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # the console may lack ° or ρ

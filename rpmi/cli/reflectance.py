@@ -1,5 +1,7 @@
 """The targets' reflectances."""
 
+from functools import cache
+
 import click
 
 from rpmi.cli.access import day_of
@@ -39,15 +41,16 @@ def reflectance_command(
     """
     day = day_of(session_id, newest_calibration)
     found = reflectances(day, panels=panels)
+    time_text, of_the_day = cache(iso), ["emulated"] if day.emulated else []
     entries: list[Listed] = [
         {
-            "time": iso(one.time),
+            "time": time_text(one.time),
             "target": one.observation.aim.target,
             "band": one.band,
             "method": one.method.value,
             "reflectance": one.reflectance,
             "uncertainty": one.uncertainty,
-            "flags": ["emulated"] * day.emulated + one.flags,
+            "flags": of_the_day + one.flags,
             "age_s": one.age_s,
             "residuals": one.residuals if len(one.residuals) > 1 else {},
             "budget": one.budget,

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from datetime import datetime
+from functools import cache
+from operator import itemgetter
 
 from sqlite_utils import Database
 
@@ -22,12 +24,12 @@ _INSERT_READING = f"INSERT INTO readings (observation_id, {_READING}) VALUES ({'
 
 
 def insert_observation(db: Database, session_id: int, observation: Observation) -> None:
-    aim = observation.aim
+    aim, time = observation.aim, time_text(observation.time)
     row = (
         session_id,
         len(observation.readings),
         observation.uid,
-        time_text(observation.time),
+        time,
         aim.kind.value,
         storable(aim.target),
         aim.view_zenith_deg,
@@ -40,8 +42,8 @@ def insert_observation(db: Database, session_id: int, observation: Observation) 
     parent = db.conn.execute(_INSERT_OBSERVATION, row).lastrowid
     # fmt: off
     db.conn.executemany(_INSERT_READING, [
-        (parent, r.band, time_text(r.time), r.indication, r.range, r.zero, r.zero_drift, r.scatter,
-         r.samples, r.over_range, r.meter_fault)
+        (parent, r.band, time if r.time is observation.time else time_text(r.time), r.indication,
+         r.range, r.zero, r.zero_drift, r.scatter, r.samples, r.over_range, r.meter_fault)
         for r in observation.readings
     ])
     # fmt: on
@@ -51,36 +53,32 @@ def select_observations(db: Database, session_id: int, uid: str | None = None) -
     """A session's observations in the order logged, or just the one with that `uid`."""
     where, key = "session_id = ?", (session_id, *([uid] if uid else []))
     where += " AND uid = ?" if uid else ""
+    # A row's readings mostly share its time, and a day has few aims, so each is decoded once.
+    time_of, aim_of, origin_of = cache(datetime.fromisoformat), cache(_aim), cache(Origin)
     readings = defaultdict(list)
-    for number, parent, band, time, *values, over_range, fault in db.execute(
+    found = db.execute(
         f"SELECT id, observation_id, {_READING} FROM readings "
-        f"WHERE observation_id IN (SELECT id FROM observations WHERE {where}) ORDER BY id",
+        f"WHERE observation_id IN (SELECT id FROM observations WHERE {where})",
         key,
-    ):
-        indication, scale, zero, drift, scatter, samples = values
-        taken = datetime.fromisoformat(time)
-        readings[parent].append(
-            Reading(
-                band,
-                taken,
-                indication,
-                scale,
-                zero,
-                drift,
-                scatter,
-                samples,
-                bool(over_range),
-                number,
-                MeterFault(fault) if fault else None,
-            )
-        )
+    ).fetchall()
+    found.sort(key=itemgetter(0))  # they are nearly in order, which SQLite's sort makes no use of
+    # fmt: off
+    for number, parent, band, time, shown, scale, zero, drift, scatter, count, over, fault in found:
+        readings[parent].append(Reading(
+            band, time_of(time), shown, scale, zero, drift, scatter, count, bool(over), number,
+            MeterFault(fault) if fault else None,
+        ))
     rows = db.execute(f"SELECT id, {_OBSERVATION} FROM observations WHERE {where} ORDER BY id", key)
-    observations = []
-    for number, name, time, kind, target, zenith, azimuth, origin, *rest in rows:
-        aim, taken = Aim(Kind(kind), target, zenith, azimuth), datetime.fromisoformat(time)
-        elevation, note, replaces = rest
-        own = tuple(readings[number])
-        observations.append(
-            Observation(taken, aim, Origin(origin), own, elevation, note, replaces, name)
+    return [
+        Observation(
+            time_of(time), aim_of(kind, target, zenith, azimuth), origin_of(origin),
+            tuple(readings[number]), elevation, note, replaces, uid,
         )
-    return observations
+        for number, uid, time, kind, target, zenith, azimuth, origin, elevation, note, replaces
+        in rows
+    ]
+    # fmt: on
+
+
+def _aim(kind: str, target: str, zenith_deg: float | None, azimuth_deg: float | None) -> Aim:
+    return Aim(Kind(kind), target, zenith_deg, azimuth_deg)

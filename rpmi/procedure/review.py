@@ -7,7 +7,7 @@ from functools import cached_property
 
 from rpmi.procedure.steps import STEPS, Step
 from rpmi.records import Event, EventKind, Kind, Observation, Overpass
-from rpmi.reduction.coupling import Coupled, couple
+from rpmi.reduction.coupling import Coupled, couple_in
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.moment import choose_moment
@@ -48,7 +48,7 @@ class Review:
     def coupled(self, overpass: Overpass | None) -> Coupled:
         """The retrieval, which is slow and so is made once."""
         if overpass not in self._coupled:
-            self._coupled[overpass] = couple(self.day, choose_moment(self.day, overpass))
+            self._coupled[overpass] = couple_in(self.light, choose_moment(self.day, overpass))
         return self._coupled[overpass]
 
     @cached_property

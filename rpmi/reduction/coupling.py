@@ -57,7 +57,17 @@ def couple(
     carried_to: Geometry | None = None,
 ) -> Coupled:
     """Fit the atmosphere, and model it in a sensor's bands or else the instrument's own."""
-    light, own = Daylight(day), spectral_bands(day.profile)
+    return couple_in(Daylight(day), moment, wanted, carried_to)
+
+
+def couple_in(
+    light: Daylight,
+    moment: Moment,
+    wanted: Mapping[str, SpectralBand] | None = None,
+    carried_to: Geometry | None = None,
+) -> Coupled:
+    """As `couple`, for a caller that already has the day's light."""
+    day, own = light.day, spectral_bands(light.day.profile)
     wanted = wanted or own
     irradiances = {band.name: irradiance_at(light, band, moment) for band in day.profile.bands}
     scans = {name: sky_scan(day, name) for name in irradiances}
@@ -130,8 +140,9 @@ def _measurement(
 def _surround(light: Daylight, found: Irradiance, band: SpectralBand) -> Estimate | None:
     day = light.day
     targets = day.sound_series(Kind.L_TARGET, found.band.name)
-    names = [day.observations[row].aim.target for row in targets.row]
-    around = targets[np.array([same_name(name, SURROUND) for name in names], dtype=bool)]
+    names = [day.observations[row].aim.target for row in targets.row.tolist()]
+    spellings = {name for name in set(names) if same_name(name, SURROUND)}
+    around = targets[np.array([name in spellings for name in names], dtype=bool)]
     spectra = spectrum_reflectances(day, {found.band.name: band})
     every: list[Reflectance | SpectrumReflectance] = [
         *(

@@ -89,6 +89,8 @@ class Day(LoggedDay):
             for uid in finding.subjects
             for band in finding.bands or self.profile.band_names
         }
+        if not doubted:
+            return np.zeros(len(self.readings), dtype=bool)
         return np.array(
             [(row.uid, read.band) in doubted for row in self.observations for read in row.readings],
             dtype=bool,

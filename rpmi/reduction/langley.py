@@ -77,7 +77,7 @@ def _band_fits(day: Day, band: Band) -> Iterator[HalfDayFit]:
     if day.details.place is None and len(beam):  # outside the protractor's span, angles are stale
         times = day.protractor[0]
         beam = beam[(beam.seconds > times[0] - 60) & (beam.seconds < times[-1] + 60)]
-    dates = np.array([day.local_date(seconds).toordinal() for seconds in beam.seconds])
+    dates = day.local_ordinals(beam.seconds)
     for ordinal in np.unique(dates):
         whole_day = beam[dates == ordinal]
         morning = _is_morning(day, whole_day)

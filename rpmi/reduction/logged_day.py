@@ -19,7 +19,7 @@ from rpmi.reduction.calibrations import Calibrations
 from rpmi.reduction.clock import clock_offsets, true_overpasses
 from rpmi.reduction.quality.findings import Code
 from rpmi.reduction.quality.weather_checks import is_sea_level_pressure
-from rpmi.reduction.series import Series, nearest_in_time
+from rpmi.reduction.series import IndexArray, Series, nearest_in_time
 from rpmi.sun import sun_distance_au, sun_position
 
 _SAME_MOMENT_S = 60
@@ -67,6 +67,7 @@ class LoggedDay:
             [o.sun_elevation_deg for o in self.observations], dtype=float
         )
         self.readings = [reading for one in self.observations for reading in one.readings]
+        self._positions: dict[tuple[Kind, str], IndexArray] = {}
         self.observation_kinds = np.array([o.aim.kind.value for o in self.observations], dtype=str)
         self.confirmed = frozenset(e.subject or "" for e in log.events(EventKind.ACCEPTED))
         """The `uid`s and the findings' codes that somebody has vouched for."""
@@ -105,10 +106,23 @@ class LoggedDay:
         first = self.seconds.min() if len(self.seconds) else seconds
         return from_seconds(first + (seconds - first + 6 * 3600) // 86400 * 86400).date()
 
+    def local_ordinals(self, seconds: FloatArray) -> IndexArray:
+        """The `local_date` of each of those times, which are in order, as `date.toordinal`."""
+        ends = (
+            [self.local_date(time).toordinal() for time in seconds[[0, -1]]] if len(seconds) else []
+        )
+        if len(set(ends)) == 1:
+            return np.full(len(seconds), ends[0])
+        return np.array([self.local_date(time).toordinal() for time in seconds.tolist()], dtype=int)
+
     def readings_of(self, kind: Kind, band: str, among: NDArray[np.bool_]) -> Series:
         """The readings of one kind and band in order of time, of those that `among` marks."""
-        chosen = self.all[np.flatnonzero(among & (self.kinds == kind.value) & (self.bands == band))]
-        return chosen[np.argsort(chosen.seconds, kind="stable")]
+        if (kind, band) not in self._positions:
+            positions = np.flatnonzero((self.kinds == kind.value) & (self.bands == band))
+            order = np.argsort(self.all.seconds[positions], kind="stable")
+            self._positions[kind, band] = positions[order]
+        positions = self._positions[kind, band]
+        return self.all[positions[among[positions]]]
 
     def label(self, row: int) -> str:
         """How a sentence names an observation."""
@@ -166,19 +180,24 @@ class LoggedDay:
         """Every reading in the order logged, also the retaken and the useless."""
         counts = [len(one.readings) for one in self.observations]
         row = np.repeat(np.arange(len(counts)), np.array(counts, dtype=int))
-        factors = {
-            (kind, band.name): self.profile.factor(kind, band)
-            for kind in Kind
-            for band in self.profile.bands
-        }
-        factor = np.array(
-            [factors.get((o.aim.kind, r.band)) for o in self.observations for r in o.readings],
-            dtype=float,
-        )
-        seconds = (
-            np.array([reading.time.timestamp() for reading in self.readings]) + self.offsets[row]
-        )
-        zenith = self.sun_zenith_deg(seconds)
+        factor, kinds = np.full(len(row), np.nan), self.observation_kinds[row]
+        for band in self.profile.bands:
+            in_band = self.bands == band.name
+            for kind in np.unique(self.observation_kinds).tolist():
+                factor[in_band & (kinds == kind)] = self.profile.factor(Kind(kind), band)
+        seconds = self.seconds[row]
+        own_times = [
+            (position, reading.time.timestamp())
+            for position, (reading, index) in enumerate(
+                zip(self.readings, row.tolist(), strict=True)
+            )
+            if reading.time is not self.observations[index].time
+        ]
+        if own_times:
+            positions = np.array([position for position, _ in own_times])
+            seconds[positions] = [time for _, time in own_times] + self.offsets[row[positions]]
+        moments, moment_of_reading = np.unique(seconds, return_inverse=True)
+        zenith = self.sun_zenith_deg(moments)[moment_of_reading]
         if self.details.place is None:  # a row's own protractor reading is the best it has
             zenith = np.where(
                 np.isfinite(self.protractor_deg[row]), 90 - self.protractor_deg[row], zenith
@@ -188,11 +207,11 @@ class LoggedDay:
             row=row,
             seconds=seconds,
             value=self.net_indications * factor,
-            noise=np.array([uncertainty.noise(reading) for reading in self.readings]) * factor,
-            zero_error=np.array([uncertainty.zero(reading) for reading in self.readings]) * factor,
+            noise=uncertainty.noise(self.readings, self.net_indications) * factor,
+            zero_error=uncertainty.zero(self.readings) * factor,
             zenith_deg=zenith,
             air_mass=air_mass(zenith),
-            distance_au=sun_distance_au(seconds),
+            distance_au=sun_distance_au(moments)[moment_of_reading],
         )
 
     @cached_property
@@ -205,8 +224,10 @@ class LoggedDay:
         irradiance = np.isin(self.kinds, [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL])
         dark = irradiance & (self.all.value <= 0) & ~self.over_range
         is_beam = self.kinds == Kind.H_SUN
-        floors = {band.name: _COVERED_BELOW * (band.h0 or 0) for band in self.profile.bands}
-        lit = self.over_range | (self.all.value > [floors.get(band, 0) for band in self.bands])
+        floor = np.zeros(len(self.readings))
+        for band in self.profile.bands:
+            floor[self.bands == band.name] = _COVERED_BELOW * (band.h0 or 0)
+        lit = self.over_range | (self.all.value > floor)
         dark |= is_beam & ~np.isin(self.all.row, self.all.row[lit])
         beamless = np.isin(self.all.row, self.all.row[dark & is_beam])
         when = np.sort(self.all.seconds[beamless & self.standing[self.all.row]])

@@ -39,13 +39,14 @@ class Reflectance:
 
     @property
     def flags(self) -> list[str]:
-        worst_residual = max(map(abs, self.residuals.values()), default=0.0)
-        conditions = {
-            "stale": self.age_s > STALE_AFTER_S,
-            "outside_0_to_1": not 0 <= self.reflectance <= 1,
-            "panels_disagree": worst_residual > LARGEST_PANEL_RESIDUAL,
-        }
-        return [*(flag for flag, holds in conditions.items() if holds), *self.doubts]
+        flags = []
+        if self.age_s > STALE_AFTER_S:
+            flags.append("stale")
+        if not 0 <= self.reflectance <= 1:
+            flags.append("outside_0_to_1")
+        if self.residuals and max(map(abs, self.residuals.values())) > LARGEST_PANEL_RESIDUAL:
+            flags.append("panels_disagree")
+        return [*flags, *self.doubts]
 
 
 def reflectances(day: Day, *, panels: bool = False) -> list[Reflectance]:

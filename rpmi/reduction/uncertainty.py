@@ -1,6 +1,7 @@
 """The standard uncertainties that reduction assumes; docs/uncertainty.md gives the reasons."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,14 +21,19 @@ _ZERO_SHARE_OF_RANGE = 0.0002
 _SKY_CHANGE_IN_A_MINUTE = 0.002
 
 
-def noise(reading: Reading) -> float:
-    if reading.scatter is None:
-        return BY_EYE * abs(reading.indication - reading.zero)
-    return reading.scatter / math.sqrt(reading.samples)
+def noise(readings: Sequence[Reading], net_indications: FloatArray) -> FloatArray:
+    """Of each indication: from its scatter if it has one, and else as if read by eye."""
+    of_the_mean = [
+        math.nan if reading.scatter is None else reading.scatter / math.sqrt(reading.samples)
+        for reading in readings
+    ]
+    return np.where(np.isnan(of_the_mean), BY_EYE * np.abs(net_indications), of_the_mean)
 
 
-def zero(reading: Reading) -> float:
-    return math.hypot(reading.zero_drift / 2, _ZERO_SHARE_OF_RANGE * (reading.range or 0.0))
+def zero(readings: Sequence[Reading]) -> FloatArray:
+    drifts = np.array([reading.zero_drift for reading in readings])
+    ranges = np.array([reading.range or 0.0 for reading in readings])
+    return np.asarray(np.hypot(drifts / 2, _ZERO_SHARE_OF_RANGE * ranges))
 
 
 def sun_angle_deg(details: Details, protractor_age_s: ArrayLike = 0.0) -> FloatArray:

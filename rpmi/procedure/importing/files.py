@@ -76,11 +76,12 @@ def import_files(
         messages, warnings = store_spectra(logbook, [*spectra.values()], given or Supplied())
         result.messages += map("{}: {}".format, spectra, messages)
         result.warnings += warnings
+        earlier = {path for path in sheets if logbook.find_session(sheets[path].log.session.uid)}
         for path, sheet in sheets.items():
             result.add(path, store_sheet(logbook, sheet, result.warnings))
     with Logbook(logbook_path, read_only=True) as logbook:
         for path, sheet in sheets.items():
-            result.messages += sheet_verdict(logbook, path, sheet)
+            result.messages += sheet_verdict(logbook, path, sheet, is_new=path not in earlier)
     return result
 
 

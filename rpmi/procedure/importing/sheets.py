@@ -1,5 +1,6 @@
 """Field sheets into the logbook."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -48,11 +49,16 @@ def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     return f"session {session.id}, {len(observations)} observations, {count} readings."
 
 
-def sheet_verdict(logbook: Logbook, path: Path, sheet: Sheet) -> list[str]:
+def sheet_verdict(logbook: Logbook, path: Path, sheet: Sheet, is_new: bool) -> list[str]:
     """The verdict on a stored sheet, in lines. One that was withdrawn gets none."""
     uid = sheet.log.session.uid
     session = next((session for session in logbook.sessions() if session.uid == uid), None)
     if session is None:
         return []
-    headline, *rest = verdict_lines(verdict(Review(load_day(logbook, session.id))))
+    if is_new:  # nobody has amended it yet, so it need not be read back
+        profile = find_profile(logbook.profiles(), session.instrument)
+        day = Day(replace(sheet.log, session=session), profile, logbook.calibrations())
+    else:
+        day = load_day(logbook, session.id)
+    headline, *rest = verdict_lines(verdict(Review(day)))
     return [f"{path}: {headline}", *rest]

@@ -86,7 +86,7 @@ def _by_date(day: LoggedDay, table: ReadingTable) -> Iterator[ReadingTable]:
     if not day.spans_days:
         yield table
         return
-    dates = np.array([day.local_date(seconds).toordinal() for seconds in table.seconds.tolist()])
+    dates = day.local_ordinals(table.seconds)
     for date in np.unique(dates):
         yield table[dates == date]
 

@@ -1,7 +1,7 @@
 """Checks of the instrument's own state: its battery, its zero, and how each reading was taken."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,11 +51,22 @@ def meter_findings(day: LoggedDay) -> Iterator[Finding]:
     yield from _of_battery_and_zero(day)
     yield from _by_observation(day, Code.OVER_RANGE, day.over_range)
     yield from _by_observation(day, Code.NO_LIGHT, day.no_light)
-    yield from _by_observation(day, Code.UNSTEADY, list(map(_is_unsteady, day.readings)))
-    yield from _by_observation(day, Code.ZERO_DRIFT, list(map(_zero_drifts, day.readings)))
-    for fault in MeterFault:
-        has_fault = [reading.meter_fault is fault for reading in day.readings]
-        yield from _by_observation(day, Code(fault.value), has_fault)
+    # Only a driver gives what these checks need, and a long sheet need not be gone through for it.
+    sampled = [
+        position
+        for position, reading in enumerate(day.readings)
+        if reading.scatter is not None or reading.range is not None or reading.meter_fault
+    ]
+    checks: dict[Code, Callable[[Reading], bool]] = {
+        Code.UNSTEADY: _is_unsteady,
+        Code.ZERO_DRIFT: _zero_drifts,
+        Code.ZERO_CLIPPED: lambda reading: reading.meter_fault is MeterFault.ZERO_CLIPPED,
+        Code.UNSETTLED: lambda reading: reading.meter_fault is MeterFault.UNSETTLED,
+    }
+    for code, fails in checks.items():
+        failed = np.zeros(len(day.readings), dtype=bool)
+        failed[sampled] = [fails(day.readings[position]) for position in sampled]
+        yield from _by_observation(day, code, failed)
 
 
 def _is_unsteady(reading: Reading) -> bool:

@@ -120,6 +120,8 @@ def _deviants_in_the_fit(fit: DayFit, fitted: IndexArray) -> list[Deviant]:
 
 
 def _deviants_beyond_the_fit(fit: DayFit, model: DayModel, rows: IndexArray) -> list[Deviant]:
+    gaps = np.abs(model.table.log_value[rows] - model.predict(fit.state, rows))
+    rows = rows[(gaps > _SMALLEST_DEPARTURE).any(axis=1)]
     if not len(rows):
         return []
     predicted, slopes = model.linearise(fit.state, rows)

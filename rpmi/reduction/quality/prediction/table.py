@@ -92,7 +92,8 @@ def reading_table(day: LoggedDay, bands: Sequence[Band]) -> ReadingTable:
 
     aims = [observation.aim for observation in observations]
     kind = day.observation_kinds
-    name = np.array([plain_name(aim.target) for aim in aims], dtype=str)
+    names = {target: plain_name(target) for target in {aim.target for aim in aims}}
+    name = np.array([names[aim.target] for aim in aims], dtype=str)
     indication = spread_out(day.net_indications[wanted])
     noise = spread_out(np.hypot(readings.noise, readings.zero_error) / readings.value, 0.0)
     zenith = spread_out(readings.zenith_deg)
