@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -30,8 +31,8 @@ from rpmi.records import (
 )
 from rpmi.reduction import Day
 from rpmi.sun import sun_distance_au, sun_position
-from tests.support import ROOT
 
+TABLE = Path(__file__).parent / "reference" / "sixs_skies.csv"
 WAVELENGTHS_NM = (480, 560, 660, 750, 830, 950, 1650, 2200)
 SURFACES = {
     "meadow": (0.04, 0.08, 0.05, 0.36, 0.45, 0.46, 0.25, 0.11),
@@ -82,7 +83,7 @@ class Sky:
 @cache
 def skies():
     by_atmosphere = defaultdict(list)
-    with (ROOT / "tests/reference/sixs_skies.csv").open(newline="") as file:
+    with TABLE.open(newline="") as file:
         for row in csv.DictReader(file):
             by_atmosphere[row["atmosphere"]].append(row)
     return [Sky(rows) for rows in by_atmosphere.values()]

@@ -133,4 +133,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # the console may lack ° or ρ
-    cli(prog_name="rpmi")
+    try:
+        cli(prog_name="rpmi")
+    finally:
+        gc.freeze()  # Python need not look for cycles in a long session as it exits

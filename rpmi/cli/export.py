@@ -1,4 +1,4 @@
-"""The parameter file, and whether a session is enough for one."""
+"""The parameter file, and the verdict on a session."""
 
 from pathlib import Path
 

@@ -2,14 +2,28 @@
 
 import math
 import sqlite3
+import statistics
 import sys
 import tempfile
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from rpmi.logbook import Logbook
-from rpmi.records import Aim, Kind, Observation, Origin, Reading, Session, SessionLog
+from rpmi.records import (
+    Aim,
+    Event,
+    EventKind,
+    Kind,
+    Observation,
+    Origin,
+    Reading,
+    Session,
+    SessionLog,
+)
 from tests.benchmarks.timing import medians, report, run, seconds
+from tests.field_days import field_day
 from tests.terminal import RPMI, Terminal
 
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
@@ -121,6 +135,33 @@ def importing(folder):
     )
 
 
+def finding(folder):
+    """From the key that saves a slipped reading to its finding on screen, on a long day."""
+    day = field_day(1, langley=True, more_sun=477)
+    shift = datetime.now(UTC) - day.observations[-1].time
+    log = day.reduced().log
+    offset = Event(NOON, EventKind.CLOCK_OFFSET, "to go on with that day", -shift.total_seconds())
+    needles = "\r".join(map(str, day.unshaded[day.observations[-1].uid]))
+    last = day.observations[-1].uid
+    waits = []
+    for turn in range(5):
+        path = folder / f"finding-{turn}.db"
+        with Logbook(path) as logbook:
+            logbook.add_session(log.extended(replace(offset, subject=last)))
+        with Terminal(*RPMI, "log", "--manual", "--session", "1", "--db", path) as terminal:
+            terminal.until("Is the clock right?")
+            terminal.type("\r")
+            terminal.drain(2)
+            terminal.type("4\r")
+            terminal.until("Type each indication")
+            terminal.type(needles)
+            terminal.drain(0.5)
+            terminal.type("\r")
+            waits.append(seconds(partial(terminal.until, "sky together")))
+    what = f"A finding after its reading, among {len(day.observations)} observations"
+    report(what, f"{statistics.median(waits):.2f} s", "0.3 s")
+
+
 def endurance(folder):
     """Eight hours of the practice clock, with an observation for each minute of them."""
     with Terminal(*RPMI, "emulate", "--tcp", "0", "--steady") as emulator:
@@ -150,7 +191,7 @@ def idling(folder):
 
 
 if __name__ == "__main__":
-    for benchmark in (start_up, storing, million, importing, endurance, idling):
+    for benchmark in (start_up, storing, million, importing, finding, endurance, idling):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory(dir=".") as scratch:
                 benchmark(Path(scratch))
