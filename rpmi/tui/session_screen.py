@@ -163,7 +163,7 @@ class SessionScreen(Screen[bool]):
         self.judged, self._is_judging = review, False
         is_new = self._finding_line.show(review.day, review.open_findings)
         self.show_session()
-        self._plot.show(review)
+        self.call_after_refresh(self._plot.show, review)  # it is slow, and can wait
         if is_new and not is_first:
             self._call_attention()
         self._offer_retake()

@@ -141,7 +141,7 @@ def finding(folder):
     shift = datetime.now(UTC) - day.observations[-1].time
     log = day.reduced().log
     offset = Event(NOON, EventKind.CLOCK_OFFSET, "to go on with that day", -shift.total_seconds())
-    needles = "\r".join(map(str, day.unshaded[day.observations[-1].uid]))
+    needles = day.unshaded[day.observations[-1].uid]
     last = day.observations[-1].uid
     waits = []
     for turn in range(5):
@@ -154,9 +154,11 @@ def finding(folder):
             terminal.drain(2)
             terminal.type("4\r")
             terminal.until("Type each indication")
-            terminal.type(needles)
-            terminal.drain(0.5)
-            terminal.type("\r")
+            for needle in needles:
+                terminal.drain(0.2)
+                terminal.type(str(needle))
+                terminal.drain(0.2)
+                terminal.type("\r")
             waits.append(seconds(partial(terminal.until, "sky together")))
     what = f"A finding after its reading, among {len(day.observations)} observations"
     report(what, f"{statistics.median(waits):.2f} s", "0.3 s")

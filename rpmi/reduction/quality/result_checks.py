@@ -73,7 +73,7 @@ def _closure_findings(light: Daylight) -> Iterator[Finding]:
     gaps: dict[int, dict[str, float]] = defaultdict(dict)
     for band in day.profile.bands:
         measured = day.readings_of(Kind.H_GLOBAL, band.name, day.usable)
-        summed = light.sun_and_sky(band, measured)
+        summed = light.sun_and_sky(band, measured) if len(measured) else None
         if summed is None:
             continue
         gap = measured.value / summed.value - 1

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
+from itertools import takewhile
 from typing import NamedTuple
 
 from rich.text import Text
@@ -22,6 +23,8 @@ _NOTES = {EventKind.NOTE: "note", EventKind.ACCEPTED: "gone on", EventKind.EXCLU
 SheetEntry = Observation | Event | FieldSpectrum
 _TIME_WIDTH, _BAND_WIDTH, _NARROWEST_LABEL, _SPECTRUM_LABEL = 10, 7, 10, 26
 
+_MOST_ROWS_REMOVED, _ENTRIES_DROPPED_AT_ONCE = 12, 50
+
 
 class _Row(NamedTuple):
     entry: SheetEntry
@@ -32,13 +35,14 @@ class _Row(NamedTuple):
 
 
 class DataSheet(DataTable[Text]):
-    """Shows the last `most` entries, so that a long day costs no more than a short one."""
+    """Shows about the last `most` entries, so that a long day costs no more than a short one."""
 
     def __init__(self, most: int) -> None:
         super().__init__(cursor_type="row", cell_padding=0, classes="pane")
         self._most = most
         self._shown: tuple[Review, Review | None] | None = None
-        self._drawn: object = None
+        self._columns_for: tuple[int, Sequence[str]] | None = None
+        self._drawn: list[_Row] = []
         self._entries: list[SheetEntry] = []
         self._label_width = _NARROWEST_LABEL
 
@@ -61,11 +65,12 @@ class DataSheet(DataTable[Text]):
         self.border_title = "Data sheet"
         waiting = sum(f.severity > Severity.NOTE for f in judged.open_findings) if judged else 0
         self.border_subtitle = f"! {waiting} to look at: w" if waiting else ""
-        rows = list(self._rows(review, judged))
-        drawing = (self._label_width, [(entry.uid, *texts) for entry, *texts in rows])
-        if drawing != self._drawn:
-            self._drawn = drawing
-            self._draw(review.day.profile.band_names, rows)
+        bands, rows = review.day.profile.band_names, list(self._rows(review, judged))
+        if (self._label_width, bands) != self._columns_for:
+            self._columns_for = (self._label_width, bands)
+            self._lay_out_columns(bands)
+        if rows != self._drawn:
+            self._draw(bands, rows)
 
     def mark(self, uid: str) -> None:
         """Put the cursor on that entry, unless somebody is moving about in the sheet."""
@@ -77,33 +82,44 @@ class DataSheet(DataTable[Text]):
     def _row_of(self, uid: str) -> int | None:
         return next((row for row, entry in enumerate(self._entries) if entry.uid == uid), None)
 
-    def _draw(self, bands: Sequence[str], rows: Sequence[_Row]) -> None:
-        kept, kept_row = self.entry if self.has_focus else None, self.cursor_row
+    def _lay_out_columns(self, bands: Sequence[str]) -> None:
         self.clear(columns=True)
+        self._drawn = []
         self.add_column(plain("  UTC"), width=_TIME_WIDTH)
         self.add_column(plain(""), width=self._label_width + 1)
-        widths = [max(_BAND_WIDTH, len(band)) + 1 for band in bands]
-        for band, width in zip(bands, widths, strict=True):
-            self.add_column(plain((band if len(band) > 2 else f"Band {band}").rjust(width)))
-        self._entries, newest = [], 0
-        for entry, time, label, values, flagged_bands in rows:
-            newest = len(self._entries) if values or not self._entries else newest
-            self._entries.append(entry)
-            cells = [plain(time), *self._cells(label, values, widths)]
-            for band, cell in zip(bands, cells[2:], strict=True):
-                if band in flagged_bands:
+        for band, width in zip(bands, _band_widths(bands), strict=True):
+            heading = band if len(band) > 2 else f"Band {band}"
+            self.add_column(plain(heading.rjust(width)), width=width)
+
+    def _draw(self, bands: Sequence[str], rows: list[_Row]) -> None:
+        """Only the rows from the first change on are drawn anew, which is usually the last few."""
+        kept, kept_row = self.entry if self.has_focus else None, self.cursor_row
+        pairs = zip(rows, self._drawn, strict=False)
+        unchanged = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+        if len(self._drawn) - unchanged > _MOST_ROWS_REMOVED:
+            self.clear()
+            unchanged = 0
+        for key in list(self.rows)[unchanged:]:
+            self.remove_row(key)
+        for row in rows[unchanged:]:
+            cells = self._cells(row.label, row.values, _band_widths(bands))
+            for band, cell in zip(bands, cells[1:], strict=True):
+                if band in row.flagged_bands:
                     cell.stylize("bold reverse", len(cell) - len(cell.plain.lstrip()))
-            self.add_row(*cells)
-        if kept is not None:
-            # A spectrum that was amended has a new uid, but stays where it was.
-            row = self._row_of(kept.uid)
-            newest = kept_row if row is None else row
-        self.move_cursor(row=newest)
+            self.add_row(plain(row.time), *cells)
+        self._drawn, self._entries = rows, [row.entry for row in rows]
+
         if kept is None:
+            newest = max((index for index, row in enumerate(rows) if row.values), default=0)
+            self.move_cursor(row=newest)
             self.call_after_refresh(self.scroll_end, animate=False, x_axis=False)
+        else:
+            # A spectrum that was amended has a new uid, but stays where it was.
+            row_now = self._row_of(kept.uid)
+            self.move_cursor(row=kept_row if row_now is None else row_now)
 
     def _fitting_label_width(self, review: Review) -> int:
-        bands = sum(max(_BAND_WIDTH, len(band)) + 1 for band in review.day.profile.band_names)
+        bands = sum(_band_widths(review.day.profile.band_names))
         if review.day.log.session.origin is Origin.SPECTRUM:
             return _SPECTRUM_LABEL  # files' names differ at their ends; the bands scroll
         return max(_NARROWEST_LABEL, min(30, self.size.width - 2 - _TIME_WIDTH - bands))
@@ -134,7 +150,11 @@ class DataSheet(DataTable[Text]):
             results[result.observation.uid][result.method].append(result)
         marks, flagged_bands = _marks(judged)
         marks |= dict.fromkeys(day.replaced | day.excluded, "x")
-        for seconds, entry in sorted(timed, key=lambda pair: pair[0])[-self._most :]:
+        # The oldest entries go in batches, so that the rows that stay need not be drawn again.
+        first = (
+            max(len(timed) - self._most, 0) // _ENTRIES_DROPPED_AT_ONCE * _ENTRIES_DROPPED_AT_ONCE
+        )
+        for seconds, entry in sorted(timed, key=lambda pair: pair[0])[first:]:
             mark = marks.get(entry.uid, " ")
             time = f"{mark} {from_seconds(seconds):%H:%M:%S}"
             if isinstance(entry, Observation):
@@ -149,6 +169,10 @@ class DataSheet(DataTable[Text]):
                 yield _Row(entry, time, _CHECKS[entry.kind], [f"{entry.value:.3f}"])
             else:
                 yield _Row(entry, time, f"{_NOTES[entry.kind]}: {entry.text}", [])
+
+
+def _band_widths(bands: Sequence[str]) -> list[int]:
+    return [max(_BAND_WIDTH, len(band)) + 1 for band in bands]
 
 
 def _marks(judged: Review | None) -> tuple[dict[str, str], dict[str, set[str]]]:

@@ -22,8 +22,9 @@ _QUERIED_LOG_ODDS, _SURE_LOG_ODDS = -2.5, 1.0
 _RUNNER_UP_LOG_ODDS = 2.0
 # No account can outweigh its prior unless the day as logged costs this much chi-square.
 _LEAST_STRAIN = 8.0
+_ROWS_THAT_BEAR_A_SLIP = 20
 _GREAT_STRAIN = 40.0
-_QUICK_LOOK_ERROR = 1.0
+_QUICK_LOOK_ERROR = 1.5
 _ZONE_BEFORE_LONGITUDE = 5.0
 _REFIT_BEYOND_S = 600.0
 
@@ -145,7 +146,10 @@ def _accounts(as_logged: DayFit) -> Iterator[Account]:
 
 def _is_strained(fit: DayFit) -> bool:
     table = fit.model.table
-    if fit.is_set_aside.any() or sun.protractor_disagrees(fit.model.setting):
+    slips_to_bear = 1 if len(table) >= _ROWS_THAT_BEAR_A_SLIP else 0
+    if fit.is_set_aside.sum() > slips_to_bear or sun.protractor_disagrees(fit.model.setting):
         return True
-    unexplained = fit.linear.chi_square(fit.state).sum() - table.was_read.sum() / 2
+    unexplained = (fit.linear.chi_square(fit.state) - table.was_read.sum(axis=1) / 2)[
+        ~fit.is_set_aside
+    ].sum()
     return bool(fit.state @ fit.state + max(unexplained, 0) > _LEAST_STRAIN)

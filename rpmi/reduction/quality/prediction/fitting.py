@@ -26,7 +26,7 @@ _ANNEALING = (0.5, 0.3, 0.15, 0.06, 0.02)
 _DEGREES_OF_FREEDOM = 3.0  # of the Student distribution that weighs the rows meanwhile
 _PLAIN_OUTLIER_WEIGHT = 0.15
 _LONGEST_STEP = 1.0  # of the aerosol's logarithm and absorption, in one round
-_CONVERGED_STEP = 0.03
+_CONVERGED_STEP, _ROUGHLY_CONVERGED_STEP = 0.03, 0.3
 _MOST_ROUNDS = 8
 _MOST_CONTESTED_ROWS = 5
 _FEW_ROWS = 5
@@ -49,6 +49,7 @@ class DayFit:
     """That each row slipped."""
     log_evidence: float
     """How likely the readings are under this account, with the slips that it needs."""
+    log_evidence_of_used_rows: float
 
 
 def fit_day(model: DayModel) -> DayFit:
@@ -90,6 +91,7 @@ def _fit_from(model: DayModel, state: FloatArray, is_set_aside: BoolArray) -> Da
         departures,
         log_odds,
         evidence,
+        solution.log_evidence,
     )
 
 
@@ -101,8 +103,8 @@ def quick_gain(model: DayModel, as_logged: DayFit) -> float:
     extra = model.extra_columns
     state = np.insert(as_logged.state, extra.start, np.zeros(extra.stop - extra.start))
     is_used = ~as_logged.is_set_aside
-    linear = _converge(model, state, as_logged.scatter, is_used)[1]
-    gain = linear.solve(is_used).log_evidence - as_logged.linear.solve(is_used).log_evidence
+    linear = _converge(model, state, as_logged.scatter, is_used, _ROUGHLY_CONVERGED_STEP)[1]
+    gain = linear.solve(is_used).log_evidence - as_logged.log_evidence_of_used_rows
     if is_used.all():
         return gain
     return max(gain, linear.solve(np.ones_like(is_used)).log_evidence - as_logged.log_evidence)
@@ -159,12 +161,16 @@ def _robust_state(model: DayModel) -> tuple[FloatArray, FloatArray]:
 
 
 def _converge(
-    model: DayModel, state: FloatArray, scatter: scatters.Scatter, is_used: BoolArray
+    model: DayModel,
+    state: FloatArray,
+    scatter: scatters.Scatter,
+    is_used: BoolArray,
+    last_step: float = _CONVERGED_STEP,
 ) -> tuple[FloatArray, LinearDay]:
     for _ in range(_MOST_ROUNDS):
         linear = LinearDay.about(model, state, *model.linearise(state), scatter)
         state, moved = _step_towards(model, state, linear.solve(is_used).state)
-        if moved < _CONVERGED_STEP:
+        if moved < last_step:
             break
     return state, linear
 

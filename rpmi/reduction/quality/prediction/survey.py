@@ -24,7 +24,7 @@ from rpmi.reduction.quality.prediction.targets import deviant_targets
 from rpmi.reduction.series import IndexArray
 
 # Every account of the day is weighed on a small sample, and the chosen one is fitted to a larger.
-_ROWS_TO_WEIGH, _ROWS_TO_FIT = 28, 96
+_ROWS_TO_WEIGH, _ROWS_TO_FIT = 28, 80
 # Lower than this, the horizon and the Earth's curvature defeat the model.
 _LOWEST_SUN_ZENITH_DEG = 85.0
 # If more of the day than this share seems to lie there, a wrong clock is the likelier reason.
