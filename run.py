@@ -47,6 +47,7 @@ def main(arguments: list[str]) -> None:
         # Apart from the app's, because sqlite-utils imports pandas wherever it finds it.
         python = prepare(ROOT / ".venv-test", "[test]")
         os.chdir(ROOT)
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers fill the cores already
         hand_over(python, ["-m", "pytest", "-n", "3", *arguments[1:]])
     else:
         hand_over(prepare(ROOT / ".venv", "[scenes]"), ["-m", "rpmi", *arguments])

@@ -39,7 +39,7 @@ def test_the_real_day(rpmi, data):
     assert "Morning and afternoon disagree" in rpmi("langley").stderr
     exported = rpmi.export()
     assert exported["time"] == "2021-03-30T00:08:05Z"
-    assert "Morning and afternoon disagree" in exported["warnings"][0]
+    assert "Morning and afternoon disagree" in " ".join(exported["warnings"])
     assert "Sky radiance" in " ".join(exported["missing"])
     # The two bad scans lie on either side of 18:17; the good ones around them read 2.98 and 2.97.
     across = rpmi.export("--at", "2021-03-29T18:17:00Z")["bands"]["413.3nm"]

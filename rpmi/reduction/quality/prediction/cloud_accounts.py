@@ -28,7 +28,7 @@ def cloud_accounts(as_logged: DayFit) -> Iterator[Account]:
     spans = set()
     stretches = stretches_of(tells)
     stretches = stretches[stretches.hold(_is_lit_by_the_sun(table))]
-    stretches = stretches[(tells & ~stretches.within).any(axis=1)]
+    stretches = stretches[stretches.within.sum(axis=1) < tells.sum()]
     if len(stretches.first):
         slopes = as_logged.linear.slopes[Quantity.CLOUD_DEPTH]
         gain, sign = gain_of_one_unknown(as_logged, stretches, slopes, _DEPTH_SPREAD)
@@ -50,7 +50,7 @@ def cloud_departures(fit: DayFit) -> FloatArray:
     """The logarithm of each reading over what it would have been without the account's cloud."""
     clear = fit.state.copy()
     clear[fit.model.extra_columns] = 0
-    return np.nan_to_num(fit.model.table.log_value - fit.model.predict(clear))
+    return np.asarray(np.nan_to_num(fit.model.table.log_value - fit.model.predict(clear)))
 
 
 def is_slip_taken_for_cloud(fit: DayFit) -> bool:
