@@ -1,4 +1,4 @@
-"""6S's atmospheres as field days, taken through `rpmi import` and `rpmi export`."""
+"""6S's atmospheres as field days, taken from a typed sheet to a parameter file."""
 
 import csv
 import math
@@ -7,10 +7,11 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
-from click.testing import CliRunner
 
-from rpmi.cli import cli
-from rpmi.core import read_parameters
+from rpmi.core import read_parameters, write_parameters
+from rpmi.formats.profile_file import read_profile
+from rpmi.formats.sheet import read_sheet
+from rpmi.reduction import Day, parameter_set
 
 TIME = "2024-04-04T12:00:00Z"  # 1 AU
 
@@ -22,11 +23,6 @@ def read_cases(path):
             {k: v if k in texts else float(v) for k, v in row.items()}
             for row in csv.DictReader(file)
         ]
-
-
-def _rpmi(*arguments):
-    result = CliRunner().invoke(cli, [*arguments, "--db", "sixs.db"], catch_exceptions=False)
-    assert result.exit_code == 0, result.output
 
 
 def export(rows, sensor=None, kinds=("h_sun", "h_sky", "l_target"), errors=None):
@@ -54,10 +50,9 @@ def export(rows, sensor=None, kinds=("h_sun", "h_sky", "l_target"), errors=None)
         values = ",".join(str(row[kind] * shared * (1 + off(0.005))) for row in rows)
         lines.append(f"{TIME},{kind},{'surround' * (kind == 'l_target')},{elevation},{values}")
     Path("day.csv").write_text("\n".join(lines))
-    for old in Path().glob("sixs.db*"):
-        old.unlink()
-    _rpmi("import", "unit.toml", "day.csv")
-    _rpmi("export", "-o", "day.json", *(["--sensor", sensor] if sensor else []))
+    profile = read_profile(Path("unit.toml"))
+    day = Day(read_sheet("day.csv", lambda _: profile).log, profile)
+    write_parameters(parameter_set(day, sensor=sensor), "day.json")
     return read_parameters("day.json")
 
 

@@ -70,16 +70,16 @@ def test_95_percent_intervals_cover_simulated_ground_truth():
         k_scale, k1 = 1 + dice.gauss(0, 0.05), 1 + dice.gauss(0, 0.02)
         truth, minutes = dice.uniform(0.02, 0.6), dice.uniform(0, 5)
         tilted = cos(radians(30 + dice.gauss(0, 0.5)))
-        light = 100 * sin(radians(60)) + 11.1
+        light = 135 * sin(radians(60)) + 22.2
         later = light * (1 + dice.gauss(0, 0.002 * minutes**0.5))
 
         def read(kind, value, time=NOON, target="", scale=k_scale):
             return observation(kind, (value * scale * (1 + dice.gauss(0, 0.005)),), time, target)
 
         log = session_log(
-            read(Kind.H_SUN, 100),
-            read(Kind.H_SKY, 10),
-            read(Kind.H_GLOBAL, 100 * tilted + 11.1),
+            read(Kind.H_SUN, 135),
+            read(Kind.H_SKY, 20),
+            read(Kind.H_GLOBAL, 135 * tilted + 22.2),
             read(Kind.L_PANEL, 0.8 * light / pi / 100 * k1, target="p"),
             read(Kind.L_TARGET, truth * later / pi / 100 * k1, NOON + timedelta(minutes=minutes)),
             latitude=52.15,

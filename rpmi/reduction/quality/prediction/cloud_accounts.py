@@ -74,7 +74,7 @@ def _is_lit_by_the_sun(table: ReadingTable) -> BoolArray:
 def _cloudiness(table: ReadingTable, departures: FloatArray) -> FloatArray:
     """How far each sky has risen, or anything that the sun lights has fallen."""
     level = departures.sum(axis=1) / table.was_read.sum(axis=1)
-    return np.where(table.kind == Kind.H_SKY, level, -level)
+    return np.asarray(np.where(table.kind == Kind.H_SKY, level, -level))
 
 
 def _span_s(table: ReadingTable, first: int, last: int) -> tuple[float, float]:
