@@ -10,7 +10,7 @@ import numpy as np
 
 from rpmi.core import read_parameters, write_parameters
 from rpmi.formats.profile_file import read_profile
-from rpmi.formats.sheet import read_sheet
+from rpmi.formats.sheet.reader import read_sheet
 from rpmi.reduction import Day, parameter_set
 
 TIME = "2024-04-04T12:00:00Z"  # 1 AU

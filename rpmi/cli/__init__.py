@@ -17,48 +17,54 @@ __all__ = ["main"]
 # Section, then name: module and summary. The function is named after the command.
 COMMANDS = {
     "In the field": {
-        "plan": ("plan", "Give a day's Langley windows and the sun at the pass."),
-        "log": ("field", "Work through the data sheet in the terminal app."),
-        "record": ("record", "Log one kind of reading, unattended."),
-        "verdict": ("export", "Grade a session, and say what to do next."),
+        "plan": ("field.plan", "Give a day's Langley windows and the sun at the pass."),
+        "log": ("field.log", "Work through the data sheet in the terminal app."),
+        "record": ("field.record", "Log one kind of reading, unattended."),
+        "verdict": ("results.export", "Grade a session, and say what to do next."),
     },
     "Sessions": {
-        "import": ("importing", "Read field sheets, other instruments' files and logbooks."),
-        "microtops": ("microtops", "Download a Microtops II sun photometer."),
-        "sheet": ("sheet", "Print a blank field sheet."),
-        "sessions": ("listings", "List the sessions."),
-        "readings": ("listings", "List a session's readings."),
-        "events": ("listings", "List a session's checks, notes and troubles."),
-        "session": ("amend", "Amend a session: details, clock, notes, bad readings."),
-        "overpass": ("overpasses", "Set, list and cancel a session's passes."),
-        "target": ("targets", "Give a session's targets their positions."),
-        "site": ("sites", "Remember and list sites."),
+        "import": (
+            "sessions.importing",
+            "Read field sheets, other instruments' files and logbooks.",
+        ),
+        "microtops": ("sessions.microtops", "Download a Microtops II sun photometer."),
+        "sheet": ("sessions.sheet", "Print a blank field sheet."),
+        "sessions": ("sessions.listings", "List the sessions."),
+        "readings": ("sessions.listings", "List a session's readings."),
+        "events": ("sessions.listings", "List a session's checks, notes and troubles."),
+        "session": ("sessions.amend", "Amend a session: details, clock, notes, bad readings."),
+        "overpass": ("sessions.overpasses", "Set, list and cancel a session's passes."),
+        "target": ("sessions.targets", "Give a session's targets their positions."),
+        "site": ("sessions.sites", "Remember and list sites."),
     },
     "Results": {
-        "reflectance": ("reflectance", "List the targets' reflectances."),
-        "langley": ("langley", "List the Langley fits."),
-        "aerosol": ("aerosol", "List each sun reading's aerosol depth."),
-        "sky": ("sky", "List the sky radiances beside the model's."),
-        "export": ("export", "Write the atmospheric parameter file."),
-        "report": ("report", "Write a session's report as one HTML page."),
+        "reflectance": ("results.reflectance", "List the targets' reflectances."),
+        "langley": ("results.langley", "List the Langley fits."),
+        "aerosol": ("results.aerosol", "List each sun reading's aerosol depth."),
+        "sky": ("results.sky", "List the sky radiances beside the model's."),
+        "export": ("results.export", "Write the atmospheric parameter file."),
+        "report": ("results.report", "Write a session's report as one HTML page."),
     },
     "Analysis": {
-        "scene": ("scene", "Read, correct and look at scenes; map their haze."),
-        "monitor": ("monitor", "Follow a sensor's calibration over time."),
-        "effects": ("effects", "List what an atmosphere does in a sensor's bands."),
-        "spectrum": ("spectrum", "Keep field spectra; integrate, compare and invert spectra."),
-        "model": ("model", "Run radiative transfer for each row of a table."),
+        "scene": ("analysis.scene", "Read, correct and look at scenes; map their haze."),
+        "monitor": ("analysis.monitor", "Follow a sensor's calibration over time."),
+        "effects": ("analysis.effects", "List what an atmosphere does in a sensor's bands."),
+        "spectrum": (
+            "analysis.spectrum",
+            "Keep field spectra; integrate, compare and invert spectra.",
+        ),
+        "model": ("analysis.model", "Run radiative transfer for each row of a table."),
     },
     "Equipment": {
-        "instrument": ("instruments", "Add, show and calibrate instruments."),
-        "panel": ("panels", "Add, list and calibrate reference panels."),
-        "emulate": ("emulate", "Serve an emulated RPMI, Microtops or GPS on a port."),
-        "conform": ("conform", "Check a unit's firmware against the protocol."),
+        "instrument": ("equipment.instruments", "Add, show and calibrate instruments."),
+        "panel": ("equipment.panels", "Add, list and calibrate reference panels."),
+        "emulate": ("equipment.emulate", "Serve an emulated RPMI, Microtops or GPS on a port."),
+        "conform": ("equipment.conform", "Check a unit's firmware against the protocol."),
     },
     "The logbook": {
-        "backup": ("logbook", "Copy the logbook to one complete file."),
-        "merge": ("logbook", "Bring in other laptops' logbooks."),
-        "check": ("logbook", "Check the logbook for damage."),
+        "backup": ("logbook.upkeep", "Copy the logbook to one complete file."),
+        "merge": ("logbook.upkeep", "Bring in other laptops' logbooks."),
+        "check": ("logbook.upkeep", "Check the logbook for damage."),
     },
 }
 _MODULES = {name: module for group in COMMANDS.values() for name, (module, _) in group.items()}
@@ -113,7 +119,7 @@ def cli(context: click.Context) -> None:
       rpmi log --emulate
     """
     if context.invoked_subcommand is None:
-        from rpmi.cli.field import log_command
+        from rpmi.cli.field.log import log_command
 
         context.invoke(log_command)
 

@@ -9,8 +9,8 @@ import click
 
 from rpmi.cli.output import say
 from rpmi.core import RpmiError
-from rpmi.formats.details import parse_details
-from rpmi.formats.text import same_name
+from rpmi.formats.cells.details import parse_details
+from rpmi.formats.cells.text import same_name
 from rpmi.logbook import Logbook, default_path
 from rpmi.procedure.places import moved_to
 from rpmi.records import Details, Observation, SessionLog

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from rpmi.formats.tables import as_spreadsheet_text
+from rpmi.formats.tables.rows import as_spreadsheet_text
 
 Listed = Mapping[str, Any]
 

@@ -1,7 +1,15 @@
 """The correction core: arrays in, arrays out, on numpy and the standard library alone."""
 
-from rpmi.core.aerosols import AEROSOL_MODELS
-from rpmi.core.atmosphere import Gases, Geometry
+from rpmi.core.analysis.effects import contrast_modification, equivalent_change, ratio_modification
+from rpmi.core.analysis.haze_levels import ChannelCorrelation, SegmentErrors, rank_channels
+from rpmi.core.analysis.monitoring import Trend, carry_to_orbit, site_radiance, trend_envelope
+from rpmi.core.analysis.spectra import (
+    Likeness,
+    Spectrum,
+    compare_spectra,
+    invert_spectrum,
+    precipitable_water,
+)
 from rpmi.core.bands import SpectralBand, flat_band, rayleigh_depth, sensor_bands
 from rpmi.core.correction import (
     Coefficients,
@@ -11,9 +19,7 @@ from rpmi.core.correction import (
     surface_reflectance,
     toa_reflectance,
 )
-from rpmi.core.effects import contrast_modification, equivalent_change, ratio_modification
 from rpmi.core.errors import RpmiError
-from rpmi.core.estimation import Estimate
 from rpmi.core.extinction import beam_transmittance, beam_transmittance_from_pair
 from rpmi.core.geometry import (
     air_mass,
@@ -21,12 +27,8 @@ from rpmi.core.geometry import (
     sensor_scattering_angle,
     sky_scattering_angle,
 )
-from rpmi.core.given_atmosphere import Atmosphere
 from rpmi.core.ground import TransferLine, fit_transfer_line, global_irradiance, ground_reflectance
-from rpmi.core.haze import ChannelCorrelation, SegmentErrors, rank_channels
 from rpmi.core.langley import LangleyFit, fit_langley
-from rpmi.core.measurements import BandMeasurement, Conditions, SkyRadiance
-from rpmi.core.monitoring import Trend, carry_to_orbit, site_radiance, trend_envelope
 from rpmi.core.parameter_file import (
     parameters_from_dict,
     parameters_to_dict,
@@ -35,17 +37,15 @@ from rpmi.core.parameter_file import (
 )
 from rpmi.core.parameters import BandParameters, ParameterSet
 from rpmi.core.path_radiance import mean_sunlight, path_radiance_from_sky
-from rpmi.core.radiative_transfer import Response
-from rpmi.core.retrieval import ModelledBand, Retrieval, retrieve
-from rpmi.core.spectra import (
-    Likeness,
-    Spectrum,
-    compare_spectra,
-    invert_spectrum,
-    precipitable_water,
-)
-from rpmi.core.two_layers import solve_two_layers
-from rpmi.core.two_stream import two_stream_layer
+from rpmi.core.retrieval.coupled_method import ModelledBand, Retrieval, retrieve
+from rpmi.core.retrieval.estimation import Estimate
+from rpmi.core.retrieval.measurements import BandMeasurement, Conditions, SkyRadiance
+from rpmi.core.scattering.aerosols import AEROSOL_MODELS
+from rpmi.core.scattering.atmosphere import Gases, Geometry
+from rpmi.core.scattering.given_atmosphere import Atmosphere
+from rpmi.core.scattering.radiative_transfer import Response
+from rpmi.core.scattering.two_layers import solve_two_layers
+from rpmi.core.scattering.two_stream import two_stream_layer
 
 __all__ = [
     "AEROSOL_MODELS",

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
-from rpmi.core.doubling import mean_attenuation
 from rpmi.core.geometry import air_mass
+from rpmi.core.scattering.doubling import mean_attenuation
 
 
 def path_radiance_from_sky(

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE, decode_text, read_text, start_of
-from rpmi.formats.numbers import parse_number
-from rpmi.formats.tables import ZIP_START, Row, at_line, split_line
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.tables.rows import ZIP_START, Row, at_line, split_line
 from rpmi.records import Place
 
 SIZE_LIMIT = 200 * MEGABYTE

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE
-from rpmi.formats.numbers import DEGREES, decimal_mark, parse_number
-from rpmi.formats.tables import at_line, possible_tables
-from rpmi.formats.text import key_of
+from rpmi.formats.cells.numbers import DEGREES, decimal_mark, parse_number
+from rpmi.formats.cells.text import key_of
+from rpmi.formats.tables.rows import at_line, possible_tables
 
 SIZE_LIMIT = 20 * MEGABYTE
 BOUNDS = {

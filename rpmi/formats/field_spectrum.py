@@ -8,7 +8,7 @@ import numpy as np
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.files import start_of
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
-from rpmi.formats.two_columns import read_spectrum, read_two_columns
+from rpmi.formats.tables.two_columns import read_spectrum, read_two_columns
 from rpmi.records import FieldSpectrum
 from rpmi.records.spectrum import key_and_points, spectrum_of
 

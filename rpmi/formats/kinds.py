@@ -9,14 +9,14 @@ import numpy as np
 
 from rpmi.core import RpmiError
 from rpmi.core.files import start_of
-from rpmi.formats import sheet
 from rpmi.formats.aeronet import looks_like_aeronet
+from rpmi.formats.cells.text import key_of
 from rpmi.formats.microtops import looks_like_dump
 from rpmi.formats.panel_file import read_panel_file
+from rpmi.formats.sheet import reader as sheet
 from rpmi.formats.spectrometer import looks_like_spectrometer
-from rpmi.formats.tables import ZIP_START, lines_of
-from rpmi.formats.text import key_of
-from rpmi.formats.two_columns import FieldSheetError, TwoColumns, read_two_columns
+from rpmi.formats.tables.rows import ZIP_START, lines_of
+from rpmi.formats.tables.two_columns import FieldSheetError, TwoColumns, read_two_columns
 
 READABLE = (
     "Import reads field sheets, whose table has the columns time and kind (see rpmi sheet); "

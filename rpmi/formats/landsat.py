@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from rpmi.core import Geometry, RpmiError, SpectralBand, sensor_bands
-from rpmi.formats.times import parse_time
+from rpmi.formats.cells.times import parse_time
 from rpmi.records.scene import Scene, SceneBand
 
 # W/m²/µm, as Collection files imply them; for the older files, which have no reflectance gains.

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.core.files import MEGABYTE
-from rpmi.formats.numbers import parse_number
-from rpmi.formats.tables import lines_of, split_line
-from rpmi.formats.times import (
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.cells.times import (
     Written,
     date_of,
     instant,
     month_first_unless_shown,
     read_written,
 )
+from rpmi.formats.tables.rows import lines_of, split_line
 from rpmi.records import Place
 from rpmi.records.scan import Scan
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_number, split_band_values
-from rpmi.formats.text import shown
-from rpmi.formats.two_columns import TwoColumns, read_two_columns
+from rpmi.formats.cells.numbers import parse_number, split_band_values
+from rpmi.formats.cells.text import shown
+from rpmi.formats.tables.two_columns import TwoColumns, read_two_columns
 from rpmi.records.profile import band_key
 
 _BRIGHTEST = 1.2  # a panel can beat a perfect diffuser a little at some angles

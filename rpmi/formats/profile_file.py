@@ -6,8 +6,8 @@ from typing import Any
 
 from rpmi.core import RpmiError
 from rpmi.core.bands import sensor_bands
-from rpmi.formats.numbers import parse_number
-from rpmi.formats.toml_file import band_tables, known_keys, name_of, read_toml
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.tables.toml_file import band_tables, known_keys, name_of, read_toml
 from rpmi.records import Band, Profile
 from rpmi.records.profile import band_key, band_named
 

@@ -8,9 +8,9 @@ from typing import Any
 from rpmi.core import Geometry, RpmiError, erts_radiance, flat_band, sensor_bands
 from rpmi.core.bands import sensor_names
 from rpmi.core.correction import white_radiance
-from rpmi.formats.numbers import parse_number
-from rpmi.formats.times import parse_time
-from rpmi.formats.toml_file import band_tables, known_keys, name_of, read_toml
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.cells.times import parse_time
+from rpmi.formats.tables.toml_file import band_tables, known_keys, name_of, read_toml
 from rpmi.records.scene import Scene, SceneBand
 
 _GEOMETRY = {

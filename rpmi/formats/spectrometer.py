@@ -13,11 +13,11 @@ import numpy as np
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.arrays import FloatArray
 from rpmi.core.files import MEGABYTE, decode_printout, read_bytes
-from rpmi.formats.coordinates import parse_latitude, parse_longitude
-from rpmi.formats.numbers import parse_number
-from rpmi.formats.tables import Row, at_line
-from rpmi.formats.text import key_of
-from rpmi.formats.times import date_of, instant, month_first_unless_shown, read_written
+from rpmi.formats.cells.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.cells.text import key_of
+from rpmi.formats.cells.times import date_of, instant, month_first_unless_shown, read_written
+from rpmi.formats.tables.rows import Row, at_line
 from rpmi.records import FieldSpectrum
 from rpmi.records.spectrum import key_and_points
 

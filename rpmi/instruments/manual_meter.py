@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, Generic, TypeVar
 
 from rpmi.core import RpmiError
-from rpmi.formats.numbers import parse_indication, parse_number
+from rpmi.formats.cells.numbers import parse_indication, parse_number
 from rpmi.instruments.meter import observation_of
 from rpmi.instruments.profiles import TOP_RANGE
 from rpmi.records import Aim, Kind, Observation, Origin, Profile, Reading

@@ -17,7 +17,7 @@ from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Obs
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.day import Day
-from rpmi.reduction.library import find_profile
+from rpmi.reduction.profiles import find_profile
 
 
 def perform(meter: Meter, step: Step, aim: Aim | None, now: Callable[[], datetime]) -> Entry:

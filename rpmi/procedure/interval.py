@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from rpmi.core import RpmiError
-from rpmi.formats.durations import parse_duration
+from rpmi.formats.cells.durations import parse_duration
 from rpmi.procedure.steps import Step
 from rpmi.records import Aim
 

@@ -4,11 +4,11 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from rpmi.formats.text import same_name
+from rpmi.ephemeris.sun import sun_position
+from rpmi.formats.cells.text import same_name
 from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.records import Details, Place, Site
 from rpmi.records.place import distance_text, move_text
-from rpmi.sun import sun_position
 
 SITE_FIELDS = ("latitude", "longitude", "elevation_m", "surface", "moisture", "cloud")
 _ZONE_FITS_WITHIN_H = 3.0

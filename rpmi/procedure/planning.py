@@ -7,9 +7,9 @@ import numpy as np
 
 from rpmi.core import air_mass
 from rpmi.core.langley import AIR_MASS_WINDOW, SHORTEST_SPAN
+from rpmi.ephemeris.sun import sun_position
 from rpmi.records import Place
 from rpmi.records.stamps import from_seconds
-from rpmi.sun import sun_position
 
 
 @dataclass(frozen=True)

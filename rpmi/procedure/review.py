@@ -7,10 +7,10 @@ from functools import cached_property
 
 from rpmi.procedure.steps import STEPS, Step
 from rpmi.records import Event, EventKind, Kind, Observation, Overpass
-from rpmi.reduction.coupling import Coupled, couple_in
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
-from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.export.overpass_geometry import choose_overpass
+from rpmi.reduction.export.retrieval import RetrievedAtmosphere, retrieve_in_light
 from rpmi.reduction.quality.causes import still_open, without_symptoms
 from rpmi.reduction.quality.findings import Finding
 from rpmi.reduction.quality.flags import all_findings
@@ -38,17 +38,19 @@ class Review:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.light = Daylight(day)
-        self._coupled: dict[Overpass | None, Coupled] = {}
+        self._coupled: dict[Overpass | None, RetrievedAtmosphere] = {}
 
     @property
     def passes(self) -> list[Overpass | None]:
         """What there is to export: None stands for the last sun reading."""
         return [*self.day.overpasses] or [None]
 
-    def coupled(self, overpass: Overpass | None) -> Coupled:
+    def coupled(self, overpass: Overpass | None) -> RetrievedAtmosphere:
         """The retrieval, which is slow and so is made once."""
         if overpass not in self._coupled:
-            self._coupled[overpass] = couple_in(self.light, choose_moment(self.day, overpass))
+            self._coupled[overpass] = retrieve_in_light(
+                self.light, choose_overpass(self.day, overpass)
+            )
         return self._coupled[overpass]
 
     @cached_property

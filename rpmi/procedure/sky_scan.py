@@ -4,10 +4,10 @@ import math
 from datetime import datetime
 
 from rpmi.core.geometry import sky_pointing
+from rpmi.ephemeris.sun import sun_position
 from rpmi.records import Aim, Kind, Overpass, Place
 from rpmi.reduction.day import Day
-from rpmi.reduction.moment import moment_of
-from rpmi.sun import sun_position
+from rpmi.reduction.export.overpass_geometry import geometry_of_overpass
 
 _SCAN_ANGLES_DEG = range(30, 180, 20)
 
@@ -17,7 +17,7 @@ def _angles(day: Day, now: datetime) -> tuple[float, float]:
     nearest = min(day.overpasses, key=lambda one: abs(one.time - now), default=Overpass(time=now))
     zenith, wanted = (
         float(day.sun_zenith_deg(now.timestamp())),
-        moment_of(day, nearest).scattering_deg,
+        geometry_of_overpass(day, nearest).scattering_deg,
     )
     return (45.0, 135.0) if math.isnan(zenith + wanted) else (zenith, wanted)
 

@@ -11,7 +11,7 @@ from rpmi.instruments.connection import Connection
 from rpmi.instruments.serial_meter import SerialMeter
 from rpmi.logbook import Logbook, SessionSummary
 from rpmi.records import Details, Event, EventKind, Origin, Place, Profile, Session, SessionLog
-from rpmi.reduction.library import find_profile
+from rpmi.reduction.profiles import find_profile
 
 PRACTICE_SITE = "Practice field"
 

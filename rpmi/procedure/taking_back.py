@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rpmi.core import RpmiError
-from rpmi.formats.text import same_name, shown
+from rpmi.formats.cells.text import same_name, shown
 from rpmi.logbook import Logbook
 from rpmi.logbook.standing import how_to_restore
 from rpmi.records import (
@@ -22,7 +22,7 @@ from rpmi.records import (
     SessionLog,
 )
 from rpmi.records.stamps import solar_date
-from rpmi.reduction.library import find_profile
+from rpmi.reduction.profiles import find_profile
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from rpmi.core import RpmiError
-from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.overpass_cues import pass_label
 from rpmi.procedure.review import Review
 from rpmi.records import Overpass
-from rpmi.reduction.coupling import Coupled
-from rpmi.reduction.export import shortcomings
-from rpmi.reduction.export_warnings import each_once
+from rpmi.reduction.export.export_warnings import each_once
+from rpmi.reduction.export.parameter_set import shortcomings
+from rpmi.reduction.export.retrieval import RetrievedAtmosphere
 from rpmi.reduction.quality.findings import Code, Finding, Severity
 from rpmi.reduction.quality.verdict import Remark, Verdict, findings_at, verdict_on
 from rpmi.reduction.reflectance import reflectance_warnings
@@ -61,7 +61,7 @@ def verdict(review: Review, now: datetime | None = None) -> Verdict:
 def briefing(review: Review, now: datetime | None = None) -> Briefing:
     missing, advice = {}, {}
     for number, overpass in enumerate(review.passes, start=1):
-        if isinstance(tried := _tried_export(review, overpass, now), Coupled):
+        if isinstance(tried := _tried_export(review, overpass, now), RetrievedAtmosphere):
             missing[str(number)], advice[str(number)] = shortcomings(tried)
     all_advice = [
         *each_once(advice, "Pass"),
@@ -74,7 +74,7 @@ def briefing(review: Review, now: datetime | None = None) -> Briefing:
 
 def _tried_export(
     review: Review, overpass: Overpass | None, now: datetime | None
-) -> Coupled | Finding:
+) -> RetrievedAtmosphere | Finding:
     if overpass and now and overpass.time > now:
         problem = f"{pass_label(overpass)} is still to come."
         remedy = "Read H_sun and H_sky just before the pass, and again just after it."

@@ -5,8 +5,8 @@ import numpy as np
 from rpmi.core import (
     Conditions,
 )
+from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records import Details
-from rpmi.sun import standard_pressure_hpa
 
 
 def conditions(

@@ -11,8 +11,8 @@ from rpmi.core.arrays import FloatArray
 from rpmi.logbook import Logbook
 from rpmi.records import Calibration, Kind, Profile, SessionLog
 from rpmi.reduction import uncertainty
-from rpmi.reduction.library import find_profile
 from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.profiles import find_profile
 from rpmi.reduction.quality.causes import still_open
 from rpmi.reduction.quality.changing_sky import change_during
 from rpmi.reduction.quality.findings import (

@@ -10,10 +10,10 @@ from rpmi.core import air_mass, beam_transmittance, global_irradiance
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind
 from rpmi.reduction import uncertainty
+from rpmi.reduction.calibration.langley import HalfDayFit, langley_fits
+from rpmi.reduction.calibration.solar_constant import solar_constant
 from rpmi.reduction.day import Day
-from rpmi.reduction.langley import HalfDayFit, langley_fits
 from rpmi.reduction.series import Series
-from rpmi.reduction.solar_constant import solar_constant
 
 _SHARE_SCATTERED_DOWN = 0.5  # of what the beam loses; Table 4 of Rogers 1973 gives 0.44 to 0.49
 

@@ -11,16 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from rpmi.core import air_mass
 from rpmi.core.arrays import FloatArray
+from rpmi.ephemeris.sun import sun_distance_au, sun_position
 from rpmi.records import Calibration, EventKind, Kind, Observation, Origin, Profile, SessionLog
 from rpmi.records.stamps import from_seconds, solar_date
 from rpmi.reduction import uncertainty
-from rpmi.reduction.bad_aim import badly_aimed
-from rpmi.reduction.calibrations import Calibrations
+from rpmi.reduction.calibration.in_force import Calibrations
 from rpmi.reduction.clock import clock_offsets, true_overpasses
+from rpmi.reduction.quality.bad_aim import badly_aimed
 from rpmi.reduction.quality.findings import Code
 from rpmi.reduction.quality.weather_checks import is_sea_level_pressure
 from rpmi.reduction.series import IndexArray, Series, nearest_in_time
-from rpmi.sun import sun_distance_au, sun_position
 
 _SAME_MOMENT_S = 60
 _LONGEST_DAY_S = 18 * 3600

@@ -13,9 +13,9 @@ from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind
 from rpmi.reduction import uncertainty
 from rpmi.reduction.daylight import Carried, Daylight
+from rpmi.reduction.panel_transfer import Transferred, transfer
 from rpmi.reduction.quality.changing_sky import change_during
 from rpmi.reduction.series import Series
-from rpmi.reduction.transfer import Transferred, transfer
 
 
 class Method(StrEnum):

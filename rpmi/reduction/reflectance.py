@@ -13,9 +13,9 @@ from rpmi.records.stamps import span_text
 from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.methods import Method, MethodResults, method_results
+from rpmi.reduction.panel_transfer import panel_warnings
 from rpmi.reduction.quality.doubts import doubts_of
 from rpmi.reduction.series import STALE_AFTER_S, Series
-from rpmi.reduction.transfer import panel_warnings
 
 LARGEST_PANEL_RESIDUAL = 0.02
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rpmi.core import SpectralBand, Spectrum
-from rpmi.core.estimation import total
+from rpmi.core.retrieval.estimation import total
 from rpmi.records import Calibration, FieldSpectrum
 from rpmi.records.spectrum import spectrum_of
 from rpmi.reduction.day import Day
-from rpmi.reduction.library import spectral_bands
+from rpmi.reduction.profiles import spectral_bands
 
 GROUND_LASTS_S = 3 * 86400
 _DETECTORS_AGREE_WITHIN = 0.05

@@ -9,11 +9,11 @@ import numpy as np
 from rpmi.core import Gases
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Calibrated, Kind
+from rpmi.reduction.calibration.langley import langley_fits
+from rpmi.reduction.calibration.solar_constant import solar_constant
 from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
-from rpmi.reduction.langley import langley_fits
-from rpmi.reduction.library import spectral_bands
-from rpmi.reduction.solar_constant import solar_constant
+from rpmi.reduction.profiles import spectral_bands
 
 _WINDOW_NM = 870
 _WIDEST_FILTER_NM, _CLEAR_WINDOWS_END_NM = 30, 1000

@@ -7,17 +7,18 @@ from typing import Any
 
 from rpmi import __version__
 from rpmi.core import RpmiError
-from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.overpass_cues import pass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing
 from rpmi.records import Origin, Overpass
 from rpmi.reduction import Day, Reflectance
-from rpmi.reduction.bad_aim import BAD_AIM
-from rpmi.reduction.export import parameters_of
+from rpmi.reduction.calibration.solar_constant import solar_constant
+from rpmi.reduction.export.parameter_set import parameters_of
+from rpmi.reduction.export.sky_comparison import compare_sky
+from rpmi.reduction.panel_transfer import panel_calibration, panel_names
+from rpmi.reduction.quality.bad_aim import BAD_AIM
 from rpmi.reduction.quality.causes import without_symptoms
 from rpmi.reduction.quality.flags import reading_flags
-from rpmi.reduction.sky_comparison import compare_sky
-from rpmi.reduction.solar_constant import solar_constant
 from rpmi.reduction.spectrum_reflectance import (
     SpectrumReflectance,
     certificate_of,
@@ -25,7 +26,6 @@ from rpmi.reduction.spectrum_reflectance import (
     spectrum_warnings,
     standing_spectra,
 )
-from rpmi.reduction.transfer import panel_calibration, panel_names
 from rpmi.reports.markup import bullets, page, table, tag, titled
 from rpmi.reports.session_plots import langley_plot, reflectance_plot, sky_plot, spectra_plot
 

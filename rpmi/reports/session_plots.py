@@ -8,7 +8,7 @@ import numpy as np
 
 from rpmi.core import Spectrum
 from rpmi.reduction import HalfDayFit, Reflectance
-from rpmi.reduction.sky_comparison import SkyComparison
+from rpmi.reduction.export.sky_comparison import SkyComparison
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance
 from rpmi.reports.figures import DASHES, MARKERS, blank_figure, inline
 

@@ -21,8 +21,8 @@ from rpmi.core.parameters import PREFERRED_METHODS
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
 from rpmi.reduction import Day
-from rpmi.reduction.coupling import couple
-from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.export.overpass_geometry import choose_overpass
+from rpmi.reduction.export.retrieval import retrieve_atmosphere
 from rpmi.reduction.quality.verdict import Grade, export_verdict
 from rpmi.scenes.areas import distance_km, first_grid
 from rpmi.scenes.rasters import overview
@@ -253,7 +253,9 @@ def historical(scene: Scene, days: Sequence[Day]) -> Correction:
     for day in sorted(days, key=season_gap):
         if len(used) < _MOST_SESSIONS:
             try:
-                coupled = couple(day, choose_moment(day, None), bands, scene.geometry)
+                coupled = retrieve_atmosphere(
+                    day, choose_overpass(day, None), bands, scene.geometry
+                )
             except RpmiError:
                 continue
             if export_verdict(coupled).grade is Grade.UNUSABLE:

@@ -7,11 +7,11 @@ from datetime import datetime
 import numpy as np
 
 from rpmi.core import RpmiError, SpectralBand
-from rpmi.formats.text import same_name
+from rpmi.formats.cells.text import same_name
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
 from rpmi.reduction import Day, Reflectance, reflectances
-from rpmi.reduction.library import spectral_bands
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.spectrum_reflectance import (
     GROUND_LASTS_S,
     SpectrumReflectance,

@@ -13,11 +13,11 @@ from rasterio.transform import from_origin
 from rpmi.core import Atmosphere, Geometry, RpmiError, sensor_bands, toa_reflectance
 from rpmi.core.arrays import FloatArray
 from rpmi.core.files import OutputKind, replacing, require_replaceable, start_of, write_text
+from rpmi.ephemeris.sun import sun_position
 from rpmi.instruments.emulator.sky import PLACE, TARGETS
 from rpmi.records.stamps import iso
 from rpmi.scenes.outputs import raster_kind
 from rpmi.scenes.rasters import Dataset
-from rpmi.sun import sun_position
 
 _SENSOR, _CRS, _SIDE, _PIXEL_M = "landsat1-mss", "EPSG:32617", 240, 60
 _AEROSOL_DEPTH, _HAZY_DEPTHS = 0.17, (0.1, 0.5)

@@ -8,12 +8,12 @@ import numpy as np
 
 from rpmi.core import RpmiError, carry_to_orbit, toa_reflectance
 from rpmi.core.correction import surface_uncertainty, white_radiance
-from rpmi.core.retrieval import ModelledBand
+from rpmi.core.retrieval.coupled_method import ModelledBand
 from rpmi.records import SensorCheck
 from rpmi.records.scene import Scene
 from rpmi.reduction import Day
-from rpmi.reduction.coupling import couple
-from rpmi.reduction.moment import choose_moment
+from rpmi.reduction.export.overpass_geometry import choose_overpass
+from rpmi.reduction.export.retrieval import retrieve_atmosphere
 from rpmi.reduction.quality.verdict import Grade, export_verdict
 from rpmi.scenes.areas import statistics
 from rpmi.scenes.corrections import counterpart, spectral_bands_of
@@ -76,7 +76,9 @@ def check_sensor(
 
 
 def _air_as_seen_by(scene: Scene, day: Day) -> dict[str, ModelledBand]:
-    coupled = couple(day, choose_moment(day, scene.time), spectral_bands_of(scene), scene.geometry)
+    coupled = retrieve_atmosphere(
+        day, choose_overpass(day, scene.time), spectral_bands_of(scene), scene.geometry
+    )
     verdict, modelled = export_verdict(coupled), coupled.modelled
     if verdict.grade is Grade.UNUSABLE:
         raise RpmiError(

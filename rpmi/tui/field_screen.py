@@ -17,11 +17,11 @@ from rpmi.procedure import sky_scan
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.interval import Interval
-from rpmi.procedure.overflight import cue
+from rpmi.procedure.overpass_cues import cue
 from rpmi.procedure.steps import STEPS, Step, step_for
 from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
+from rpmi.reduction.panel_transfer import panel_calibration
 from rpmi.reduction.quality.meter_checks import battery_complaint
-from rpmi.reduction.transfer import panel_calibration
 from rpmi.tui.dialogs import Choice, choose
 from rpmi.tui.flows import (
     aiming,

@@ -7,7 +7,7 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from rpmi.procedure.review import Review
-from rpmi.reduction.langley import langley_findings
+from rpmi.reduction.calibration.langley import langley_findings
 from rpmi.tui.text import key_line, plain
 from rpmi.tui.widgets.langley_plot import LangleyPlot
 

@@ -19,7 +19,7 @@ from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.mending import take_suggestion
 from rpmi.procedure.review import Review
 from rpmi.records import FieldSpectrum, Observation, Origin
-from rpmi.reduction.bad_aim import BAD_AIM
+from rpmi.reduction.quality.bad_aim import BAD_AIM
 from rpmi.reduction.quality.findings import Severity
 from rpmi.tui.dialogs import Choice, choose, tell
 from rpmi.tui.flows import amending, calibrating, clock, findings, passes, results, saving, site

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from rpmi import core
-from rpmi.core.aerosols import aerosol
-from rpmi.core.radiative_transfer import Layers, polarisation_correction, solve
-from rpmi.core.two_layers import henyey_greenstein
+from rpmi.core.scattering.aerosols import aerosol
+from rpmi.core.scattering.radiative_transfer import Layers, polarisation_correction, solve
+from rpmi.core.scattering.two_layers import henyey_greenstein
 from tests import disort
 from tests.sixs_days import read_cases
 from tests.support import ROOT

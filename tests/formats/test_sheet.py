@@ -13,8 +13,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from rpmi.core import RpmiError
-from rpmi.formats.sheet import read_sheet
-from rpmi.reduction.library import find_profile
+from rpmi.formats.sheet.reader import read_sheet
+from rpmi.reduction.profiles import find_profile
 from tests.support import ROOT
 
 CLEAN = """instrument,101

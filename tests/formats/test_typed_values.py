@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rpmi.core import RpmiError
-from rpmi.formats.coordinates import parse_latitude, parse_longitude
-from rpmi.formats.durations import parse_duration
-from rpmi.formats.numbers import parse_number
+from rpmi.formats.cells.coordinates import parse_latitude, parse_longitude
+from rpmi.formats.cells.durations import parse_duration
+from rpmi.formats.cells.numbers import parse_number
+from rpmi.formats.cells.times import parse_time
 from rpmi.formats.panel_file import parse_band_reflectances
-from rpmi.formats.times import parse_time
 
 TYPING = st.text(max_size=20) | st.text("0123456789 +-.,:/°'\"NSEWdmshTZapAMP%=e", max_size=30)
 

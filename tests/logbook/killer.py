@@ -10,7 +10,7 @@ import signal
 import sys
 import time
 
-import rpmi.cli.record  # noqa: F401
+import rpmi.cli.field.record  # noqa: F401
 from rpmi.cli import cli
 from rpmi.instruments.link import Link
 

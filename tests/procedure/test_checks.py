@@ -5,7 +5,7 @@ import pytest
 
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.procedure.clock_watch import Clocks, find_break
-from rpmi.procedure.overflight import cue
+from rpmi.procedure.overpass_cues import cue
 from rpmi.procedure.places import longitude_doubt
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing, verdict

@@ -5,9 +5,9 @@ import random
 from datetime import datetime, timedelta
 
 from rpmi.core import air_mass, rayleigh_depth
+from rpmi.ephemeris.sun import sun_distance_au, sun_position
 from rpmi.formats.microtops import EMULATED_SERIAL_NUMBER
 from rpmi.instruments.emulator.sky import MORNING, PLACE
-from rpmi.sun import sun_distance_au, sun_position
 
 # By wavelength in nm: ln of the mV outside the atmosphere, W/m² per mV, and ozone's depth.
 _CHANNELS = {

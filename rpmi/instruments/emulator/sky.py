@@ -5,9 +5,9 @@ import random
 from datetime import UTC, datetime
 
 from rpmi.core import air_mass, sky_scattering_angle
+from rpmi.ephemeris.sun import sun_distance_au, sun_position
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.records import Aim, Kind, Place
-from rpmi.sun import sun_distance_au, sun_position
 
 PLACE = Place(42.585, -83.37, 283.0)
 MORNING = datetime(2025, 3, 27, 12, 25, tzinfo=UTC)  # air mass 5.6

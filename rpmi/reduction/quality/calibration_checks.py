@@ -12,7 +12,7 @@ from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Band, Calibrated, Calibration, Profile
 from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
-from rpmi.reduction.library import spectral_bands
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality.findings import SUN_IS_MISPLACED, Code, Finding, Severity
 from rpmi.reduction.quality.wording import factor_text
 

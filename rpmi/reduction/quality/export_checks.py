@@ -9,10 +9,10 @@ from rpmi.core import Gases, air_mass
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Kind, Origin, Overpass
 from rpmi.records.stamps import span_text
-from rpmi.reduction.coupling import Coupled
+from rpmi.reduction.calibration.langley import langley_findings
 from rpmi.reduction.day import Day
-from rpmi.reduction.langley import langley_findings
-from rpmi.reduction.library import spectral_bands
+from rpmi.reduction.export.retrieval import RetrievedAtmosphere
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality.findings import Code, Finding, Severity
 from rpmi.reduction.series import STALE_AFTER_S
 
@@ -36,7 +36,7 @@ def lacking(day: Day, overpass: Overpass, within_s: float) -> list[Kind]:
     return [kind for kind in BRACKETING if not np.any(taken & (day.kinds == kind))]
 
 
-def export_findings(coupled: Coupled) -> Iterator[Finding]:
+def export_findings(coupled: RetrievedAtmosphere) -> Iterator[Finding]:
     day = coupled.light.day
     when = day.local_date(coupled.moment.seconds)
     yield from _of_the_overpass(day, coupled.moment.overpass)
@@ -64,7 +64,7 @@ def _of_the_overpass(day: Day, overpass: Overpass) -> Iterator[Finding]:
                 yield Finding(Code.NOT_BRACKETED, Severity.USABLE, problem, remedy)
 
 
-def _of_the_beam(coupled: Coupled) -> Iterator[Finding]:
+def _of_the_beam(coupled: RetrievedAtmosphere) -> Iterator[Finding]:
     day, irradiances = coupled.light.day, coupled.irradiances.values()
     positions = sorted(set[int]().union(*(found.positions for found in irradiances)))
     rows = np.unique(day.all.row[positions][day.suspect[positions]])
@@ -81,7 +81,7 @@ def _of_the_beam(coupled: Coupled) -> Iterator[Finding]:
         yield Finding(Code.CHANGING_SKY, Severity.USABLE, problem, "The errors are widened.")
 
 
-def _of_h0(coupled: Coupled, when: datetime.date) -> Iterator[Finding]:
+def _of_h0(coupled: RetrievedAtmosphere, when: datetime.date) -> Iterator[Finding]:
     light = coupled.light
     yield from langley_findings(light.day, [fit for fit in light.fits if fit.date == when])
     not_from_sun = {
@@ -100,7 +100,7 @@ def _of_h0(coupled: Coupled, when: datetime.date) -> Iterator[Finding]:
         yield Finding(Code.H0_NOT_FROM_SUN, Severity.USABLE, problem, remedy, bands=bands)
 
 
-def _negative_depth(coupled: Coupled) -> Iterator[Finding]:
+def _negative_depth(coupled: RetrievedAtmosphere) -> Iterator[Finding]:
     """Straight from the beam, because the retrieval can only give a positive depth."""
     day, air = coupled.light.day, coupled.conditions
     if day.log.session.origin is Origin.AERONET:
@@ -131,7 +131,7 @@ def _negative_depth(coupled: Coupled) -> Iterator[Finding]:
         yield Finding(Code.NEGATIVE_DEPTH, Severity.UNUSABLE, problem, remedy, bands=tuple(depths))
 
 
-def _of_the_aerosol(coupled: Coupled) -> Iterator[Finding]:
+def _of_the_aerosol(coupled: RetrievedAtmosphere) -> Iterator[Finding]:
     retrieval = coupled.retrieval
     albedo, depth = retrieval.aerosol_albedo_550.value, retrieval.aerosol_depth_550.value
     at_most = albedo + 2 * retrieval.aerosol_albedo_550.uncertainty

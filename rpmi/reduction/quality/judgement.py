@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from rpmi.records import Band, Origin
-from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality import sun_checks
 from rpmi.reduction.quality.changing_sky import Spell, possible_clouds, spell_findings, spells
 from rpmi.reduction.quality.day_findings import clock_finding, day_findings

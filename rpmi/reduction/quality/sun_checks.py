@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from rpmi.ephemeris.sun import sun_position
 from rpmi.records import Kind, Origin, Place
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
 from rpmi.reduction.quality.meter_checks import failed_bands
 from rpmi.reduction.quality.prediction.setting import known_h0
-from rpmi.sun import sun_position
 
 PROTRACTOR_WITHIN_DEG = 2.0
 _H0_MARGIN = 1.1

@@ -10,8 +10,8 @@ import numpy as np
 
 from rpmi.core import toa_reflectance
 from rpmi.core.correction import surface_uncertainty
-from rpmi.reduction.coupling import Coupled
 from rpmi.reduction.day import Day
+from rpmi.reduction.export.retrieval import RetrievedAtmosphere
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.causes import still_open, without_symptoms
 from rpmi.reduction.quality.export_checks import export_findings
@@ -91,13 +91,13 @@ class Verdict:
         }
 
 
-def export_verdict(coupled: Coupled) -> Verdict:
+def export_verdict(coupled: RetrievedAtmosphere) -> Verdict:
     """The verdict on one export."""
     of_the_readings = all_findings(coupled.light)
     return verdict_on(coupled.light.day, findings_at(coupled, of_the_readings), [coupled])
 
 
-def findings_at(coupled: Coupled, of_the_readings: Iterable[Finding]) -> list[Finding]:
+def findings_at(coupled: RetrievedAtmosphere, of_the_readings: Iterable[Finding]) -> list[Finding]:
     """The findings on the readings as they bear on one export, and that export's own."""
     day = coupled.light.day
     when = day.local_date(coupled.moment.seconds)
@@ -121,7 +121,9 @@ def _beside_a_langley_fit(finding: Finding) -> Finding:
     return finding
 
 
-def verdict_on(day: Day, findings: Iterable[Finding], exports: Sequence[Coupled]) -> Verdict:
+def verdict_on(
+    day: Day, findings: Iterable[Finding], exports: Sequence[RetrievedAtmosphere]
+) -> Verdict:
     """`exports` are those that could be made."""
     unique = {(f.code, f.subjects, f.problem): f for f in findings}.values()
     open_findings = still_open(unique, day.confirmed)
@@ -188,7 +190,7 @@ def _reading_ids(day: Day, findings: Iterable[Finding]) -> tuple[int, ...]:
     )
 
 
-def _cost(day: Day, exports: Sequence[Coupled]) -> str:
+def _cost(day: Day, exports: Sequence[RetrievedAtmosphere]) -> str:
     budgets = [budget for coupled in exports for budget in _surface_budgets(coupled)]
     if not budgets:
         return ""
@@ -204,7 +206,7 @@ def _cost(day: Day, exports: Sequence[Coupled]) -> str:
     return cost
 
 
-def _surface_budgets(coupled: Coupled) -> Iterable[tuple[str, dict[str, float]]]:
+def _surface_budgets(coupled: RetrievedAtmosphere) -> Iterable[tuple[str, dict[str, float]]]:
     """For each band that the sun was read in or near, the uncertainty of the ground by cause."""
     water_channels = {
         band.name for band in coupled.light.day.profile.bands if band.is_water_channel

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records import Details
 from rpmi.reduction.quality.findings import Code, Finding, Severity
-from rpmi.sun import standard_pressure_hpa
 
 # Our judgement: how far clear weather takes the pressure from the standard atmosphere's. Aloft, the
 # air's temperature adds to that.

@@ -5,7 +5,7 @@ from typing import Any
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.formats.details import parse_quantity
+from rpmi.formats.cells.details import parse_quantity
 from rpmi.instruments.emulator.sky import PANELS, TARGETS
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.interval import Interval, parse_period

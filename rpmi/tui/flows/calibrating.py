@@ -12,13 +12,13 @@ from textual.app import App
 from rpmi.formats.panel_file import parse_reflectance, read_panel_file
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import Calibrated, Calibration
-from rpmi.reduction.calibrate import calibrate_on_sun, calibrate_panel
-from rpmi.reduction.calibrations import age_warning
+from rpmi.reduction.calibration.calibrate import calibrate_on_sun, calibrate_panel
+from rpmi.reduction.calibration.drift import changes
+from rpmi.reduction.calibration.in_force import age_warning
 from rpmi.reduction.day import Day, load_day
-from rpmi.reduction.history import changes
+from rpmi.reduction.panel_transfer import panel_calibration, panel_names
 from rpmi.reduction.quality.calibration_checks import panel_findings
 from rpmi.reduction.quality.findings import Finding, Severity
-from rpmi.reduction.transfer import panel_calibration, panel_names
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, fill, tell
 from rpmi.tui.flows.starting import session_line
 

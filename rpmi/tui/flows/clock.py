@@ -6,8 +6,8 @@ from typing import Any
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.formats.durations import parse_duration
-from rpmi.formats.times import parse_time, read_written
+from rpmi.formats.cells.durations import parse_duration
+from rpmi.formats.cells.times import parse_time, read_written
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.starting import clock_setting
 from rpmi.records import Event, EventKind, Origin

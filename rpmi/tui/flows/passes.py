@@ -7,10 +7,10 @@ from typing import Any
 from textual.app import App
 
 from rpmi.core import RpmiError
-from rpmi.formats.durations import parse_duration
-from rpmi.formats.overpasses import parse_overpass
+from rpmi.formats.cells.durations import parse_duration
+from rpmi.formats.cells.overpasses import parse_overpass
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.overpass_cues import pass_label
 from rpmi.records import Overpass
 from rpmi.records.stamps import iso
 from rpmi.tui.dialogs import Choice, Field, choose, fill

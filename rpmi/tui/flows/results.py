@@ -10,12 +10,12 @@ from rpmi.core import RpmiError, sensor_bands
 from rpmi.core.bands import sensor_names
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overflight import pass_label
+from rpmi.procedure.overpass_cues import pass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing
 from rpmi.reduction import parameter_set
-from rpmi.reduction.moment import choose_moment
-from rpmi.reduction.sky_comparison import compare_sky
+from rpmi.reduction.export.overpass_geometry import choose_overpass
+from rpmi.reduction.export.sky_comparison import compare_sky
 from rpmi.tui.dialogs import Choice, Field, choose, fill, tell
 
 
@@ -59,7 +59,7 @@ async def export(app: App[Any], session: FieldSession) -> str | None:
         choices = [Choice(pass_label(one), one) for one in day.overpasses]
         if (overpass := await choose(app, "Export which pass?", "", choices)) is None:
             return None
-    stamp = choose_moment(day, overpass).overpass.time
+    stamp = choose_overpass(day, overpass).overpass.time
     fields = [
         Field("file", "File", f"parameters-{stamp:%Y%m%d-%H%M%S}.json"),
         Field("sensor", "For the sensor", "", "empty for the instrument's bands", sensor_names()),

@@ -4,7 +4,7 @@ from typing import Any
 
 from textual.app import App
 
-from rpmi.formats.details import parse_details
+from rpmi.formats.cells.details import parse_details
 from rpmi.logbook import Logbook
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.places import longitude_doubt, moved_to

@@ -4,11 +4,11 @@ from typing import Any
 
 from textual.app import App
 
-from rpmi.formats.times import parse_zone
+from rpmi.formats.cells.times import parse_zone
+from rpmi.importing.spectra import Supplied, entries_for, supplied_with
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.importing.spectra import Supplied, entries_for, supplied_with
 from rpmi.records import FieldSpectrum
-from rpmi.reduction.calibrations import certificate
+from rpmi.reduction.calibration.in_force import certificate
 from rpmi.tui.dialogs import Field, fill
 
 

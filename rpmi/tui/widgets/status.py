@@ -4,11 +4,11 @@ import math
 from datetime import datetime
 
 from rpmi.core import air_mass
+from rpmi.ephemeris.sun import sun_position
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overflight import next_overpass
+from rpmi.procedure.overpass_cues import next_overpass
 from rpmi.reduction.day import Day
 from rpmi.reduction.quality.meter_checks import battery_complaint
-from rpmi.sun import sun_position
 
 
 def title_line(session: FieldSession, right: str, width: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rpmi.core import air_mass, sky_scattering_angle
 from rpmi.core.arrays import FloatArray
-from rpmi.core.clear_sky import ClearSky
+from rpmi.core.scattering.clear_sky import ClearSky
 from rpmi.records import Kind, Place
 from rpmi.reduction.quality.prediction import unknowns
 from rpmi.reduction.quality.prediction.setting import GAS_AIR_MASSES, Setting

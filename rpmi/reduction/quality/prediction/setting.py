@@ -11,8 +11,8 @@ from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Band, Calibrated, Kind, Origin, Place, Profile
 from rpmi.reduction import uncertainty
 from rpmi.reduction.conditions import conditions
-from rpmi.reduction.library import spectral_bands
 from rpmi.reduction.logged_day import LoggedDay
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
 # Our judgement, as standard deviations of ln H0: what all bands share, and each band's own.

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from rpmi.core.arrays import FloatArray
+from rpmi.ephemeris.sun import sun_position
 from rpmi.records import Kind, Place
 from rpmi.reduction.quality.prediction.day_model import Account, Cause, DayModel
 from rpmi.reduction.quality.prediction.fitting import DayFit
@@ -14,7 +15,6 @@ from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 from rpmi.reduction.quality.prediction.unknowns import Quantity, Unknowns, shared
 from rpmi.reduction.series import nearest_in_time
-from rpmi.sun import sun_position
 
 HOUR_S = 3600.0
 CLOCK_SPREAD_S = 900.0  # how far a fit may move a clock's offset from the one that was tried

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Band, Kind, Origin
 from rpmi.reduction import uncertainty
-from rpmi.reduction.calibrations import value_in_band
+from rpmi.reduction.calibration.in_force import value_in_band
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.series import IndexArray
 

@@ -1,0 +1,166 @@
+"""Reference panels and their calibrations."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import day_of, reading, writing
+from rpmi.cli.equipment import withdrawing
+from rpmi.cli.options import (
+    FILE,
+    db_option,
+    force_calibration_option,
+    listing_options,
+    session_option,
+    way_out,
+)
+from rpmi.cli.output import print_listing, say, warn
+from rpmi.core import RpmiError
+from rpmi.formats.cells.times import parse_date
+from rpmi.formats.panel_file import parse_band_reflectances, read_panel_file
+from rpmi.records import Calibrated, Calibration
+from rpmi.records.stamps import utc_now
+from rpmi.reduction.calibration.calibrate import calibrate_panel
+from rpmi.reduction.calibration.drift import changes
+from rpmi.reduction.calibration.in_force import Calibrations, age_warning
+from rpmi.reduction.profiles import find_profile
+from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
+
+
+@click.group("panel")
+@db_option
+def panel_command() -> None:
+    """Add, list and calibrate reference panels.
+
+    \b
+    Example:
+      rpmi panel list
+    """
+
+
+@panel_command.command()
+@click.argument("name")
+@click.argument("path", type=FILE, required=False, metavar="[FILE]")
+@click.option("--reflectance", metavar="BAND=VALUE,...", help="Fractions, or with a % sign.")
+@click.option("--date", metavar="DATE", help="When it comes into force.  [default: always was]")
+@force_calibration_option
+@db_option
+def add(
+    name: str, path: Path | None, reflectance: str | None, date: str | None, force: bool
+) -> None:
+    """Give a panel its reflectance: typed, or from a certificate or a table by band.
+
+    \b
+    Example:
+      rpmi panel add grey --reflectance 4=0.31,5=0.32,6=0.32,7=0.30
+    """
+    if not name.strip() or (path is None) == (reflectance is None):
+        raise RpmiError("Give the panel's name, and either a FILE or --reflectance.")
+    calibration = Calibration(
+        of=Calibrated.PANEL, name=name.strip(), date=parse_date(date) if date else None
+    )
+    warnings: list[str] = []
+    if path is not None:
+        from_file = read_panel_file(path, warnings)
+        calibration = replace(calibration, source=path.name, **vars(from_file))
+    else:
+        values = parse_band_reflectances(reflectance or "")
+        calibration = replace(calibration, source="typed", by_band=values)
+    warnings += vetted(panel_findings(calibration), way_out(force))
+    _store(calibration)
+    warn(warnings)
+
+
+def _store(calibration: Calibration) -> None:
+    with writing() as logbook:
+        known = Calibrations(tuple(logbook.calibrations())).history(
+            calibration.of, calibration.name
+        )
+        if calibration not in [one for one in known if one.date == calibration.date][-1:]:
+            logbook.add_calibration(calibration)
+    values = ", ".join(f"{band}={value:.4g}" for band, value in calibration.by_band.items())
+    if spectrum := calibration.spectrum:
+        mean = sum(value for _, value in spectrum) / len(spectrum)
+        values = f"{spectrum[0][0]:g} to {spectrum[-1][0]:g} nm, with a mean of {mean:.4f}"
+    say(f"Panel {calibration.name}: {values}.")
+    warn(["It is emulated, and serves practice sessions only."] * calibration.emulated)
+
+
+@panel_command.command("list")
+@click.option(
+    "--instrument", default="101", metavar="ID", help="In whose bands to show a certificate."
+)
+@withdrawing.withdrawn_option
+@listing_options
+def list_panels(instrument: str, withdrawn: bool, style: str | None) -> None:
+    """List each panel's calibrations, and how it has faded since the first.
+
+    \b
+    Example:
+      rpmi panel list --json
+    """
+    if withdrawn:
+        withdrawing.list_withdrawn(Calibrated.PANEL, style)
+        return
+    with reading() as logbook:
+        profile = find_profile(logbook.profiles(), instrument)
+        known = Calibrations(tuple(logbook.calibrations()))
+    names = {one.name.casefold() for one in known.records if one.of is Calibrated.PANEL}
+    histories = [known.history(Calibrated.PANEL, name) for name in sorted(names)]
+    entries = [
+        {"reflectance" if key == "values" else key: value for key, value in vars(change).items()}
+        | {"id": calibration.id}
+        for history in histories
+        for calibration, change in zip(history, changes(history, profile), strict=True)
+    ]
+    columns = ("id", "name", "date", "reflectance", "change_percent", "source", "emulated")
+    print_listing(entries, style, columns, "No panels yet. See: rpmi panel add --help")
+    real = (history[-1] for history in histories if not history[-1].emulated)
+    warn(filter(None, (age_warning(latest, utc_now().date()) for latest in real)))
+
+
+@panel_command.command()
+@click.argument("name")
+@session_option
+@force_calibration_option
+@db_option
+def calibrate(name: str, session_id: int | None, force: bool) -> None:
+    """Measure a panel's reflectance by step 31, from its readings in a session.
+
+    \b
+    Example:
+      rpmi panel calibrate grey
+    """
+    derived = calibrate_panel(day_of(session_id), name)
+    warnings = vetted(derived.findings, way_out(force))
+    _store(derived.calibration)
+    warn([*warnings, *derived.warnings])
+
+
+@panel_command.command()
+@click.argument("name", required=False)
+@withdrawing.choice_options
+def withdraw(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Take a calibration out of all listings and results; by default the one added last.
+
+    `rpmi panel list` gives the ids. Nothing is deleted.
+
+    \b
+    Example:
+      rpmi panel withdraw grey --reason "another panel's certificate"
+    """
+    withdrawing.withdraw(withdrawing.wanted(Calibrated.PANEL, name, date, number), reason)
+
+
+@panel_command.command()
+@click.argument("name", required=False)
+@withdrawing.choice_options
+def restore(name: str | None, date: str | None, number: int | None, reason: str) -> None:
+    """Bring a withdrawn calibration back; by default the one withdrawn last.
+
+    \b
+    Example:
+      rpmi panel restore grey
+    """
+    withdrawing.restore(withdrawing.wanted(Calibrated.PANEL, name, date, number), reason)

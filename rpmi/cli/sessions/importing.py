@@ -1,0 +1,32 @@
+"""Files into the logbook."""
+
+from pathlib import Path
+
+import click
+
+from rpmi.cli.access import logbook_path
+from rpmi.cli.analysis.field_spectra import supplied, supplying_options
+from rpmi.cli.options import FILE, db_option
+from rpmi.cli.output import say, warn
+from rpmi.importing.files import import_files
+
+
+@click.command("import")
+@click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
+@supplying_options
+@db_option
+def import_command(files: tuple[Path, ...], **options: str | None) -> None:
+    """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
+
+    Those are Microtops dumps, AERONET downloads, .sig and .sed spectra, and spectra and panel
+    certificates in two columns.
+
+    Importing a file twice adds nothing. If one file is refused, none is imported.
+
+    \b
+    Example:
+      rpmi import field_sheets/example.csv
+    """
+    result = import_files(logbook_path(), files, supplied(**options))
+    say(*result.messages)
+    warn(result.warnings)

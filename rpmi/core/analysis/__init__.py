@@ -1,0 +1,1 @@
+"""Analyses of scenes and spectra: haze levels, sensor monitoring and atmospheric effects."""

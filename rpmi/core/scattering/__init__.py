@@ -1,0 +1,1 @@
+"""How air and aerosol scatter sunlight: their optics, their layers, and the solvers."""

@@ -1,0 +1,1 @@
+"""The field sheet that a technician types up from paper. `reader` is the way in."""

@@ -1,0 +1,1 @@
+"""Rows and columns, however they were saved. The readers of formats build on these."""

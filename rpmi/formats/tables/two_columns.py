@@ -1,0 +1,180 @@
+"""A value against wavelength or band, in two columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from rpmi.core import RpmiError, Spectrum
+from rpmi.core.files import MEGABYTE, start_of
+from rpmi.formats.cells.numbers import decimal_mark, parse_number
+from rpmi.formats.cells.text import key_of, shown
+from rpmi.formats.sheet.form import is_form_header
+from rpmi.formats.sheet.layout import is_header
+from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.formats.tables.rows import Row, at_line, error_at, possible_tables
+from rpmi.records.profile import band_key
+from rpmi.records.spectrum import spectrum_of
+
+SIZE_LIMIT = 10 * MEGABYTE
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?", re.IGNORECASE)
+_BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
+_MOST_HEADING_ROWS = 200
+
+
+class FieldSheetError(RpmiError):
+    """The table is a field sheet, and must not pass for a panel or a spectrum."""
+
+
+@dataclass(frozen=True)
+class TwoColumns:
+    path: Path
+    data: Sequence[Row]
+    headings: Sequence[Row]
+    decimal: str
+    width: int
+    """Of the file's table, whose further columns are passed over."""
+
+    @property
+    def by_band(self) -> bool:
+        headed = any(key_of(row.cells[0]) in _BAND_HEADINGS for row in self.headings)
+        return headed or all(row.cells[0].lower().startswith("b") for row in self.data)
+
+    @property
+    def heading(self) -> str:
+        """What stands over the values, in lower case."""
+        return " ".join(cell for row in self.headings for cell in row.cells[1:]).lower()
+
+    @property
+    def says_percent(self) -> bool:
+        return bool(re.search(r"%|percent", f"{self.heading} {self.data[0].cells[1]}"))
+
+    def values(self, name: str, low: float = -1e12, high: float = 1e12) -> list[float]:
+        values = []
+        for row in self.data:
+            with at_line(self.path, row):
+                values.append(
+                    parse_number(row.cells[1], name, low, high, units=["%"], decimal=self.decimal)
+                )
+        return values
+
+    def in_nanometres(self, values: Sequence[float]) -> tuple[tuple[float, float], ...]:
+        """`values`, each with its row's wavelength, in rising order."""
+        path, data, decimal = self.path, self.data, self.decimal
+        wavelengths = []
+        for row in data:
+            with at_line(path, row):
+                units, text = ("nm", "μm", "um"), row.cells[0]
+                wavelengths.append(
+                    parse_number(text, "wavelength", 0, 1e6, units=units, decimal=decimal)
+                )
+        shortest = min(wavelengths)
+        if not (0.15 <= shortest < 2.6 or 150 <= shortest < 2600) or len(set(wavelengths)) < 2:
+            raise RpmiError(
+                f"{path}, line {data[0].line}: "
+                f"wavelengths from {shortest:g} are in no known unit, or "
+                "too few. Give nm or µm; or for values by band, head the first column 'band'."
+            )
+        scale = 1000 if shortest < 150 else 1
+        points = sorted(zip(wavelengths, values, data, strict=True), key=lambda point: point[0])
+        for (before, earlier, _), (wavelength, value, row) in pairwise(points):
+            with at_line(path, row):
+                if wavelength == before and value != earlier:
+                    raise RpmiError(f"wavelength {wavelength:g} stands twice. Remove one.")
+                if wavelength * scale > 30_000:
+                    raise RpmiError(f"wavelength {wavelength:g} is not in the unit of the others.")
+        return tuple(
+            {round(nm * scale, 6): float(f"{value:.9g}") for nm, value, _ in points}.items()
+        )
+
+
+def read_spectrum(path: Path) -> Spectrum:
+    if looks_like_spectrometer(start_of(path)):
+        raise RpmiError(f"{path}: a field spectrometer's file. This takes two plain columns.")
+    columns = read_two_columns(path)
+    return spectrum_of(columns.in_nanometres(columns.values("the value")))
+
+
+def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
+    """Unless `strict`, spoilt lines are passed over, so long as most are sound."""
+    tables = list(possible_tables(path, SIZE_LIMIT))
+    tables = [_bands_down(rows) for rows in tables]
+    tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
+    _refuse_field_sheet(path, tables)
+    whole = max(tables, key=lambda rows: sum(map(_is_data, _two_columns(rows))), default=[])
+    rows = _two_columns(whole)
+    first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
+    if first is None:
+        raise RpmiError(
+            f"{path}: no values found. Give two columns: wavelength or band, and value."
+        )
+    last = max(index for index, row in enumerate(rows) if _is_data(row))
+    checked = strict or sum(map(_is_data, rows)) < len(rows) / 2
+    for index, row in enumerate(rows if checked else ()):
+        with at_line(path, row):
+            adjoining = index in (first - 1, last + 1) and _is_spoilt_data(row, index > last)
+            if (first <= index <= last and not _is_data(row)) or adjoining:
+                raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
+    data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
+    decimal = decimal_mark(cell for row in data for cell in row.cells)
+    return TwoColumns(path, data, headings, decimal, len([*filter(None, whole[last].cells)]))
+
+
+def _refuse_field_sheet(path: Path, tables: Sequence[Sequence[Row]]) -> None:
+    for rows in tables:
+        for row in rows[:_MOST_HEADING_ROWS]:
+            if is_form_header(row.cells) or is_header(row.cells):
+                cause = (
+                    "these are the headings of a field sheet, which holds meter readings and no "
+                    "reflectances. Read it with rpmi import, with commas or tabs between its cells."
+                )
+                raise FieldSheetError(str(error_at(path, row, cause)))
+
+
+def _bands_down(rows: list[Row]) -> list[Row]:
+    """A row of bands over a row of values, turned on its side."""
+    labels = [band_key(cell) for cell in rows[0].cells if key_of(cell) != "band"] if rows else []
+    if len(rows) != 2 or len(labels) < 3 or not all(re.fullmatch(r"\d\d?", one) for one in labels):
+        return rows
+    pairs = [Row(rows[1].line, pair) for pair in zip(rows[0].cells, rows[1].cells, strict=False)]
+    return [Row(rows[0].line, ("band", "reflectance")), *pairs]
+
+
+def _two_columns(rows: list[Row]) -> list[Row]:
+    """Those that a heading names, or else the first two that hold anything."""
+    filled = sorted({index for row in rows[-200:] for index, cell in enumerate(row.cells) if cell})
+    chosen = filled[:2]
+    for row in rows[:_MOST_HEADING_ROWS]:
+        keys = [key_of(cell) for cell in row.cells]
+        where = [n for n, key in enumerate(keys) if key.startswith("wave") or key in _BAND_HEADINGS]
+        what = [n for n, key in enumerate(keys) if "refl" in key or "radiance" in key]
+        if where and what and where[0] != what[0] and max(where[0], what[0]) < _width(rows):
+            chosen = [where[0], what[0]]
+    return [
+        Row(row.line, tuple(row.cells[n] if n < len(row.cells) else "" for n in chosen), row.damage)
+        for row in rows
+    ]
+
+
+def _width(rows: list[Row]) -> int:
+    return len(rows[len(rows) // 2].cells)
+
+
+def _is_spoilt_data(row: Row, at_the_end: bool) -> bool:
+    """A line beside the table that is half a pair of numbers, not a title or a footnote."""
+    fraction = len(row.cells) > 1 and re.fullmatch(r"\d{0,3}[.,]\d+\s*%?", row.cells[1])
+    return bool(fraction) or (_starts_as_data(row) and (at_the_end or bool(row.cells[1])))
+
+
+def _split_at_spaces(row: Row) -> Row:
+    return Row(row.line, tuple(",".join(row.cells).split()), row.damage)
+
+
+def _starts_as_data(row: Row) -> bool:
+    return bool(row.cells and _NUMBER.fullmatch(band_key(row.cells[0])))
+
+
+def _is_data(row: Row) -> bool:
+    return len(row.cells) >= 2 and _starts_as_data(row) and bool(_NUMBER.fullmatch(row.cells[1]))

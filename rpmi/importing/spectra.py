@@ -1,0 +1,153 @@
+"""Field spectra into the logbook. What a file does not say can be supplied then or later."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta, tzinfo
+
+from rpmi.core import sensor_bands
+from rpmi.logbook import Logbook
+from rpmi.logbook.standing import how_to_restore
+from rpmi.records import (
+    Band,
+    Details,
+    Entry,
+    FieldSpectrum,
+    Origin,
+    Position,
+    Profile,
+    Session,
+    SessionLog,
+)
+from rpmi.records.stamps import iso, new_uid, span_text, uid_of, utc_now
+from rpmi.reduction.calibration.in_force import certificate
+from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
+
+_INSTRUMENT, _SENSOR = "spectrometer", "landsat8-oli"
+_CLOCKS_AGREE_WITHIN = timedelta(minutes=20)
+
+
+@dataclass(frozen=True)
+class Supplied:
+    target: str | None = None
+    panel: str | None = None
+    zone: tzinfo | None = None
+    time: datetime | None = None
+
+
+def store_spectra(
+    logbook: Logbook,
+    spectra: Sequence[FieldSpectrum],
+    given: Supplied,
+    session_id: int | None = None,
+) -> tuple[list[str], list[str]]:
+    """What was done with each, and warnings. Every session that has a spectrum learns of it."""
+    if given.panel:
+        certificate(logbook, given.panel)
+    messages: list[str] = []
+    warnings: list[str] = []
+    logs: dict[int, SessionLog] = {}
+    lacking: dict[tuple[str, int], list[str]] = {}
+    first_undated = next((one for one in spectra if not one.clock), None)
+    for read in spectra:
+        homes = [one.id for one in logbook.sessions_with_spectrum(read.key)]
+        ids = list(dict.fromkeys([*homes, *filter(None, [session_id])]))
+        if not ids and (gone := logbook.sessions_with_spectrum(read.key, include_withdrawn=True)):
+            messages.append(
+                f"already in session {gone[-1].id}, which is withdrawn; nothing added. "
+                + how_to_restore(gone[-1])
+            )
+            continue
+        ids = ids or [_own_session(logbook, read if read.clock else first_undated or read, given)]
+        logs |= {number: logbook.read(number) for number in ids if number not in logs}
+        known = next((one for one in logs[ids[0]].spectra if one.key == read.key), read)
+        new = supplied_with(known, given, warnings)
+        changes = {number: entries_for(logs[number], new) for number in ids}
+        for number, entries in changes.items():
+            logbook.add(number, entries)
+            logs[number] = logs[number].extended(*entries)
+        if not any(changes.values()):
+            messages.append(f"already in session {ids[-1]}; nothing added.")
+            continue
+        messages.append(f"the spectrum of {new.target} is in session {ids[-1]}.")
+        warnings += _of_another_day(new, logs[ids[-1]])
+        for remedy in _unknowns(new):
+            lacking.setdefault((remedy, ids[-1]), []).append(new.target)
+    for (remedy, number), names in lacking.items():
+        which = names[0] if len(names) == 1 else f"{len(names)} spectra"
+        warnings.append(remedy.format(which, f"rpmi spectrum edit --session {number}"))
+    return messages, warnings
+
+
+def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str]) -> FieldSpectrum:
+    time = given.time or spectrum.time
+    if given.zone and not given.time:
+        if not spectrum.clock:
+            warnings.append(f"{spectrum.source} has no time to give a zone to. Use --time.")
+        else:
+            by_zone = datetime.fromisoformat(spectrum.clock).replace(tzinfo=given.zone)
+            if not (spectrum.timed_by_gps and time):
+                time = by_zone
+            elif abs(by_zone - time) > _CLOCKS_AGREE_WITHIN:
+                warnings.append(
+                    f"{spectrum.source} keeps its GPS's time, {iso(time)}, "
+                    "which does not fit that zone."
+                )
+    target, panel = given.target or spectrum.target, given.panel or spectrum.panel
+    return replace(spectrum, target=target, panel=panel, time=time)
+
+
+def entries_for(log: SessionLog, new: FieldSpectrum) -> list[Entry]:
+    """What the session lacks of it. A position follows a spectrum that is renamed."""
+    earlier = next((one for one in log.spectra if one.key == new.key), None)
+    if earlier and replace(new, uid=earlier.uid) == earlier:
+        return []
+    record = replace(new, uid=new_uid() if earlier else uid_of(new.key, log.session.uid))
+    placed = {one.name: one for one in log.positions}
+    if new.target in placed:
+        return [record]
+    if earlier and earlier.target in placed:
+        return [record, replace(placed[earlier.target], name=new.target, uid=new_uid())]
+    if new.latitude is not None and new.longitude is not None:
+        return [record, Position(new.target, new.latitude, new.longitude)]
+    return [record]
+
+
+def _unknowns(spectrum: FieldSpectrum) -> Iterator[str]:
+    """Sentences with a gap for the spectrum, and one for the command."""
+    if spectrum.is_ratio and not spectrum.panel:
+        yield "The panel of {} is unknown, and taken to reflect 1. Supply it: {} --panel NAME"
+    if spectrum.time is None and spectrum.clock:
+        yield "The time zone of {} is unknown. Supply it: {} --timezone ZONE"
+    elif spectrum.time is None:
+        yield "The time of {} is unknown. Supply it: {} --time TIME"
+
+
+def _of_another_day(spectrum: FieldSpectrum, log: SessionLog) -> Iterator[str]:
+    if spectrum.when and (gap := abs(spectrum.when - log.began).total_seconds()) > GROUND_LASTS_S:
+        yield f"{spectrum.source} is {span_text(gap)} from the start of session {log.session.id}."
+
+
+def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
+    """One for each spectrometer and day, and one for the undated files that come together."""
+    uid = uid_of(_INSTRUMENT, read.serial_number, read.clock[:10] or read.key)
+    while known := logbook.find_session(uid):
+        if not logbook.withdrawal(known):
+            return known.id
+        uid = uid_of("after", uid)  # the day's next session, named alike on every laptop
+    if _INSTRUMENT not in logbook.profiles():
+        bands = tuple(
+            Band(name, 1, 1, band.wavelength_nm, band.limits_nm[1] - band.limits_nm[0])
+            for name, band in sensor_bands(_SENSOR).items()
+        )
+        logbook.add_profile(Profile(_INSTRUMENT, bands, sensor=_SENSOR))
+    session = Session(
+        instrument=_INSTRUMENT,
+        origin=Origin.SPECTRUM,
+        started=given.time or read.when or utc_now(),
+        serial_number=read.serial_number,
+        source=read.source,
+        uid=uid,
+    )
+    latitude, longitude = (x and round(x, 6) for x in (read.latitude, read.longitude))
+    details = Details(latitude=latitude, longitude=longitude, uid=uid_of("details", uid))
+    return logbook.add_session(SessionLog(session, (details,))).id

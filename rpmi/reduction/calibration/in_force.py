@@ -1,0 +1,72 @@
+"""Which calibration applies."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from rpmi.core import RpmiError
+from rpmi.formats.cells.text import same_name
+from rpmi.logbook import Logbook
+from rpmi.records import Band, Calibrated, Calibration, Origin, Profile, Session
+from rpmi.records.spectrum import spectrum_of
+
+OLD_AFTER_DAYS = 365
+
+
+@dataclass(frozen=True)
+class Calibrations:
+    """Those that one session may use. With `newest`, later ones count as well."""
+
+    records: tuple[Calibration, ...]
+    home: str = ""
+    newest: bool = False
+
+    @classmethod
+    def for_session(
+        cls, records: Iterable[Calibration], session: Session, newest: bool = False
+    ) -> "Calibrations":
+        practice = session.origin is Origin.EMULATED
+        return cls(tuple(c for c in records if practice or not c.emulated), session.home, newest)
+
+    def history(self, of: Calibrated, name: str) -> list[Calibration]:
+        """Oldest first. Of one date, the session's own logbook's come last, and then the latest."""
+        records = [one for one in self.records if one.of is of and same_name(one.name, name)]
+        return sorted(records, key=lambda one: (one.date or date.min, one.home == self.home))
+
+    def in_force(self, of: Calibrated, name: str, day: date) -> Calibration | None:
+        begun = [one for one in self.history(of, name) if self.newest or (one.date or day) <= day]
+        return begun[-1] if begun else None
+
+    def of_panel(self, name: str, day: date) -> Calibration | None:
+        """The one in force; failing that, the first made after that day."""
+        later = self.history(Calibrated.PANEL, name)[:1]
+        return self.in_force(Calibrated.PANEL, name, day) or next(iter(later), None)
+
+
+def certificate(logbook: Logbook, panel: str) -> Calibration:
+    """The panel's newest that is a spectrum."""
+    known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
+    if not (certified := [one for one in known if one.spectrum]):
+        raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add {panel} FILE")
+    return certified[-1]
+
+
+def age_warning(calibration: Calibration, day: date) -> str | None:
+    subject = f"The calibration of {calibration.of} {calibration.name}"
+    age = (day - (calibration.date or day)).days
+    if age > OLD_AFTER_DAYS:
+        return f"{subject} is old: {age} days on {day}."
+    return f"{subject} dates from {calibration.date}, after this session." if age < 0 else None
+
+
+def value_in_band(calibration: Calibration, profile: Profile, band: Band) -> float | None:
+    """The calibration's value for a band; None if it does not cover the band."""
+    labels = list(calibration.by_band)
+    for label, name in zip(labels, profile.match_bands(labels), strict=True):
+        if name == band.name:
+            return calibration.by_band[label]
+    if not calibration.spectrum:
+        return None
+    spectrum = spectrum_of(calibration.spectrum)
+    limits = (band.center_nm - band.width_nm / 2, band.center_nm + band.width_nm / 2)
+    return spectrum.band_mean(limits, sunlit=True) if spectrum.covers(limits) else None

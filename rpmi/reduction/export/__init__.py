@@ -1,0 +1,1 @@
+"""From a day's readings to the parameter set for one overpass."""

@@ -1,0 +1,132 @@
+"""The beam and the sky's light in one band at one moment, from the readings around it."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rpmi.core import Estimate, air_mass, beam_transmittance
+from rpmi.core.arrays import FloatArray
+from rpmi.ephemeris.sun import sun_distance_au
+from rpmi.records import Band, Kind
+from rpmi.records.stamps import span_text
+from rpmi.reduction import uncertainty
+from rpmi.reduction.calibration.solar_constant import SolarConstant, solar_constant
+from rpmi.reduction.day import Day
+from rpmi.reduction.daylight import Daylight
+from rpmi.reduction.export.overpass_geometry import OverpassGeometry
+from rpmi.reduction.series import STALE_AFTER_S, Series
+
+STEADINESS_WINDOW_S = 30 * 60
+STEADY_WITHIN = 0.03
+_BRIGHTEST_BEAM = 1.1  # over H0; noise may lift a clear infrared band a little above 1
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    readings: int
+    bracketed: bool
+    beam_variation: float | None
+    """From the weakest beam to the strongest, after allowing for the sun's movement."""
+
+
+@dataclass
+class Irradiance:
+    """The budgets of `beam` and `sky` are relative, and hold the readings' own errors only."""
+
+    band: Band
+    solar: SolarConstant | None
+    h0: float | None = None
+    """On that day."""
+    beam: Estimate | None = None
+    """H_sun over H0."""
+    sky: Estimate | None = None
+    sky_source: str = "H_sky"
+    steadiness: Steadiness | None = None
+    missing: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    positions: set[int] = field(default_factory=set)
+    """The readings used."""
+
+
+def irradiance_at(light: Daylight, band: Band, moment: OverpassGeometry) -> Irradiance:
+    when = light.day.local_date(moment.seconds)
+    found = Irradiance(band, solar_constant(light.day, light.fits, band, when))
+    if found.solar is None:
+        found.missing.append("H0 is unknown: no Langley fit, calibration or h0 in the profile.")
+    else:
+        found.h0 = found.solar.h0_1au / float(sun_distance_au(moment.seconds)) ** 2
+        _add_beam(found, found.solar, light, moment)
+    _add_sky(found, light, moment)
+    return found
+
+
+def _interpolate(
+    found: Irradiance,
+    day: Day,
+    series: Series,
+    values: FloatArray,
+    moment: OverpassGeometry,
+    label: str,
+) -> Estimate:
+    """Between the readings on either side, or from the nearest if there is but one side."""
+    after = int(np.searchsorted(series.seconds, moment.seconds, side="right"))
+    which = np.arange(len(series))[max(after - 1, 0) : after + 1]
+    weights = np.array(
+        [np.interp(moment.seconds, series.seconds[which], which == n) for n in which]
+    )
+    which, weights = which[weights > 0], weights[weights > 0]
+    around, value = series[which], float(weights @ values[which])
+    found.positions.update(around.position.tolist())
+    age = float(np.abs(around.seconds - moment.seconds).min())
+    if age > STALE_AFTER_S:
+        found.warnings.append(f"{label} is stale: the nearest reading is {span_text(age)} away.")
+    seen_to_change = np.sqrt(weights @ (values[which] / value - 1) ** 2)
+    budget = {
+        "noise": np.linalg.norm(weights * around.noise / around.value),
+        "zero": np.linalg.norm(weights * around.zero_error / around.value),
+        "changing_sky": max(seen_to_change, day.sky_change(moment.seconds, around.seconds).min()),
+    }
+    return Estimate(value, {cause: float(part) for cause, part in budget.items()})
+
+
+def _add_beam(
+    found: Irradiance, solar: SolarConstant, light: Daylight, moment: OverpassGeometry
+) -> None:
+    beam = light.day.series(Kind.H_SUN, found.band.name)
+    if not len(beam):
+        found.missing.append("H_sun was not measured.")
+        return
+    each = beam_transmittance(beam.value * beam.distance_au**2, solar.h0_1au, beam.air_mass)
+    at_the_pass = np.clip(each, 1e-3, 1e3) ** air_mass(moment.zenith_deg)
+    near = np.abs(beam.seconds - moment.seconds) <= STEADINESS_WINDOW_S
+    times = beam.seconds[near]
+    found.steadiness = Steadiness(
+        readings=len(times),
+        bracketed=bool(len(times) and times[0] <= moment.seconds <= times[-1]),
+        beam_variation=float(1 - min(at_the_pass[near]) / max(at_the_pass[near]))
+        if len(times) > 1
+        else None,
+    )
+    found.beam = _interpolate(found, light.day, beam, at_the_pass, moment, "H_sun")
+    if found.beam.value > _BRIGHTEST_BEAM:
+        found.beam = None
+        found.missing.append("H_sun is above H0, and is not used. Check it, or calibrate the unit.")
+
+
+def _add_sky(found: Irradiance, light: Daylight, moment: OverpassGeometry) -> None:
+    band = found.band
+    sky = light.day.sound_series(Kind.H_SKY, band.name)
+    if not len(sky):
+        sky = light.day.sound_series(Kind.H_GLOBAL, band.name)
+        found.sky_source = "H_global less the beam"
+        beam = light.nearest(Kind.H_SUN, band, sky)
+        values = sky.value - (beam.value * np.cos(np.radians(sky.zenith_deg)) if beam else np.inf)
+        # A small difference of two large readings, one of them through a diffuser at a slant.
+        sky = replace(sky, value=values, noise=uncertainty.K_RELATIVE * sky.value)[values > 0]
+    if not len(sky):
+        is_flagged = len(light.day.series(Kind.H_SKY, band.name)) > 0
+        why = "is flagged, and left out" if is_flagged else "was not measured"
+        found.missing.append(f"H_sky {why}.")
+        return
+    now, then = (light.shape(Kind.H_SKY, band, z) for z in (moment.zenith_deg, sky.zenith_deg))
+    found.sky = _interpolate(found, light.day, sky, sky.value * now / then, moment, "H_sky")

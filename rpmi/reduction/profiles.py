@@ -1,0 +1,58 @@
+"""The instruments that a logbook knows."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from rpmi.core import (
+    RpmiError,
+    SpectralBand,
+    flat_band,
+    sensor_bands,
+)
+from rpmi.formats.cells.text import shown
+from rpmi.instruments.profiles import BUILT_IN
+from rpmi.logbook import Logbook
+from rpmi.records import Profile
+
+
+def find_profile(own: Mapping[str, Profile], name: str) -> Profile:
+    """A built-in profile or one of `own`, in any letter case, and as `Unit 101` too."""
+    known = BUILT_IN | dict(own)
+    folded = {key.casefold(): profile for key, profile in known.items()}
+    bare = re.sub(r"^(rpmi|unit|no\.?|#|\s)+|[.,]0+$", "", name.strip().casefold())
+    profile = known.get(name) or folded.get(name.strip().casefold()) or BUILT_IN.get(bare)
+    if profile is None:
+        raise RpmiError(
+            f"instrument {shown(name)} is unknown. Use one of {', '.join(known)}, "
+            "or add its profile: rpmi instrument add PROFILE.toml"
+        )
+    return profile
+
+
+def add_profile(logbook: Logbook, profile: Profile, replace: bool = False) -> bool:
+    """False if the logbook has this very profile already."""
+    if profile.id.casefold() in BUILT_IN:
+        raise RpmiError(f"{profile.id} is a built-in instrument. Give yours another id.")
+    with logbook.transaction():
+        earlier = logbook.profiles().get(profile.id)
+        if earlier == profile:
+            return False
+        if earlier and not replace:
+            raise RpmiError(
+                f"Instrument {profile.id} is already here with other values. Give this one another "
+                "id, or use --replace to reduce all its sessions with the new values."
+            )
+        if earlier and not set(earlier.band_names) <= set(profile.band_names):
+            raise RpmiError(f"The new profile must keep bands {', '.join(earlier.band_names)}.")
+        logbook.add_profile(profile)
+    return True
+
+
+def spectral_bands(profile: Profile) -> dict[str, SpectralBand]:
+    """Those of the instrument's bands that the model reaches."""
+    known, bands = sensor_bands(profile.sensor) if profile.sensor else {}, {}
+    for band in profile.bands:
+        with suppress(RpmiError):
+            bands[band.name] = known.get(band.name) or flat_band(band.center_nm, band.width_nm)
+    return bands
