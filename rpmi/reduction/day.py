@@ -33,7 +33,17 @@ class Day(LoggedDay):
     """A session with true times, the sun's position, calibrated values and the judge's findings.
 
     Everything here is derived from the log and the calibrations; none of it is stored.
-    With `newest_calibration`, calibrations made after the session apply to it too.
+
+    Parameters
+    ----------
+    log
+        The session, as `Logbook.read` gives it.
+    profile
+        The instrument's bands and K factors.
+    calibrations
+        Those of instruments and panels. The ones in force on the session's day are used.
+    newest_calibration
+        Whether calibrations that were made after the session apply to it too.
     """
 
     def __init__(
@@ -138,7 +148,21 @@ def wrong_longitude(day: Day) -> Finding | None:
 def load_day(
     logbook: Logbook, session_id: int | None = None, *, newest_calibration: bool = False
 ) -> Day:
-    """A session of the logbook, by default the one added last."""
+    """Read a session from a logbook, ready for reduction.
+
+    Parameters
+    ----------
+    logbook
+        An open logbook. The result does not need it to stay open.
+    session_id
+        The session's number. The default is the session that was added last.
+    newest_calibration
+        Whether calibrations that were made after the session apply to it too.
+
+    Returns
+    -------
+    The day, for `reflectances`, `langley_fits` and `parameter_set`.
+    """
     log = logbook.read(session_id)
     profile = find_profile(logbook.profiles(), log.session.instrument)
     return Day(log, profile, logbook.calibrations(), newest_calibration=newest_calibration)

@@ -52,9 +52,9 @@ class LoggedDay:
             *(o.origin for o in self.observations),
         }
         self.offsets = clock_offsets(log, self.observations)
-        self.seconds = np.array([one.time.timestamp() for one in self.observations]) + self.offsets
+        self.seconds = np.array([row.time.timestamp() for row in self.observations]) + self.offsets
         self.overpasses = true_overpasses(log, self.offsets)
-        self.replaced = {one.replaces for one in self.observations if one.replaces}
+        self.replaced = {row.replaces for row in self.observations if row.replaces}
         verdicts = {
             e.subject or "": e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)
         }
@@ -66,7 +66,7 @@ class LoggedDay:
         self.protractor_deg = np.array(
             [o.sun_elevation_deg for o in self.observations], dtype=float
         )
-        self.readings = [reading for one in self.observations for reading in one.readings]
+        self.readings = [reading for row in self.observations for reading in row.readings]
         self._positions: dict[tuple[Kind, str], IndexArray] = {}
         self.observation_kinds = np.array([o.aim.kind.value for o in self.observations], dtype=str)
         self.confirmed = frozenset(e.subject or "" for e in log.events(EventKind.ACCEPTED))
@@ -79,7 +79,7 @@ class LoggedDay:
     def _badly_aimed(self) -> set[str]:
         if self.log.session.origin is not Origin.DUMP or not self.details.place:
             return set()
-        stands = [one.uid not in self.replaced for one in self.observations]
+        stands = [row.uid not in self.replaced for row in self.observations]
         scans, seconds = list(compress(self.observations, stands)), self.seconds[stands]
         return badly_aimed(scans, seconds, air_mass(self.sun_zenith_deg(seconds)), self.profile)
 
@@ -178,7 +178,7 @@ class LoggedDay:
     @cached_property
     def all(self) -> Series:
         """Every reading in the order logged, also the retaken and the useless."""
-        counts = [len(one.readings) for one in self.observations]
+        counts = [len(observation.readings) for observation in self.observations]
         row = np.repeat(np.arange(len(counts)), np.array(counts, dtype=int))
         factor, kinds = np.full(len(row), np.nan), self.observation_kinds[row]
         for band in self.profile.bands:

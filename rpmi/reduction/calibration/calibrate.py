@@ -34,7 +34,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
     if len({(day.profile.id, day.emulated) for day in days}) > 1:
         raise RpmiError("The sessions must be of one instrument, and all real or all emulated.")
     fits = [fit for day in days for fit in langley_fits(day)]
-    good = [one for one in fits if one.accepted]
+    good = [fit for fit in fits if fit.accepted]
     if not good:
         why = "no H_sun was read"
         if fullest := max(fits, key=lambda fit: len(fit.air_mass), default=None):
@@ -45,7 +45,7 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
         if in_band := [fit for fit in good if fit.band == band]:
             h0[band], relative = combine_fits(in_band)
             errors[band] = relative * h0[band]
-    halves = sorted({(one.date, one.half) for one in good})
+    halves = sorted({(fit.date, fit.half) for fit in good})
     findings = langley_findings(days[0], fits)
     for day in days:
         findings += [f for f in day.open_findings_on_whole_days() if f.code in _MISLEADS_A_LINE]
@@ -68,9 +68,10 @@ def calibrate_on_sun(days: Sequence[Day]) -> Derived:
 def calibrate_panel(day: Day, name: str) -> Derived:
     """A panel's reflectance by step 31, or by step 31A where the sun and sky were not read."""
     own = [
-        one
-        for one in reflectances(day, panels=True)
-        if one.observation.aim.kind is Kind.L_PANEL and same_name(one.observation.aim.target, name)
+        result
+        for result in reflectances(day, panels=True)
+        if result.observation.aim.kind is Kind.L_PANEL
+        and same_name(result.observation.aim.target, name)
     ]
     if not own:
         raise RpmiError(
@@ -81,12 +82,12 @@ def calibrate_panel(day: Day, name: str) -> Derived:
     by_step_31 = any(result.method is Method.SUN_SKY for result in own)
     method = Method.SUN_SKY if by_step_31 else Method.GLOBAL
     own = [result for result in own if result.method is method]
-    fresh = [one for one in own if "stale" not in one.flags]
+    fresh = [result for result in own if "stale" not in result.flags]
     values, errors = {}, {}
     for band in day.profile.band_names:
-        if in_band := [one for one in fresh or own if one.band == band]:
-            values[band] = float(np.mean([one.reflectance for one in in_band]))
-            errors[band] = float(np.mean([one.uncertainty for one in in_band]))
+        if in_band := [result for result in fresh or own if result.band == band]:
+            values[band] = float(np.mean([result.reflectance for result in in_band]))
+            errors[band] = float(np.mean([result.uncertainty for result in in_band]))
             if not 0 < values[band] <= 1.2:
                 raise RpmiError(f"Panel {name} comes out at {values[band]:.3g} in band {band}.")
     calibration = Calibration(

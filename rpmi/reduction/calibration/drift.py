@@ -20,16 +20,25 @@ class Change:
 
 def changes(history: Sequence[Calibration], profile: Profile) -> list[Change]:
     """`history` is one thing's, oldest first. A certificate is shown in the profile's bands."""
-    first: dict[tuple[bool, str], float] = {}
+    first_values: dict[tuple[bool, str], float] = {}
     found = []
-    for one in history:
-        weighted = {band.name: value_in_band(one, profile, band) for band in profile.bands}
-        values = dict(one.by_band) or {
-            b: value for b, value in weighted.items() if value is not None
-        }
-        earlier = {band: first.get((one.emulated, band)) for band in values}
-        moved = {b: round(100 * (values[b] / was - 1), 2) for b, was in earlier.items() if was}
-        first = {(one.emulated, band): value for band, value in values.items()} | first
-        date = str(one.date) if one.date else None
-        found.append(Change(one.name, date, values, moved, one.source, one.emulated))
+    for calibration in history:
+        values, moved = _values_by_band(calibration, profile), {}
+        for band, value in values.items():
+            # Practice calibrations and real ones are never compared with each other.
+            key = (calibration.emulated, band)
+            if first := first_values.get(key):
+                moved[band] = round(100 * (value / first - 1), 2)
+            first_values.setdefault(key, value)
+        date = str(calibration.date) if calibration.date else None
+        found.append(
+            Change(calibration.name, date, values, moved, calibration.source, calibration.emulated)
+        )
     return found
+
+
+def _values_by_band(calibration: Calibration, profile: Profile) -> dict[str, float]:
+    if calibration.by_band:
+        return dict(calibration.by_band)
+    weighted = {band.name: value_in_band(calibration, profile, band) for band in profile.bands}
+    return {band: value for band, value in weighted.items() if value is not None}

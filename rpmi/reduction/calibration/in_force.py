@@ -11,6 +11,7 @@ from rpmi.records import Band, Calibrated, Calibration, Origin, Profile, Session
 from rpmi.records.spectrum import spectrum_of
 
 OLD_AFTER_DAYS = 365
+AGEING_PER_YEAR = 0.01  # our judgement: how far H0 may move, as a relative standard deviation
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,19 @@ class Calibrations:
 
     def history(self, of: Calibrated, name: str) -> list[Calibration]:
         """Oldest first. Of one date, the session's own logbook's come last, and then the latest."""
-        records = [one for one in self.records if one.of is of and same_name(one.name, name)]
-        return sorted(records, key=lambda one: (one.date or date.min, one.home == self.home))
+        records = [
+            record for record in self.records if record.of is of and same_name(record.name, name)
+        ]
+        return sorted(
+            records, key=lambda record: (record.date or date.min, record.home == self.home)
+        )
 
     def in_force(self, of: Calibrated, name: str, day: date) -> Calibration | None:
-        begun = [one for one in self.history(of, name) if self.newest or (one.date or day) <= day]
+        begun = [
+            record
+            for record in self.history(of, name)
+            if self.newest or (record.date or day) <= day
+        ]
         return begun[-1] if begun else None
 
     def of_panel(self, name: str, day: date) -> Calibration | None:
@@ -46,7 +55,7 @@ class Calibrations:
 def certificate(logbook: Logbook, panel: str) -> Calibration:
     """The panel's newest that is a spectrum."""
     known = Calibrations(tuple(logbook.calibrations())).history(Calibrated.PANEL, panel)
-    if not (certified := [one for one in known if one.spectrum]):
+    if not (certified := [record for record in known if record.spectrum]):
         raise RpmiError(f"Panel {panel} has no certificate. Add it: rpmi panel add {panel} FILE")
     return certified[-1]
 

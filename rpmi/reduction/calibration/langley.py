@@ -27,6 +27,8 @@ from rpmi.reduction.series import Series
 
 @dataclass(frozen=True, eq=False)
 class HalfDayFit:
+    """The Langley line of one band in one half day. It is a calibration only if `accepted`."""
+
     date: date
     half: str
     """`am` or `pm`, by local solar noon."""
@@ -66,7 +68,18 @@ class HalfDayFit:
 
 
 def langley_fits(day: Day) -> list[HalfDayFit]:
-    """One fit for each half day and band in which the sun was read."""
+    """Fit ln H_sun against air mass, between air mass 2 and 6 (Rogers 1973, 2.1.2.4).
+
+    Parameters
+    ----------
+    day
+        A session, as `load_day` gives it.
+
+    Returns
+    -------
+    One fit for each local half day and band in which the sun was read, in order of time. Refused
+    fits are among them, with their reasons. H0 is in W/m² at 1 AU.
+    """
     fits = [fit for band in day.profile.bands for fit in _band_fits(day, band)]
     return sorted(_with_refusals_shared(fits), key=lambda fit: (fit.date, fit.half))
 

@@ -11,13 +11,14 @@ from rpmi.core import beam_transmittance_from_pair
 from rpmi.core.langley import FEWEST_POINTS
 from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
+from rpmi.reduction.calibration.in_force import AGEING_PER_YEAR
 from rpmi.reduction.calibration.langley import HalfDayFit
 from rpmi.reduction.day import Day
 from rpmi.reduction.quality.findings import Code, Severity
 
+# Relative standard uncertainties of H0; our judgement.
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
-_AGEING_PER_YEAR = 0.01
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
 
 
@@ -69,9 +70,9 @@ def solar_constant(
         source = "AERONET's own calibration"
         errors = _split(_AERONET_ERROR)
         return SolarConstant(band.h0, *errors, Basis.FITTED, source, is_of_the_day=True)
-    good = [one for one in fits if one.accepted and (one.band, one.date) == (band.name, when)]
+    good = [fit for fit in fits if fit.accepted and (fit.band, fit.date) == (band.name, when)]
     if good:
-        halves = " and ".join(one.half for one in good)
+        halves = " and ".join(fit.half for fit in good)
         h0, error = combine_fits(good)
         source = f"the day's Langley fit ({halves})"
         return SolarConstant(h0, *_split(error), Basis.FITTED, source, is_of_the_day=True)
@@ -89,7 +90,7 @@ def solar_constant(
         h0, years = calibration.by_band[band.name], (when - (calibration.date or when)).days / 365
         stated = calibration.uncertainties.get(band.name, _UNSEEN_DRIFT * h0) / h0
         source = f"the instrument's calibration of {calibration.date or 'no date'}"
-        error = float(np.hypot(stated, _AGEING_PER_YEAR * years))
+        error = float(np.hypot(stated, AGEING_PER_YEAR * years))
         return SolarConstant(h0, *_split(error), Basis.FITTED, source, calibration)
     if estimate and _is_borne_by_other_bands(fits, band, when):
         source = "the day's Langley run, held to the other bands' lines"

@@ -1,6 +1,7 @@
 """Judging a session's readings, before any result is made from them."""
 
 import datetime
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -76,7 +77,7 @@ def _band_groups(day: LoggedDay) -> list[list[Band]]:
     """Each group spans the whole spectrum."""
     modelled = spectral_bands(day.profile)
     bands = [band for band in day.profile.bands if band.name in modelled]
-    count = -(-len(bands) // _MOST_BANDS_AT_ONCE)
+    count = math.ceil(len(bands) / _MOST_BANDS_AT_ONCE)
     return [bands[first::count] for first in range(count)]
 
 

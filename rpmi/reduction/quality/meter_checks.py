@@ -10,7 +10,8 @@ from rpmi.records import EventKind, MeterFault, Reading
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
 
-BATTERY_GOOD = (0.6, 1.0)
+BATTERY_GOOD = (0.6, 1.0)  # the needle in the battery test (Rogers 1973, Appendix A)
+# The other limits are our judgement.
 UNSTEADY_ABOVE = 0.02  # scatter over the reading
 ZERO_DRIFT_ABOVE = 0.005  # of the range, within one reading
 ZERO_OFFSET_ABOVE = 0.05  # of the range

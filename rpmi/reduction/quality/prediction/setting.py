@@ -10,6 +10,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Band, Calibrated, Kind, Origin, Place, Profile
 from rpmi.reduction import uncertainty
+from rpmi.reduction.calibration.in_force import AGEING_PER_YEAR
 from rpmi.reduction.conditions import conditions
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.profiles import spectral_bands
@@ -19,7 +20,6 @@ from rpmi.reduction.quality.prediction.table import ReadingTable
 _CALIBRATED_H0_SPREAD = (0.02, 0.015)
 _TABLE_1_H0_SPREAD = (uncertainty.K_ABSOLUTE, 0.03)
 _UNKNOWN_H0_SPREAD = 3.0
-_AGEING_PER_YEAR = 0.01
 _MOST_SIGHTINGS = 8  # more tell no more, since they share the error of the levelling
 _HALF_A_DAY_S = 12 * 3600
 # The gases' absorption is tabulated at these air masses, and interpolated between them.
@@ -109,5 +109,5 @@ def _h0_spreads(day: LoggedDay) -> tuple[float, float]:
     if calibration is None:
         return _TABLE_1_H0_SPREAD if day.profile.built_in else _CALIBRATED_H0_SPREAD
     years = abs((day.date - (calibration.date or day.date)).days) / 365
-    shared, own = np.hypot(_CALIBRATED_H0_SPREAD, _AGEING_PER_YEAR * years)
+    shared, own = np.hypot(_CALIBRATED_H0_SPREAD, AGEING_PER_YEAR * years)
     return float(shared), float(own)
