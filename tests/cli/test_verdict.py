@@ -142,6 +142,7 @@ def test_a_cloud_is_no_slip_and_widens_the_errors(rpmi):
         (CLEAN.replace("Europe/Berlin", "+01:00"), "unusable", "wrong_clock", "1 h ahead"),
         (CLEAN.replace("Europe/Berlin", "+03:00"), "unusable", "wrong_clock", "1 h behind"),
         (CLEAN.replace("2024-10-08", "2024-08-10"), "unusable", "wrong_place_or_date", "date"),
+        (CLEAN.replace("47.95", "-47.95"), "unusable", "wrong_place_or_date", "latitude's other"),
         (CLEAN.replace("instrument,102", "instrument,100"), "usable", "wrong_instrument", "102"),
         (CLEAN.replace("target,4,5,6,7", "target,7,6,5,4"), "unusable", "wrong_band_columns", "7"),
         (
@@ -160,6 +161,41 @@ def test_a_slip_of_the_whole_day_is_named_first(rpmi, sheet, grade, code, says):
     assert (found["grade"], codes(found)[0]) == (grade, code)
     assert re.search(says, found["findings"][0]["text"])
     assert f": {grade.upper()}" in imported.stderr
+    assert_no_gravel_is_silently_wrong(rpmi)
+
+
+def test_a_habit_is_named_in_every_row_that_has_it(rpmi):
+    unshaded = CLEAN.replace("1.3,0.957,0.608,0.279", "7.15,7.09,5.91,3.94")
+    rpmi.sheet(unshaded.replace(LAST_SKY, "12:08,h_sky,,7.3,7.24,6.04,4.02"))
+    assert codes(verdict(rpmi))[0] == "shade_forgotten"
+    assert {reading["kind"] for reading in rpmi.json("readings") if reading["flags"]} == {"h_sky"}
+    assert_no_gravel_is_silently_wrong(rpmi)
+
+
+def test_a_panel_on_the_wrong_range_casts_doubt_on_the_targets(rpmi):
+    rpmi.sheet(scaled(0.316, "12:00", "12:04"))
+    assert "Check the targets too" in verdict(rpmi)["findings"][0]["text"]
+    assert all(entry["flags"] for entry in rpmi.json("reflectance"))
+
+
+def test_a_wrong_stored_reflectance_blames_only_the_panel(rpmi):
+    rpmi("panel", "add", "grey", "--reflectance", "4=0.246,5=0.255,6=0.255,7=0.24")
+    rpmi.sheet(CLEAN)
+    assert {reading["kind"] for reading in rpmi.json("readings") if reading["flags"]} == {"l_panel"}
+    assert_no_gravel_is_silently_wrong(rpmi)
+
+
+def test_a_white_panel_may_come_out_a_little_over_1(rpmi):
+    """The sheet's grey panel, 3.26 times as bright, is 1.004 to 1.04 by step 31."""
+    rpmi("panel", "add", "grey", "--reflectance", "4=0.99,5=0.99,6=0.99,7=0.98")
+    rpmi.sheet(scaled(3.26, "12:00", "12:00"))
+    assert verdict(rpmi)["findings"] == []
+
+
+@pytest.mark.parametrize("minute", ["12:00", "12:03"])
+def test_a_radiance_of_zero_in_every_band_is_flagged(rpmi, minute):
+    rpmi.sheet(scaled(0, minute, minute))
+    assert codes(verdict(rpmi)) == ["no_light"]
     assert_no_gravel_is_silently_wrong(rpmi)
 
 

@@ -14,10 +14,12 @@ from rpmi.reduction import uncertainty
 from rpmi.reduction.calibration.in_force import AGEING_PER_YEAR
 from rpmi.reduction.calibration.langley import HalfDayFit
 from rpmi.reduction.day import Day
+from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality.findings import Code, Severity
 
 # Relative standard uncertainties of H0; our judgement.
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
+_THICK_HAZE_DEPTH, _DRIFT_PER_DEPTH = 0.3, 0.25  # beyond that optical depth, drift weighs more
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
 
@@ -75,7 +77,9 @@ def solar_constant(
         halves = " and ".join(fit.half for fit in good)
         h0, error = combine_fits(good)
         source = f"the day's Langley fit ({halves})"
-        return SolarConstant(h0, *_split(error), Basis.FITTED, source, is_of_the_day=True)
+        shared, own = _split(error)
+        shared = max(shared, _drift_in_haze(day, fits, when))
+        return SolarConstant(h0, shared, own, Basis.FITTED, source, is_of_the_day=True)
     estimate = day.judgement.h0_estimates.get((when, band.name))
     is_contradicted = any(
         (finding.code, finding.severity) == (Code.WRONG_H0, Severity.UNUSABLE)
@@ -102,6 +106,17 @@ def solar_constant(
         errors = table if day.profile.built_in else _split(_UNSEEN_DRIFT)
         return SolarConstant(band.h0, *errors, Basis.ASSUMED, source)
     return _from_two_air_masses(day, band)
+
+
+def _drift_in_haze(day: Day, fits: Sequence[HalfDayFit], when: date) -> float:
+    """The more aerosol there is, the further its drift during the run moves the intercept."""
+    spectral = spectral_bands(day.profile)
+    depths = [
+        -np.log(fit.fit.beam_transmittance) - spectral[fit.band].rayleigh_depth
+        for fit in fits
+        if fit.fit and fit.accepted and fit.date == when and fit.band in spectral
+    ]
+    return _DRIFT_PER_DEPTH * (float(np.median(depths)) - _THICK_HAZE_DEPTH) if depths else 0.0
 
 
 def _is_borne_by_other_bands(fits: Sequence[HalfDayFit], band: Band, when: date) -> bool:

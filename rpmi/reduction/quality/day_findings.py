@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rpmi.records import Origin
+from rpmi.records import Kind, Origin
 from rpmi.records.stamps import span_text
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import (
@@ -18,7 +18,7 @@ from rpmi.reduction.quality.findings import (
 from rpmi.reduction.quality.prediction.accounts import clock_offset_s
 from rpmi.reduction.quality.prediction.day_model import Cause
 from rpmi.reduction.quality.prediction.fitting import DayFit
-from rpmi.reduction.quality.prediction.gain_accounts import DIRT_SPREAD, is_dirty
+from rpmi.reduction.quality.prediction.gain_accounts import is_dirty
 from rpmi.reduction.quality.prediction.survey import Survey
 from rpmi.reduction.quality.sun_checks import longitude_finding
 from rpmi.reduction.quality.wording import factor_text
@@ -54,6 +54,12 @@ def _finding(day: LoggedDay, survey: Survey) -> Finding | None:
         case Cause.WRONG_LONGITUDE:
             assert account.place is not None
             return longitude_finding(-account.place.longitude)
+        case Cause.WRONG_LATITUDE:
+            problem = "The sun fits the latitude's other sign. South is negative."
+            remedy = "Check the latitude, and the date."
+            return Finding(Code.WRONG_PLACE_OR_DATE, Severity.UNUSABLE, problem, remedy)
+        case Cause.NEVER_SHADED | Cause.WRONG_SKY_SCALE:
+            return _finding_on_every_sky(day, survey)
         case Cause.WRONG_PLACE_OR_DATE:
             problem = "The sun's height does not fit this place and date. Is one of them wrong?"
             remedy = "Check the date, and the latitude and its sign."
@@ -73,6 +79,7 @@ def _in_brief(fit: DayFit) -> str | None:
     account = fit.model.account
     what = {
         Cause.WRONG_LONGITUDE: "The longitude's other sign",
+        Cause.WRONG_LATITUDE: "The latitude's other sign",
         Cause.WRONG_PLACE_OR_DATE: "Another latitude or date",
         Cause.WRONG_INSTRUMENT: f"Instrument {account.instrument}",
         Cause.DIRTY_DIFFUSER: "A dirty diffuser",
@@ -132,9 +139,25 @@ def _columns_finding(survey: Survey) -> Finding:
     )
 
 
+def _finding_on_every_sky(day: LoggedDay, survey: Survey) -> Finding:
+    rows = survey.table.observation[day.observation_kinds[survey.table.observation] == Kind.H_SKY]
+    subjects = tuple(day.observations[row].uid for row in rows)
+    if survey.account.cause is Cause.NEVER_SHADED:
+        problem = "Every H_sky is as bright as sun and sky together. Was the shade forgotten?"
+        remedy = "Retake H_sky with the sun shaded, and leave these out."
+        return Finding(Code.SHADE_FORGOTTEN, Severity.USABLE, problem, remedy, subjects)
+    factor = survey.fit.model.extra_factor(survey.fit.state)
+    problem = (
+        f"Every H_sky is {factor_text(factor)} what the day predicts. Is the range wrong, or does "
+        "the shade hide too much or too little?"
+    )
+    code = Code.TOO_BRIGHT if factor > 1 else Code.TOO_DIM
+    return Finding(code, Severity.USABLE, problem, "Check both, and retake H_sky.", subjects)
+
+
 def _dirt_finding(day: LoggedDay, survey: Survey) -> Finding:
     fit, table = survey.fit, survey.table
-    factor = float(np.exp(DIRT_SPREAD * fit.state[fit.model.extra_columns][0]))
+    factor = fit.model.extra_factor(fit.state)
     touched = is_dirty(survey.account, table)
     is_wiped_later = bool(touched[0]) and factor < 1
     rows = table.observation[touched]

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from rpmi.records import Kind
 from rpmi.reduction.day import Day
 from rpmi.reduction.methods import Method, MethodResults
 from rpmi.reduction.quality.findings import SUN_IS_MISPLACED, Code
@@ -23,6 +24,7 @@ _UPSETS_THE_SCALE = frozenset({Code.WRONG_INSTRUMENT, Code.WRONG_H0})
 
 
 def methods_disagree(
+    day: Day,
     results: Sequence[MethodResults],
 ) -> Iterator[tuple[MethodResults, MethodResults, NDArray[np.bool_]]]:
     """The pairs of methods that disagree on some target, though nothing else is wrong with them."""
@@ -31,10 +33,26 @@ def methods_disagree(
         allowed = np.maximum(allowed, np.maximum(_SHARE * np.abs(first.value), _REFLECTANCE))
         disagree = np.abs(first.value - second.value) > allowed
         for result in (first, second):
-            disagree &= ~result.rests_on_suspect & ~result.is_under_cloud
+            if not (result.method is Method.PANEL and _panels_doubt_every_radiance(day)):
+                disagree &= ~result.rests_on_suspect
+            disagree &= ~result.is_under_cloud
             disagree &= result.age_s <= STALE_AFTER_S
         if disagree.any():
             yield first, second, disagree
+
+
+def _panels_doubt_every_radiance(day: Day) -> bool:
+    """Whether the fault that shows in the panels may well be in the targets too.
+
+    A shadow strikes one reading. A wrong range or a dirty lens stays, so it is suspected if a panel
+    shows the range, or if several panel readings are out and none is sound.
+    """
+    is_panel = day.usable & (day.kinds == Kind.L_PANEL)
+    if not is_panel.any() or not day.suspect[is_panel].all():
+        return False
+    uids = {day.observations[row].uid for row in day.all.row[is_panel].tolist()}
+    ranges = (finding for finding in day.open_findings if finding.code is Code.WRONG_RANGE)
+    return len(uids) > 1 or any(uids.issuperset(finding.subjects) for finding in ranges)
 
 
 def doubts_of(day: Day, results: Sequence[MethodResults]) -> list[list[tuple[str, ...]]]:
@@ -44,7 +62,7 @@ def doubts_of(day: Day, results: Sequence[MethodResults]) -> list[list[tuple[str
     seen = results[0].seen
     # Nothing tells which of two methods is the wrong one, so all of that target's are flagged.
     at_odds = np.zeros(len(seen), dtype=bool)
-    for _, _, disagree in methods_disagree(results):
+    for _, _, disagree in methods_disagree(day, results):
         at_odds |= disagree
     doubts = []
     for result in results:

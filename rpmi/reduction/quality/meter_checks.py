@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rpmi.records import EventKind, MeterFault, Reading
+from rpmi.records import EventKind, Kind, MeterFault, Reading
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
 
@@ -52,6 +52,7 @@ def meter_findings(day: LoggedDay) -> Iterator[Finding]:
     yield from _of_battery_and_zero(day)
     yield from _by_observation(day, Code.OVER_RANGE, day.over_range)
     yield from _by_observation(day, Code.NO_LIGHT, day.no_light)
+    yield from _dark_radiances(day)
     # Only a driver gives what these checks need, and a long sheet need not be gone through for it.
     sampled = [
         position
@@ -68,6 +69,17 @@ def meter_findings(day: LoggedDay) -> Iterator[Finding]:
         failed = np.zeros(len(day.readings), dtype=bool)
         failed[sampled] = [fails(day.readings[position]) for position in sampled]
         yield from _by_observation(day, code, failed)
+
+
+def _dark_radiances(day: LoggedDay) -> Iterator[Finding]:
+    """Water may be black in the infrared, but no panel is, and no target is in every band."""
+    is_dark = (day.net_indications <= 0) & ~day.over_range
+    is_all_dark = ~np.isin(day.all.row, day.all.row[~is_dark])
+    failed = is_dark & ((day.kinds == Kind.L_PANEL) | (is_all_dark & (day.kinds == Kind.L_TARGET)))
+    for uid, bands in failed_bands(day, failed).items():
+        problem = f"No light in band {', '.join(bands)}."
+        remedy = "Check the cover, the range and the sign, and retake it."
+        yield Finding(Code.NO_LIGHT, Severity.USABLE, problem, remedy, (uid,), bands)
 
 
 def _is_unsteady(reading: Reading) -> bool:

@@ -15,7 +15,7 @@ from rpmi.reduction.quality.findings import Code, Finding, Severity
 from rpmi.reduction.series import STALE_AFTER_S
 
 CLOSURE_WITHIN = 0.05
-_CLOSURE_UNCERTAINTIES = 3.5
+_CLOSURE_UNCERTAINTIES, _PANEL_UNCERTAINTIES = 3.5, 4.0
 _DIFFUSER_ERROR = 0.014  # our judgement: how far its response is from the cosine's
 
 
@@ -29,13 +29,15 @@ def result_findings(light: Daylight) -> Iterator[Finding]:
             seen = day.readings_of(kind, band.name, day.usable)
             results = method_results(light, band, seen, panels=kind is Kind.L_TARGET)
             for result in results:
-                is_outside = ((result.value < 0) | (result.value > 1)) & ~result.rests_on_suspect
-                is_outside &= ~result.is_under_cloud
+                # A white panel is so near 1 that its own errors may take it over.
+                margin = _PANEL_UNCERTAINTIES * result.uncertainty if kind is Kind.L_PANEL else 0
+                is_outside = (result.value < 0) | (result.value > 1 + margin)
+                is_outside &= ~result.rests_on_suspect & ~result.is_under_cloud
                 for row, value in zip(seen.row[is_outside], result.value[is_outside], strict=True):
                     outside[row].setdefault(band.name, value)
             _note_disagreements(day, band, results, at_odds)
     for row, by_band in outside.items():
-        values = ", ".join(f"{value:.3g} in band {band}" for band, value in by_band.items())
+        values = ", ".join(f"{value:.4g} in band {band}" for band, value in by_band.items())
         problem = f"Reflectance outside 0 to 1: {values}."
         remedy = "Check the mode switch, the range, the zero and the light."
         yield _of_row(day, row, Code.OUTSIDE_0_TO_1, problem, remedy, by_band)
@@ -59,7 +61,7 @@ def _note_disagreements(
     day: Day, band: Band, results: list[MethodResults], at_odds: dict[int, dict[str, float]]
 ) -> None:
     """The finding goes to the panel or the H_global reading that the odd method rests on."""
-    for first, second, disagree in methods_disagree(results):
+    for first, second, disagree in methods_disagree(day, results):
         kind = Kind.L_PANEL if second.method is Method.PANEL else Kind.H_GLOBAL
         sources = day.series(kind, band.name)
         rows = sources.row[sources.nearest(second.seen.seconds[disagree])]

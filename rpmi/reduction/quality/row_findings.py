@@ -96,6 +96,8 @@ class RowFindings:
             problem = f"{band_subject(bands)} {factor} {self._expectation(deviant)}."
         correction = self._unshifted(deviant)
         remedy = _would_fit(correction) if correction else "Retake it."
+        if slip is Slip.RANGE and not bands and self._table.is_known_panel[deviant.row]:
+            remedy += " Check the targets too: any read on that range are out as well."
         return self._of_row(deviant, code, f"{problem} {question}", remedy, bands, correction)
 
     def _odd_spectrum(self, deviant: Deviant) -> Finding:

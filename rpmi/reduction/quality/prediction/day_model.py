@@ -33,8 +33,11 @@ class Cause(Enum):
     CLOUD = auto()
     WRONG_H0 = auto()
     DIRTY_DIFFUSER = auto()
+    NEVER_SHADED = auto()
+    WRONG_SKY_SCALE = auto()
     WRONG_CLOCK = auto()
     WRONG_LONGITUDE = auto()
+    WRONG_LATITUDE = auto()
     WRONG_PLACE_OR_DATE = auto()
     WRONG_INSTRUMENT = auto()
     WRONG_BAND_COLUMNS = auto()
@@ -115,6 +118,11 @@ class DayModel:
             return np.zeros(len(self.by_row[rows]))
         column = self.extra_columns.start
         return np.asarray(self.by_row[rows, column] * self.by_band[0, column] * abs(state[column]))
+
+    def extra_factor(self, state: FloatArray) -> float:
+        """The factor by which the account's first unknown moves the readings that it touches."""
+        column = self.extra_columns.start
+        return float(np.exp(self.by_band[0, column] * state[column]))
 
     def predict(self, state: FloatArray, rows: Any = slice(None)) -> FloatArray:
         """A target, or a panel of unknown reflectance, is predicted as if it were white."""

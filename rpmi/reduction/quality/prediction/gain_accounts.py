@@ -25,11 +25,13 @@ _WRONG_H0_BY_BAND = (-6.0, 0.25, 0.2)
 _WILD_H0 = (-7.0, 2.0, 0.03)
 _WILD_H0_BY_BAND = (-9.0, 1.0, 1.0)
 _WILD_ABOVE = 40.0  # the square of the state's length
-DIRT_SPREAD, _DIRT_COLOUR_SPREAD = 0.25, 0.015
+_DIRT_SPREAD, _DIRT_COLOUR_SPREAD = 0.25, 0.015
 _DIRT_LOG_PRIOR = -5.0
 _WIPED_AGAIN_LOG_PRIOR = -2.5  # against dirt that stays to the end
 _BRIGHTER_LOG_PRIOR = -2.0
-_INSTRUMENT_LOG_PRIOR = -5.0
+_INSTRUMENT_LOG_PRIOR = -6.0
+_NEVER_SHADED_LOG_PRIOR = -6.0
+_SKY_SCALE_LOG_PRIOR, _SKY_SCALE_SPREAD = -7.0, 1.0
 _BAND_COLUMNS_LOG_PRIOR = -6.5
 
 _IRRADIANCES = [Kind.H_SUN, Kind.H_SKY, Kind.H_GLOBAL]
@@ -49,9 +51,26 @@ def gain_accounts(as_logged: DayFit) -> Iterator[Account]:
             extra = partial(unknowns.h0_unknowns, shared_spread=shared_spread, own=own)
             yield Account(Cause.WRONG_H0, log_prior, extra_unknowns=extra)
     yield from _dirt_accounts(as_logged)
+    if (table.kind == Kind.H_SKY).sum() > 1 and (table.kind == Kind.H_SUN).any():
+        yield Account(Cause.NEVER_SHADED, _NEVER_SHADED_LOG_PRIOR, partial(_sky_as_global, setting))
+        yield Account(Cause.WRONG_SKY_SCALE, _SKY_SCALE_LOG_PRIOR, extra_unknowns=_sky_scale)
     if table.is_typed.all():
         yield from _most_promising(as_logged, list(_other_instruments(setting)))
         yield from _most_promising(as_logged, list(_other_columns(setting)))
+
+
+def _sky_as_global(setting: Setting, table: ReadingTable) -> ReadingTable:
+    is_sky = table.kind == Kind.H_SKY
+    change = setting.log_factor(Kind.H_GLOBAL) - setting.log_factor(Kind.H_SKY)
+    log_value = np.where(is_sky[:, None], table.log_value + change, table.log_value)
+    return replace(
+        table, kind=np.where(is_sky, Kind.H_GLOBAL.value, table.kind), log_value=log_value
+    )
+
+
+def _sky_scale(table: ReadingTable) -> list[Unknowns]:
+    spreads = np.full(table.log_value.shape[1], _SKY_SCALE_SPREAD)
+    return [unknowns.shared(Quantity.LOG_GAIN, table.kind == Kind.H_SKY, spreads)]
 
 
 def _other_instruments(setting: Setting) -> Iterator[Account]:
@@ -131,9 +150,11 @@ def _likeliest_stretch(fit: DayFit, is_touched: BoolArray) -> tuple[int, int, fl
     table, stretches = fit.model.table, stretches_of(is_touched)
     stretches = stretches[stretches.hold(table.kind == Kind.H_SUN)]
     stretches = stretches[stretches.hold(np.isin(table.kind, [Kind.H_SKY, Kind.H_GLOBAL]))]
+    # A loss that lasts all day is a wrong H0.
+    stretches = stretches[stretches.within.sum(axis=1) < is_touched.sum()]
     if not len(stretches.first):
         return None
-    gain, sign = gain_of_one_unknown(fit, stretches, np.ones_like(table.noise), DIRT_SPREAD)
+    gain, sign = gain_of_one_unknown(fit, stretches, np.ones_like(table.noise), _DIRT_SPREAD)
     ends_early = (stretches.last < np.flatnonzero(is_touched)[-1]) & (stretches.first > 0)
     log_prior = _DIRT_LOG_PRIOR + _WIPED_AGAIN_LOG_PRIOR * ends_early
     log_prior += _BRIGHTER_LOG_PRIOR * (sign > 0)
@@ -168,6 +189,6 @@ def is_cloud_taken_for_dirt(fit: DayFit) -> bool:
 def _dirt(account: Account, table: ReadingTable) -> list[Unknowns]:
     rows, flat = is_dirty(account, table), np.ones(table.log_value.shape[1])
     return [
-        unknowns.shared(Quantity.LOG_GAIN, rows, DIRT_SPREAD * flat),
+        unknowns.shared(Quantity.LOG_GAIN, rows, _DIRT_SPREAD * flat),
         unknowns.for_each_band(Quantity.LOG_GAIN, rows, _DIRT_COLOUR_SPREAD * flat),
     ]

@@ -22,8 +22,8 @@ CLOCK_SPREAD_S = 900.0  # how far a fit may move a clock's offset from the one t
 # The priors are our judgement. Summer time and a neighbouring zone are the commonest slips.
 _NEAR_ZONE_LOG_PRIOR, _FAR_ZONE_LOG_PRIOR = -5.0, -6.5
 _SLOW_CLOCK_LOG_PRIOR, _ANY_CLOCK_LOG_PRIOR = -6.0, -8.0
-_LONGITUDE_LOG_PRIOR = -5.5
-_PLACE_OR_DATE_LOG_PRIOR = -8.0
+_LONGITUDE_LOG_PRIOR, _LATITUDE_LOG_PRIOR = -5.5, -6.5
+_PLACE_OR_DATE_LOG_PRIOR = -7.0
 _NOON_HEIGHT_SPREAD_DEG = 10.0
 
 _TRIED_OFFSETS_S = np.arange(-12 * HOUR_S, 12 * HOUR_S + 1, HOUR_S / 2)
@@ -48,6 +48,10 @@ def sun_accounts(as_logged: DayModel, place: Place) -> Iterator[Account]:
     if abs(place.longitude) > 1 and _is_daylight(as_logged.table, mirrored):
         mend = partial(_with_the_sun_of, mirrored, 0.0)
         yield Account(Cause.WRONG_LONGITUDE, _LONGITUDE_LOG_PRIOR, mend, place=mirrored)
+    across_the_equator = replace(place, latitude=-place.latitude)
+    if abs(place.latitude) > 1 and _is_daylight(as_logged.table, across_the_equator):
+        mend = partial(_with_the_sun_of, across_the_equator, 0.0)
+        yield Account(Cause.WRONG_LATITUDE, _LATITUDE_LOG_PRIOR, mend, place=across_the_equator)
     yield Account(
         Cause.WRONG_PLACE_OR_DATE, _PLACE_OR_DATE_LOG_PRIOR, extra_unknowns=_another_noon_height
     )
