@@ -10,7 +10,7 @@ from rpmi.reduction.quality.prediction import sun_accounts as sun
 from rpmi.reduction.quality.prediction.cloud_accounts import cloud_accounts, is_slip_taken_for_cloud
 from rpmi.reduction.quality.prediction.day_model import Account, Cause, DayModel
 from rpmi.reduction.quality.prediction.fitting import DayFit, fit_day, quick_gain
-from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts, is_cloud_taken_for_dirt
+from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts, is_belied_by_the_sky
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
@@ -61,7 +61,7 @@ def choose_account(sample: ReadingTable, setting: Setting) -> ChosenAccount:
     changing = [weighed for weighed in changing if not is_slip_taken_for_cloud(weighed.fit)]
     sound = max([as_logged, *changing], key=_log_probability)
     slipped = weigh(_accounts(as_logged.fit))
-    slipped = [weighed for weighed in slipped if not is_cloud_taken_for_dirt(weighed.fit)]
+    slipped = [weighed for weighed in slipped if not is_belied_by_the_sky(weighed.fit)]
     if slipped and setting.place:
         tried = [weighed.account for weighed in slipped]
         slipped += weigh(

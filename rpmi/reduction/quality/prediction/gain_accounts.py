@@ -177,9 +177,14 @@ def is_dirty(account: Account, table: ReadingTable) -> BoolArray:
     return within & np.isin(table.kind, _IRRADIANCES) if account.spares_radiance else within
 
 
-def is_cloud_taken_for_dirt(fit: DayFit) -> bool:
-    """Dirt dims the sky as it dims the beam. If the sky must be left out, it was no dirt."""
+def is_belied_by_the_sky(fit: DayFit) -> bool:
+    """Whether an account must leave out the very H_sky readings that it is about.
+
+    A habit shows in all of them. Dirt dims them as it dims the beam, which a cloud does not.
+    """
     account, table = fit.model.account, fit.model.table
+    if account.cause in (Cause.NEVER_SHADED, Cause.WRONG_SKY_SCALE):
+        return bool(fit.is_set_aside[np.isin(table.kind, [Kind.H_SKY, Kind.H_GLOBAL])].any())
     if account.cause is not Cause.DIRTY_DIFFUSER:
         return False
     skies = is_dirty(account, table) & (table.kind == Kind.H_SKY)
