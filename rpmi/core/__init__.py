@@ -11,6 +11,7 @@ from rpmi.core.analysis.spectra import (
     precipitable_water,
 )
 from rpmi.core.bands import SpectralBand, flat_band, rayleigh_depth, sensor_bands
+from rpmi.core.budgets import AbsoluteBudget, Estimate, RelativeBudget
 from rpmi.core.correction import (
     Coefficients,
     erts_radiance,
@@ -29,6 +30,21 @@ from rpmi.core.geometry import (
 )
 from rpmi.core.ground import TransferLine, fit_transfer_line, global_irradiance, ground_reflectance
 from rpmi.core.langley import LangleyFit, fit_langley
+from rpmi.core.metadata.of_band import BandMetadata, Basis, Steadiness
+from rpmi.core.metadata.of_set import (
+    OverpassMetadata,
+    Quality,
+    QualityFinding,
+    RetrievedAir,
+    SiteMetadata,
+)
+from rpmi.core.metadata.provenance import (
+    CalibrationUsed,
+    InstrumentUsed,
+    Provenance,
+    ReadingUsed,
+    SessionUsed,
+)
 from rpmi.core.parameter_file import (
     parameters_from_dict,
     parameters_to_dict,
@@ -38,7 +54,6 @@ from rpmi.core.parameter_file import (
 from rpmi.core.parameters import BandParameters, ParameterSet
 from rpmi.core.path_radiance import mean_sunlight, path_radiance_from_sky
 from rpmi.core.retrieval.coupled_method import ModelledBand, Retrieval, retrieve
-from rpmi.core.retrieval.estimation import Estimate
 from rpmi.core.retrieval.measurements import BandMeasurement, Conditions, SkyRadiance
 from rpmi.core.scattering.aerosols import AEROSOL_MODELS
 from rpmi.core.scattering.atmosphere import Gases, Geometry
@@ -49,26 +64,41 @@ from rpmi.core.scattering.two_stream import two_stream_layer
 
 __all__ = [
     "AEROSOL_MODELS",
+    "AbsoluteBudget",
     "Atmosphere",
     "BandMeasurement",
+    "BandMetadata",
     "BandParameters",
+    "Basis",
+    "CalibrationUsed",
     "ChannelCorrelation",
     "Coefficients",
     "Conditions",
     "Estimate",
     "Gases",
     "Geometry",
+    "InstrumentUsed",
     "LangleyFit",
     "Likeness",
     "ModelledBand",
+    "OverpassMetadata",
     "ParameterSet",
+    "Provenance",
+    "Quality",
+    "QualityFinding",
+    "ReadingUsed",
+    "RelativeBudget",
     "Response",
     "Retrieval",
+    "RetrievedAir",
     "RpmiError",
     "SegmentErrors",
+    "SessionUsed",
+    "SiteMetadata",
     "SkyRadiance",
     "SpectralBand",
     "Spectrum",
+    "Steadiness",
     "TransferLine",
     "Trend",
     "air_mass",

@@ -8,6 +8,7 @@ from itertools import repeat
 
 import numpy as np
 
+from rpmi.core import AbsoluteBudget
 from rpmi.records import Band, Kind, Observation
 from rpmi.records.stamps import span_text
 from rpmi.reduction.day import Day
@@ -17,28 +18,46 @@ from rpmi.reduction.panel_transfer import panel_warnings
 from rpmi.reduction.quality.doubts import doubts_of
 from rpmi.reduction.series import STALE_AFTER_S, Series
 
+# A panel farther than this reflectance from the line disagrees with the rest, in our judgement.
 LARGEST_PANEL_RESIDUAL = 0.02
 
 
 @dataclass(frozen=True, slots=True)
 class Reflectance:
+    """One target's reflectance in one band, by one method.
+
+    Attributes
+    ----------
+    observation, time, band
+        The observation of the target, its true time in UTC, and the band's name.
+    method
+        `sun_sky` (Rogers 1973, step 31), `global` (step 31A) or `panel` (section 2.2.2).
+    reflectance
+        The reflectance as a fraction. It is not clipped.
+    uncertainty, budget
+        Its standard uncertainty in units of reflectance, in all and by cause.
+    age_s
+        The time between the target's reading and the farthest reading that the result rests on.
+    residuals
+        With panels, each one's reflectance less that of the line through all of them.
+    doubts
+        The quality flags that the judge gives it. `flags` has these and the rest.
+    """
+
     observation: Observation
     time: datetime
     band: str
     method: Method
     reflectance: float
     uncertainty: float
-    """Standard uncertainty: the root of the sum of the squares of `budget`."""
-    budget: Mapping[str, float]
+    budget: AbsoluteBudget
     age_s: float
-    """How far in time the oldest reading that it rests on is."""
     residuals: Mapping[str, float] = field(default_factory=dict)
-    """Each panel's reflectance less the line's."""
     doubts: tuple[str, ...] = ()
-    """The flags that the judge gives it."""
 
     @property
     def flags(self) -> list[str]:
+        """Every quality flag of this result, as docs/quality.md lists them."""
         flags = []
         if self.age_s > STALE_AFTER_S:
             flags.append("stale")
@@ -50,28 +69,40 @@ class Reflectance:
 
 
 def reflectances(day: Day, *, panels: bool = False) -> list[Reflectance]:
-    """Each target in each band by each method that the readings allow; panels too, if asked."""
+    """Each target's reflectance in each band, by each method that the readings allow.
+
+    Reflectance is π L / H (Rogers 1973, eq. 1), or comes from the line through the panels.
+
+    Parameters
+    ----------
+    day
+        The session, as `load_day` gives it.
+    panels
+        Whether to list the panels' own reflectances too, as if they were targets.
+
+    Returns
+    -------
+    The reflectances, in order of time. Look at each one's `flags` before you use it.
+    """
     return reflectances_in(Daylight(day), panels=panels)
 
 
 def reflectances_in(light: Daylight, *, panels: bool) -> list[Reflectance]:
+    """As `reflectances`, for a caller that already has the day's light."""
     day = light.day
     kinds = (Kind.L_TARGET, Kind.L_PANEL) if panels else (Kind.L_TARGET,)
-    found = [
-        one
-        for kind in kinds
-        for band in day.profile.bands
-        for one in band_reflectances(
-            light, band, day.readings_of(kind, band.name, day.usable), panels=kind is Kind.L_TARGET
-        )
-    ]
+    found: list[Reflectance] = []
+    for kind in kinds:
+        for band in day.profile.bands:
+            seen = day.readings_of(kind, band.name, day.usable)
+            found += band_reflectances(light, band, seen, panels=kind is Kind.L_TARGET)
     return sorted(found, key=lambda result: (result.time, day.row_of[result.observation.uid]))
 
 
 def band_reflectances(
     light: Daylight, band: Band, seen: Series, *, panels: bool
 ) -> Iterator[Reflectance]:
-    """Of the radiances `seen`; with `panels`, by transfer calibration too."""
+    """The reflectances of the radiances `seen`; with `panels`, by transfer calibration too."""
     results = method_results(light, band, seen, panels=panels)
     for result, doubts in zip(results, doubts_of(light.day, results), strict=True):
         yield from _entries(light.day, band, result, doubts)
@@ -93,7 +124,7 @@ def _entries(
                 result.method,
                 value,
                 total,
-                dict(zip(result.budget, causes, strict=True)),
+                AbsoluteBudget(zip(result.budget, causes, strict=True)),
                 age_s,
                 off_line,
                 flags,
@@ -104,11 +135,11 @@ def reflectance_warnings(day: Day, found: Sequence[Reflectance]) -> list[str]:
     """What the user must know of these reflectances, and of the targets that have none."""
     warnings = list(panel_warnings(day))
     flagged: dict[str, list[Reflectance]] = {}
-    for one in found:
-        for flag in one.flags:
-            flagged.setdefault(flag, []).append(one)
+    for result in found:
+        for flag in result.flags:
+            flagged.setdefault(flag, []).append(result)
     if stale := flagged.get("stale"):
-        oldest = max(stale, key=lambda one: one.age_s)
+        oldest = max(stale, key=lambda result: result.age_s)
         warnings.append(
             f"{len(stale)} reflectances rest on stale readings, up to {span_text(oldest.age_s)} "
             f"from the target's ({oldest.observation.aim.label}, {oldest.method})."
@@ -122,9 +153,9 @@ def reflectance_warnings(day: Day, found: Sequence[Reflectance]) -> list[str]:
         )
     if doubted := sum(bool(result.doubts) for result in found):
         warnings.append(f"{doubted} reflectances are in doubt, and flagged. See: rpmi verdict")
-    reduced = {one.observation.uid for one in found}
+    reduced = {result.observation.uid for result in found}
     targets = day.standing_observations
-    if left := [o for o in targets if o.aim.kind is Kind.L_TARGET and o.uid not in reduced]:
+    if left := [row for row in targets if row.aim.kind is Kind.L_TARGET and row.uid not in reduced]:
         warnings.append(
             f"{len(left)} target observations have no reflectance. Each needs usable readings of "
             "its own, and H_sun, H_sky and the sun's angle, or H_global, or a panel."

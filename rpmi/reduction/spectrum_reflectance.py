@@ -6,31 +6,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rpmi.core import SpectralBand, Spectrum
-from rpmi.core.retrieval.estimation import total
+from rpmi.core import AbsoluteBudget, SpectralBand, Spectrum
 from rpmi.records import Calibration, FieldSpectrum
 from rpmi.records.spectrum import spectrum_of
 from rpmi.reduction.day import Day
 from rpmi.reduction.profiles import spectral_bands
 
+# These are our judgement. The ground is taken to stay the same for three days.
 GROUND_LASTS_S = 3 * 86400
 _DETECTORS_AGREE_WITHIN = 0.05
-# Assumed, since the files hold no errors.
-_RATIO_ERROR, _UNKNOWN_PANEL_ERROR, _FLOOR = 0.02, 0.03, 0.002
+# Spectrometers' files hold no errors, so these standard uncertainties are assumed.
+_RATIO_ERROR = 0.02  # It is relative, of the target over the panel.
+_UNKNOWN_PANEL_ERROR = 0.03  # It is relative, of a panel that is taken to reflect 1.
+_LEAST_ERROR = 0.002  # It is in units of reflectance.
+_MOST_NAMED_SPECTRA = 3
 
 
 @dataclass(frozen=True)
 class SpectrumReflectance:
+    """A field spectrum's reflectance in one band as a fraction, with its standard uncertainty."""
+
     spectrum: FieldSpectrum
     band: str
     reflectance: float
     uncertainty: float
     flags: list[str]
-    budget: Mapping[str, float]
+    budget: AbsoluteBudget
 
 
 def times_certificate(ratio: Spectrum, panel: Calibration) -> Spectrum | None:
-    """Where they overlap; None if they don't."""
+    """Reflectance from a target-over-panel `ratio` and the `panel`'s certified spectrum.
+
+    The result covers the wavelengths that both have, and is None if there are none.
+    """
     nm, reflectance = np.transpose(panel.spectrum)
     inside = (ratio.wavelength_nm >= nm[0]) & (ratio.wavelength_nm <= nm[-1])
     grid = ratio.wavelength_nm[inside]
@@ -39,54 +47,70 @@ def times_certificate(ratio: Spectrum, panel: Calibration) -> Spectrum | None:
 
 
 def certificate_of(day: Day, spectrum: FieldSpectrum) -> Calibration | None:
-    certified = tuple(one for one in day.calibrations.records if one.spectrum)
+    """The certified spectrum of the field spectrum's panel that is in force, if there is one."""
+    certified = tuple(record for record in day.calibrations.records if record.spectrum)
     return replace(day.calibrations, records=certified).of_panel(spectrum.panel, day.date)
 
 
 def standing_spectra(day: Day) -> list[FieldSpectrum]:
-    return [one for one in day.log.spectra if one.key not in day.excluded]
+    """The session's field spectra that have not been excluded."""
+    return [spectrum for spectrum in day.log.spectra if spectrum.key not in day.excluded]
 
 
-def on_the_ground(day: Day, one: FieldSpectrum) -> tuple[Spectrum, bool]:
-    """Its reflectance, and whether an unknown panel is taken to reflect 1 in that."""
-    raw, panel = spectrum_of(one.spectrum), certificate_of(day, one)
+def on_the_ground(day: Day, spectrum: FieldSpectrum) -> tuple[Spectrum, bool]:
+    """A field spectrum's reflectance, and whether an unknown panel was taken to reflect 1."""
+    raw, panel = spectrum_of(spectrum.spectrum), certificate_of(day, spectrum)
     scaled = times_certificate(raw, panel) if panel else None
-    return scaled or raw, scaled is None and (one.is_ratio or bool(one.panel))
+    return scaled or raw, scaled is None and (spectrum.is_ratio or bool(spectrum.panel))
 
 
 def spectrum_reflectances(
     day: Day, bands: Mapping[str, SpectralBand] | None = None
 ) -> list[SpectrumReflectance]:
-    """By default in the instrument's own bands."""
+    """Each field spectrum's mean, weighted by sunlight, in each of `bands` that it covers.
+
+    The default bands are the instrument's own.
+    """
     found, bands = [], bands or spectral_bands(day.profile)
-    for one in standing_spectra(day):
-        ground, no_panel = on_the_ground(day, one)
+    for spectrum in standing_spectra(day):
+        ground, panel_is_unknown = on_the_ground(day, spectrum)
         for name, band in bands.items():
             if ground.covers(band.limits_nm):
-                value = ground.band_mean(band.limits_nm, sunlit=True)
-                step = float(np.interp(band.wavelength_nm, *np.transpose(one.mismatch or [(0, 0)])))
-                budget = {
-                    "assumed": math.hypot(_RATIO_ERROR * value, _FLOOR),
-                    "panel": abs(value) * _UNKNOWN_PANEL_ERROR * no_panel,
-                    "detectors": abs(value) * step / 2,  # so that the 95% interval spans it
-                }
-                conditions = {
-                    "panel_unknown": no_panel,
-                    "time_unknown": one.time is None,
-                    "detectors_disagree": step > _DETECTORS_AGREE_WITHIN,
-                    "outside_0_to_1": not 0 <= value <= 1,
-                }
-                flags = [flag for flag, holds in conditions.items() if holds]
-                found.append(SpectrumReflectance(one, name, value, total(budget), flags, budget))
+                found.append(_in_band(spectrum, ground, name, band, panel_is_unknown))
     return found
 
 
+def _in_band(
+    spectrum: FieldSpectrum, ground: Spectrum, name: str, band: SpectralBand, panel_is_unknown: bool
+) -> SpectrumReflectance:
+    value = ground.band_mean(band.limits_nm, sunlit=True)
+    mismatch_nm, mismatches = np.transpose(spectrum.mismatch or [(0, 0)])
+    mismatch = float(np.interp(band.wavelength_nm, mismatch_nm, mismatches))
+    budget = AbsoluteBudget(
+        assumed=math.hypot(_RATIO_ERROR * value, _LEAST_ERROR),
+        panel=abs(value) * _UNKNOWN_PANEL_ERROR if panel_is_unknown else 0.0,
+        detectors=abs(value) * mismatch / 2,  # With half, the 95% interval spans the mismatch.
+    )
+    conditions = {
+        "panel_unknown": panel_is_unknown,
+        "time_unknown": spectrum.time is None,
+        "detectors_disagree": mismatch > _DETECTORS_AGREE_WITHIN,
+        "outside_0_to_1": not 0 <= value <= 1,
+    }
+    flags = [flag for flag, holds in conditions.items() if holds]
+    return SpectrumReflectance(spectrum, name, value, budget.total, flags, budget)
+
+
 def spectrum_warnings(found: Sequence[SpectrumReflectance]) -> Iterator[str]:
+    """One sentence for each flag that these reflectances have, naming the targets."""
     explanations = {
         "panel_unknown": "The panel of {} is unknown, and taken to reflect 1.",
         "time_unknown": "The time of {}, or its zone, is unknown.",
         "detectors_disagree": "The detectors' levels differ by over 5% in {}, so errors are wider.",
     }
     for flag, sentence in explanations.items():
-        if names := list(dict.fromkeys(one.spectrum.target for one in found if flag in one.flags)):
-            yield sentence.format(", ".join(names) if len(names) <= 3 else f"{len(names)} spectra")
+        targets = [result.spectrum.target for result in found if flag in result.flags]
+        if names := list(dict.fromkeys(targets)):
+            yield sentence.format(
+                ", ".join(names) if len(names) <= _MOST_NAMED_SPECTRA else f"{len(names)} spectra"
+            )

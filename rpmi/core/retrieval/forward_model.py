@@ -168,7 +168,7 @@ class ForwardModel:
                 typical[index], shared[index], own[index] = (
                     one.surround.value,
                     0.1,
-                    0.03 + one.surround.uncertainty,
+                    0.03 + one.surround.relative_budget.total,
                 )
         spread = shared * self.unknown(state, "surround") + own * self.unknown(
             state, "own_surround"

@@ -8,11 +8,12 @@ from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
 from rpmi.core.bands import DEPOLARISATION, SEA_LEVEL_HPA, SpectralBand
+from rpmi.core.climatology import STANDARD_OZONE_DU, STANDARD_WATER_CM, WATER_SCALE_HEIGHT_M
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import Aerosol
 from rpmi.core.scattering.radiative_transfer import Layers, Response, polarisation_correction, solve
 
-AIR_SCALE_M, AEROSOL_SCALE_M, WATER_SCALE_M = 8000.0, 2000.0, 2000.0
+AIR_SCALE_M, AEROSOL_SCALE_M = 8000.0, 2000.0
 _OZONE_HEIGHT_M, _OZONE_SPREAD_M = 22_000.0, 4000.0
 _LAYER_FLOORS_M = (6000.0, 2800.0, 1100.0, 0.0)
 _STREAMS, _MOST_TERMS = 6, 4
@@ -43,8 +44,8 @@ class Gases:
     """The columns above the site. Arrays broadcast."""
 
     pressure_hpa: float | FloatArray = SEA_LEVEL_HPA
-    ozone_du: float | FloatArray = 320.0
-    water_cm: float | FloatArray = 1.5
+    ozone_du: float | FloatArray = STANDARD_OZONE_DU
+    water_cm: float | FloatArray = STANDARD_WATER_CM
 
     def absorption(
         self, band: SpectralBand, ozone: _Columns, water: _Columns, mixed: _Columns
@@ -63,9 +64,11 @@ class Gases:
         down, up = float(air_mass(geometry.sun_zenith_deg)), geometry.slant
         height = np.inf if geometry.altitude_m is None else geometry.altitude_m
         ozone = down + up / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M))
-        water = down + up * geometry.share_below(WATER_SCALE_M)
+        water = down + up * geometry.share_below(WATER_SCALE_HEIGHT_M)
         mixed = down + up * geometry.share_below(AIR_SCALE_M)
-        spared = 0.35 * (geometry.share_below(AIR_SCALE_M) + geometry.share_below(WATER_SCALE_M))
+        spared = 0.35 * (
+            geometry.share_below(AIR_SCALE_M) + geometry.share_below(WATER_SCALE_HEIGHT_M)
+        )
         of_ground = self.absorption(band, ozone, water, mixed)
         return of_ground, self.absorption(band, ozone, water * (1 - spared), mixed)
 

@@ -44,17 +44,32 @@ class Atmosphere:
 
     @classmethod
     def from_parameters(cls, parameters: ParameterSet) -> "Atmosphere":
-        """What an export found, with the aerosol model that fitted best."""
-        try:
-            found = parameters.extra["atmosphere"]
-            gases = Gases(*(float(found[key]) for key in ("pressure_hpa", "ozone_du", "water_cm")))
-            tuning = (float(found[key]) for key in ("angstrom_exponent", "aerosol_albedo_550"))
-            model = max(found["aerosol_models"], key=found["aerosol_models"].get)
-            return cls(float(found["aerosol_depth_550"]), model, gases, *tuning)
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        """The atmosphere that an export found, with the aerosol model that fitted best.
+
+        `RpmiError` is raised unless `parameters.atmosphere` is complete.
+        """
+        air = parameters.atmosphere
+        if (
+            air is None
+            or not air.aerosol_models
+            or air.aerosol_depth_550 is None
+            or air.angstrom_exponent is None
+            or air.aerosol_albedo_550 is None
+            or air.pressure_hpa is None
+            or air.ozone_du is None
+            or air.water_cm is None
+        ):
             raise RpmiError(
                 'This needs the "atmosphere" that rpmi export writes in a parameter file.'
-            ) from error
+            )
+        weights = air.aerosol_models
+        return cls(
+            air.aerosol_depth_550,
+            max(weights, key=lambda model: weights[model]),
+            Gases(air.pressure_hpa, air.ozone_du, air.water_cm),
+            air.angstrom_exponent,
+            air.aerosol_albedo_550,
+        )
 
     def coefficients(
         self, bands: Sequence[SpectralBand], geometry: Geometry, *, two_stream: bool = False

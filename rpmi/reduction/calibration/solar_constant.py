@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from enum import StrEnum
 
 import numpy as np
 
-from rpmi.core import beam_transmittance_from_pair
+from rpmi.core import Basis, beam_transmittance_from_pair
 from rpmi.core.langley import FEWEST_POINTS
 from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
@@ -20,13 +19,6 @@ from rpmi.reduction.quality.findings import Code, Severity
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
-
-
-class Basis(StrEnum):
-    MEASURED = "measured"
-    FITTED = "fitted"
-    MODELLED = "modelled"
-    ASSUMED = "assumed"
 
 
 @dataclass(frozen=True)

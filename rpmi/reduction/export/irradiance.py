@@ -1,10 +1,10 @@
-"""The beam and the sky's light in one band at one moment, from the readings around it."""
+"""The beam and the sky's light in one band at an overpass, from the readings around it."""
 
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rpmi.core import Estimate, air_mass, beam_transmittance
+from rpmi.core import Estimate, RelativeBudget, Steadiness, air_mass, beam_transmittance
 from rpmi.core.arrays import FloatArray
 from rpmi.ephemeris.sun import sun_distance_au
 from rpmi.records import Band, Kind
@@ -16,39 +16,57 @@ from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.export.overpass_geometry import OverpassGeometry
 from rpmi.reduction.series import STALE_AFTER_S, Series
 
+# The sky is steady if the beam varies by under that share within that time, in our judgement.
 STEADINESS_WINDOW_S = 30 * 60
 STEADY_WITHIN = 0.03
-_BRIGHTEST_BEAM = 1.1  # over H0; noise may lift a clear infrared band a little above 1
-
-
-@dataclass(frozen=True)
-class Steadiness:
-    readings: int
-    bracketed: bool
-    beam_variation: float | None
-    """From the weakest beam to the strongest, after allowing for the sun's movement."""
+# Noise may lift H_sun over H0 a little above 1 in a clear infrared band.
+_BRIGHTEST_BEAM = 1.1
+# These bounds keep an absurd reading's transmittance finite when it is raised to the air mass.
+_TRANSMITTANCE_BOUNDS = (1e-3, 1e3)
 
 
 @dataclass
 class Irradiance:
-    """The budgets of `beam` and `sky` are relative, and hold the readings' own errors only."""
+    """The direct sun and the sky's light in one band, carried to an overpass.
+
+    The budgets hold only the readings' own errors.
+
+    Attributes
+    ----------
+    band
+        The instrument's band.
+    solar, h0
+        H0 at 1 AU with its source, and H0 on that day in W/m².
+    beam
+        H_sun over H0.
+    sky, sky_source
+        H_sky in W/m², and the readings that it comes from.
+    steadiness
+        How steady the beam was around the overpass.
+    missing, warnings
+        Sentences on what was not measured, and on what is weak in the rest.
+    positions
+        Those of the readings that were used, among the day's.
+    """
 
     band: Band
     solar: SolarConstant | None
     h0: float | None = None
-    """On that day."""
-    beam: Estimate | None = None
-    """H_sun over H0."""
-    sky: Estimate | None = None
+    beam: Estimate[RelativeBudget] | None = None
+    sky: Estimate[RelativeBudget] | None = None
     sky_source: str = "H_sky"
     steadiness: Steadiness | None = None
     missing: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     positions: set[int] = field(default_factory=set)
-    """The readings used."""
 
 
 def irradiance_at(light: Daylight, band: Band, moment: OverpassGeometry) -> Irradiance:
+    """H0, the beam and H_sky in one of the instrument's bands, at the overpass `moment`.
+
+    Each reading is carried to the sun's angle at the overpass, the beam by eq. 9 of Rogers 1973.
+    What the readings cannot give is None, and `missing` says why.
+    """
     when = light.day.local_date(moment.seconds)
     found = Irradiance(band, solar_constant(light.day, light.fits, band, when))
     if found.solar is None:
@@ -67,7 +85,7 @@ def _interpolate(
     values: FloatArray,
     moment: OverpassGeometry,
     label: str,
-) -> Estimate:
+) -> Estimate[RelativeBudget]:
     """Between the readings on either side, or from the nearest if there is but one side."""
     after = int(np.searchsorted(series.seconds, moment.seconds, side="right"))
     which = np.arange(len(series))[max(after - 1, 0) : after + 1]
@@ -86,7 +104,7 @@ def _interpolate(
         "zero": np.linalg.norm(weights * around.zero_error / around.value),
         "changing_sky": max(seen_to_change, day.sky_change(moment.seconds, around.seconds).min()),
     }
-    return Estimate(value, {cause: float(part) for cause, part in budget.items()})
+    return Estimate(value, RelativeBudget({cause: float(part) for cause, part in budget.items()}))
 
 
 def _add_beam(
@@ -96,18 +114,21 @@ def _add_beam(
     if not len(beam):
         found.missing.append("H_sun was not measured.")
         return
-    each = beam_transmittance(beam.value * beam.distance_au**2, solar.h0_1au, beam.air_mass)
-    at_the_pass = np.clip(each, 1e-3, 1e3) ** air_mass(moment.zenith_deg)
+    transmittances = beam_transmittance(
+        beam.value * beam.distance_au**2, solar.h0_1au, beam.air_mass
+    )
+    at_overpass = np.clip(transmittances, *_TRANSMITTANCE_BOUNDS) ** air_mass(moment.zenith_deg)
     near = np.abs(beam.seconds - moment.seconds) <= STEADINESS_WINDOW_S
     times = beam.seconds[near]
+    variation = None
+    if len(times) > 1:
+        variation = float(1 - min(at_overpass[near]) / max(at_overpass[near]))
     found.steadiness = Steadiness(
         readings=len(times),
         bracketed=bool(len(times) and times[0] <= moment.seconds <= times[-1]),
-        beam_variation=float(1 - min(at_the_pass[near]) / max(at_the_pass[near]))
-        if len(times) > 1
-        else None,
+        beam_variation=variation,
     )
-    found.beam = _interpolate(found, light.day, beam, at_the_pass, moment, "H_sun")
+    found.beam = _interpolate(found, light.day, beam, at_overpass, moment, "H_sun")
     if found.beam.value > _BRIGHTEST_BEAM:
         found.beam = None
         found.missing.append("H_sun is above H0, and is not used. Check it, or calibrate the unit.")

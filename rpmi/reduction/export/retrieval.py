@@ -1,4 +1,4 @@
-"""A session's readings at one moment, put through the coupled retrieval."""
+"""A session's readings at one overpass, put through the coupled retrieval."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from rpmi.core import (
     Estimate,
     Geometry,
     ModelledBand,
+    RelativeBudget,
     Retrieval,
     RpmiError,
     SkyRadiance,
@@ -25,29 +26,54 @@ from rpmi.reduction.day import Day
 from rpmi.reduction.daylight import Daylight
 from rpmi.reduction.export.irradiance import Irradiance, irradiance_at
 from rpmi.reduction.export.overpass_geometry import OverpassGeometry
-from rpmi.reduction.export.sky_radiance import NEAREST_THE_SUN_DEG, SkyScan, sky_scan
+from rpmi.reduction.export.sky_radiance import NEAREST_THE_SUN_DEG, SkySurvey, sky_survey
 from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.reflectance import Reflectance, band_reflectances
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 
 SURROUND = "surround"
+
+# The choice of sky radiances for the fit is our judgement. Each view costs a run of the model, and
+# near the horizon a flat atmosphere is a poor one.
 _MOST_SKY_VIEWS = 5
 _OLDEST_SKY_VIEW_S = 3 * 3600
+_LARGEST_VIEW_ZENITH_DEG = 86
+_LARGEST_SUN_ZENITH_DEG = 80
+_AGE_WORTH_A_DEGREE_S = 600  # Being this much older counts as being a degree farther off.
 
 
 @dataclass(frozen=True, eq=False)
 class RetrievedAtmosphere:
+    """A retrieval, with all that went into it.
+
+    Attributes
+    ----------
+    light, moment
+        The day's light, and the overpass with its angles.
+    irradiances, sky_surveys
+        The readings, by the instrument's bands.
+    measured, conditions
+        What the fit was given. `measured` has only the bands that it could use.
+    retrieval
+        What it found.
+    spectral, modelled
+        The bands wanted, and what the atmosphere does in each, by their names.
+    """
+
     light: Daylight
     moment: OverpassGeometry
     irradiances: Mapping[str, Irradiance]
-    """By the instrument's bands."""
-    scans: Mapping[str, SkyScan]
+    sky_surveys: Mapping[str, SkySurvey]
     measured: Mapping[str, BandMeasurement]
     conditions: Conditions
     retrieval: Retrieval
     spectral: Mapping[str, SpectralBand]
     modelled: Mapping[str, ModelledBand]
-    """These two are by the bands wanted."""
+
+    @property
+    def has_sky_readings(self) -> bool:
+        """Whether the fit had H_sky or a sky radiance in any band."""
+        return any(band.sky_over_beam or band.sky_radiances for band in self.measured.values())
 
 
 def retrieve_atmosphere(
@@ -56,7 +82,23 @@ def retrieve_atmosphere(
     wanted: Mapping[str, SpectralBand] | None = None,
     carried_to: Geometry | None = None,
 ) -> RetrievedAtmosphere:
-    """Fit the atmosphere, and model it in a sensor's bands or else the instrument's own."""
+    """Fit the atmosphere to a session's readings, and model it in a sensor's bands.
+
+    Parameters
+    ----------
+    day
+        The session.
+    moment
+        The overpass, as `choose_overpass` gives it.
+    wanted
+        The sensor's bands by name. The default is the instrument's own.
+    carried_to
+        Another sun and view, for which to give the coefficients of the same air.
+
+    Returns
+    -------
+    The retrieval. `RpmiError` is raised if no band has a usable H_sun and an H0.
+    """
     return retrieve_in_light(Daylight(day), moment, wanted, carried_to)
 
 
@@ -70,18 +112,21 @@ def retrieve_in_light(
     day, own = light.day, spectral_bands(light.day.profile)
     wanted = wanted or own
     irradiances = {band.name: irradiance_at(light, band, moment) for band in day.profile.bands}
-    scans = {name: sky_scan(day, name) for name in irradiances}
-    views = _sky_views(max(scans.values(), key=lambda scan: len(scan.readings)), moment)
+    sky_surveys = {name: sky_survey(day, name) for name in irradiances}
+    views = _sky_views(max(sky_surveys.values(), key=lambda survey: len(survey.readings)), moment)
     # A filter in the water band needs its unit's own constants, and the session's water has them.
-    told = {b.name for b in day.profile.bands if b.is_water_channel and day.details.water_cm}
-    measured = {
-        name: measurement
-        for name, band in own.items()
-        if name not in told
-        if (measurement := _measurement(light, moment, irradiances[name], band, scans[name], views))
-    }
+    left_out = set()
+    if day.details.water_cm:
+        left_out = {band.name for band in day.profile.bands if band.is_water_channel}
+    measured = {}
+    for name, band in own.items():
+        if name in left_out:
+            continue
+        measurement = _measurement(light, moment, irradiances[name], band, sky_surveys[name], views)
+        if measurement:
+            measured[name] = measurement
     if not measured:
-        why = dict.fromkeys(line for one in irradiances.values() for line in one.missing)
+        why = dict.fromkeys(line for found in irradiances.values() for line in found.missing)
         reasons = " ".join(why) or "No band lies between 300 and 2500 nm."
         raise RpmiError(f"Session {day.log.session.id} has nothing to export. {reasons}")
     shared = [solar.shared_error for name in measured if (solar := irradiances[name].solar)]
@@ -94,20 +139,25 @@ def retrieve_in_light(
     if all(band.coefficients.is_opaque for band in modelled.values()):
         raise RpmiError("Hardly any sunlight reached the ground. Was the sun behind cloud?")
     return RetrievedAtmosphere(
-        light, moment, irradiances, scans, measured, known, retrieval, wanted, modelled
+        light, moment, irradiances, sky_surveys, measured, known, retrieval, wanted, modelled
     )
 
 
-def _sky_views(scan: SkyScan, moment: OverpassGeometry) -> set[int]:
-    """The rows of a few readings that span the scan, each the freshest at its angle."""
-    age = np.abs(scan.readings.seconds - moment.seconds)
-    fit = (age < _OLDEST_SKY_VIEW_S) & (scan.scattering_deg >= NEAREST_THE_SUN_DEG)
-    fit &= (scan.view_zenith_deg <= 86) & (scan.readings.zenith_deg <= 80)
-    if not fit.any():
+def _sky_views(survey: SkySurvey, moment: OverpassGeometry) -> set[int]:
+    """The rows of a few readings that span the survey, each the freshest at its angle."""
+    age_s = np.abs(survey.readings.seconds - moment.seconds)
+    usable = (age_s < _OLDEST_SKY_VIEW_S) & (survey.scattering_deg >= NEAREST_THE_SUN_DEG)
+    usable &= (survey.view_zenith_deg <= _LARGEST_VIEW_ZENITH_DEG) & (
+        survey.readings.zenith_deg <= _LARGEST_SUN_ZENITH_DEG
+    )
+    if not usable.any():
         return set()
-    angles, rows = scan.scattering_deg[fit], scan.readings.row[fit]
+    angles, rows = survey.scattering_deg[usable], survey.readings.row[usable]
     aims = np.linspace(angles.min(), angles.max(), _MOST_SKY_VIEWS)
-    return {int(rows[np.argmin(np.abs(angles - aim) + age[fit] / 600)]) for aim in aims}
+    return {
+        int(rows[np.argmin(np.abs(angles - aim) + age_s[usable] / _AGE_WORTH_A_DEGREE_S)])
+        for aim in aims
+    }
 
 
 def _measurement(
@@ -115,7 +165,7 @@ def _measurement(
     moment: OverpassGeometry,
     found: Irradiance,
     band: SpectralBand,
-    scan: SkyScan,
+    survey: SkySurvey,
     views: set[int],
 ) -> BandMeasurement | None:
     if found.beam is None or found.solar is None or found.h0 is None:
@@ -123,41 +173,41 @@ def _measurement(
     over_beam = None
     if found.sky:
         # The beam's own errors are in this ratio too.
-        budget = {
-            c: float(np.hypot(part, found.beam.budget[c])) for c, part in found.sky.budget.items()
-        }
+        budget = RelativeBudget()
+        for cause, part in found.sky.budget.items():
+            budget[cause] = float(np.hypot(part, found.beam.budget[cause]))
         over_beam = Estimate(found.sky.value / (found.beam.value * found.h0), budget)
     radiances = [
         SkyRadiance(
-            scan.geometry(light.day, index),
-            Estimate(float(scan.readings.value[index]) / found.h0, scan.budget(index, moment)),
+            survey.geometry(light.day, index),
+            Estimate(float(survey.readings.value[index]) / found.h0, survey.budget(index, moment)),
         )
-        for index, row in enumerate(scan.readings.row.tolist())
+        for index, row in enumerate(survey.readings.row.tolist())
         if row in views
     ]
     surround = _surround(light, found, band)
     return BandMeasurement(band, found.beam, found.solar.own_error, over_beam, surround, radiances)
 
 
-def _surround(light: Daylight, found: Irradiance, band: SpectralBand) -> Estimate | None:
+def _surround(
+    light: Daylight, found: Irradiance, band: SpectralBand
+) -> Estimate[RelativeBudget] | None:
+    """The mean reflectance of the targets and field spectra that are named `surround`."""
     day = light.day
     targets = day.sound_series(Kind.L_TARGET, found.band.name)
     names = [day.observations[row].aim.target for row in targets.row.tolist()]
     spellings = {name for name in set(names) if same_name(name, SURROUND)}
     around = targets[np.array([name in spellings for name in names], dtype=bool)]
     spectra = spectrum_reflectances(day, {found.band.name: band})
-    every: list[Reflectance | SpectrumReflectance] = [
-        *(
-            seen
-            for seen in band_reflectances(light, found.band, around, panels=True)
-            if not seen.doubts
-        ),
-        *(one for one in spectra if same_name(one.spectrum.target, SURROUND)),
+    by_meter = band_reflectances(light, found.band, around, panels=True)
+    candidates: list[Reflectance | SpectrumReflectance] = [
+        *(result for result in by_meter if not result.doubts),
+        *(result for result in spectra if same_name(result.spectrum.target, SURROUND)),
     ]
-    if not (results := [one for one in every if 0 < one.reflectance <= 1]):
+    results = [result for result in candidates if 0 < result.reflectance <= 1]
+    if not results:
         return None
     found.positions.update(around.position.tolist())
-    value = float(np.mean([one.reflectance for one in results]))
-    return Estimate(
-        value, {"noise": float(np.median([one.uncertainty for one in results])) / value}
-    )
+    value = float(np.mean([result.reflectance for result in results]))
+    error = float(np.median([result.uncertainty for result in results]))
+    return Estimate(value, RelativeBudget(noise=error / value))

@@ -1,0 +1,1 @@
+"""Types for what a parameter file holds beyond its coefficients."""
