@@ -12,40 +12,65 @@ from numpy.typing import ArrayLike
 from rpmi.core.arrays import FloatArray
 from rpmi.core.errors import RpmiError
 
-SEA_LEVEL_HPA = 1013.25
-DEPOLARISATION = 0.0279
+SEA_LEVEL_HPA = 1013.25  # It is the pressure of the standard atmosphere.
+DEPOLARISATION = 0.0279  # It is the depolarisation factor of air, as 6S has it.
 
-# Along the path, at sea level: Dobson units, cm of water, and air masses.
+# Absorption is tabulated at these amounts along the path, at sea level. They are in Dobson units,
+# in cm of water, and in air masses.
 AMOUNTS = {"ozone": (300, 900, 2700), "water": (0.5, 3, 18), "mixed": (2, 4, 8)}
-# Lines narrow as the pressure falls, so the same gas absorbs less.
+# Lines narrow as the pressure falls, so the same gas absorbs less. The powers are our judgement.
+# That of the mixed gases is greater by 1, because their amount falls with the pressure too.
 _PRESSURE_POWERS = {"ozone": 0.0, "water": 0.7, "mixed": 1.7}
+# Beyond the table, absorption grows as a power of the amount between this, our judgement, and 1.
+_LEAST_GROWTH_POWER = 0.3
 
 
 @dataclass(frozen=True)
 class SpectralBand:
-    """Means over the band's response times the sun's spectrum."""
+    """A band's properties, as means over its response times the sun's spectrum.
+
+    Attributes
+    ----------
+    limits_nm, wavelength_nm
+        The band's nominal limits, and its mean wavelength.
+    solar_irradiance
+        The sunlight above the atmosphere at 1 AU, in W/m²/µm.
+    rayleigh_depth
+        The optical depth of clean air at sea level.
+    ozone, water, mixed
+        -ln of each gas's transmittance at the three amounts of `rpmi.core.bands.AMOUNTS`.
+    """
 
     limits_nm: tuple[float, float]
     wavelength_nm: float
     solar_irradiance: float
-    """W/m²/µm at 1 AU."""
     rayleigh_depth: float
-    """At sea level."""
     ozone: tuple[float, ...]
     water: tuple[float, ...]
     mixed: tuple[float, ...]
-    """Each gas's -ln transmittance at its three `AMOUNTS`."""
 
     @property
     def h0_1au(self) -> float:
-        """W/m² between the band's limits."""
+        """The sunlight between the band's limits above the atmosphere at 1 AU, in W/m²."""
         return self.solar_irradiance * (self.limits_nm[1] - self.limits_nm[0]) / 1000
 
     def absorption(self, gas: str, amount: ArrayLike, pressure_hpa: ArrayLike) -> FloatArray:
-        """-ln transmittance of `ozone`, `water` or `mixed` gas, in the units of `AMOUNTS`.
+        """What one gas absorbs. A band's lines saturate, so it grows more slowly than the amount.
 
-        A band's lines saturate, so this grows more slowly than the amount.
+        Parameters
+        ----------
+        gas
+            `ozone`, `water` or `mixed`.
+        amount
+            The amount along the path, in Dobson units, cm of water or air masses respectively.
+        pressure_hpa
+            The station pressure.
+
+        Returns
+        -------
+        -ln of the transmittance.
         """
+        # In logarithms, a parabola joins the three tabulated points and goes on as a line.
         low, middle, high = np.log(np.maximum(getattr(self, gas), 1e-9))
         thinning = np.divide(pressure_hpa, SEA_LEVEL_HPA) ** _PRESSURE_POWERS[gas]
         step = np.log(AMOUNTS[gas][2] / AMOUNTS[gas][1])
@@ -53,15 +78,29 @@ class SpectralBand:
         bend, inside = (high + low) / 2 - middle, np.clip(x, -1, 1)
         slope = (high - low) / 2 + 2 * bend * inside
         within = middle + (high - low) / 2 * inside + bend * inside**2
-        return np.asarray(np.exp(within + np.clip(slope, 0.3 * step, step) * (x - inside)))
+        return np.asarray(
+            np.exp(within + np.clip(slope, _LEAST_GROWTH_POWER * step, step) * (x - inside))
+        )
 
 
 def rayleigh_depth(wavelength_nm: ArrayLike, pressure_hpa: ArrayLike = SEA_LEVEL_HPA) -> FloatArray:
-    """Optical depth of clean air (the fit of Bodhaine and others 1999)."""
-    square = np.divide(wavelength_nm, 1000) ** 2
-    above = 1.0455996 - 341.29061 / square - 0.90230850 * square
-    below = 1 + 0.0027059889 / square - 85.968563 * square
-    return np.asarray(0.0021520 * above / below * np.divide(pressure_hpa, SEA_LEVEL_HPA))
+    """The optical depth of clean air, by the fit of Bodhaine and others 1999.
+
+    Parameters
+    ----------
+    wavelength_nm
+        The wavelength.
+    pressure_hpa
+        The station pressure, to which the depth is proportional.
+
+    Returns
+    -------
+    The vertical optical depth.
+    """
+    microns_squared = np.divide(wavelength_nm, 1000) ** 2
+    numerator = 1.0455996 - 341.29061 / microns_squared - 0.90230850 * microns_squared
+    denominator = 1 + 0.0027059889 / microns_squared - 85.968563 * microns_squared
+    return np.asarray(0.0021520 * numerator / denominator * np.divide(pressure_hpa, SEA_LEVEL_HPA))
 
 
 @cache
@@ -69,17 +108,30 @@ def _table() -> dict[str, dict[str, SpectralBand]]:
     table: dict[str, dict[str, SpectralBand]] = {}
     for row in json.loads((Path(__file__).parent / "tables" / "bands.json").read_bytes()):
         sensor, name = row.pop("sensor"), row.pop("name")
-        values = {key: tuple(one) if isinstance(one, list) else one for key, one in row.items()}
+        values = {
+            key: tuple(entry) if isinstance(entry, list) else entry for key, entry in row.items()
+        }
         table.setdefault(sensor, {})[name] = SpectralBand(**values)  # type: ignore[arg-type]
     return table
 
 
 def sensor_names() -> list[str]:
+    """The names that `sensor_bands` takes."""
     return [name for name in _table() if name != "cells"]
 
 
 def sensor_bands(sensor: str) -> Mapping[str, SpectralBand]:
-    """A sensor's reflective bands, by the names that it gives them."""
+    """A sensor's reflective bands.
+
+    Parameters
+    ----------
+    sensor
+        Its name, such as `landsat1-mss`. An unknown one raises `RpmiError`, which lists them all.
+
+    Returns
+    -------
+    The bands, by the names that the sensor gives them.
+    """
     known = sensor_names()
     if sensor not in known:
         raise RpmiError(f"Unknown sensor {sensor!r}. Known: {', '.join(known)}.")
@@ -87,7 +139,17 @@ def sensor_bands(sensor: str) -> Mapping[str, SpectralBand]:
 
 
 def flat_band(center_nm: float, width_nm: float) -> SpectralBand:
-    """A band of one's own, taken to respond evenly between its limits."""
+    """A band of one's own, taken to respond evenly between its limits.
+
+    Parameters
+    ----------
+    center_nm, width_nm
+        The band's middle and its full width. It must lie between 300 and 2500 nm.
+
+    Returns
+    -------
+    The band, averaged from a table of 5 nm cells.
+    """
     limits = (center_nm - width_nm / 2, center_nm + width_nm / 2)
     cells = list(_table()["cells"].values())
     low, high = np.transpose([cell.limits_nm for cell in cells])
@@ -96,12 +158,10 @@ def flat_band(center_nm: float, width_nm: float) -> SpectralBand:
     start, end = np.maximum(low, limits[0]), np.minimum(high, limits[1])
     light = np.maximum(end - start, 0) * [cell.solar_irradiance for cell in cells]
     weights, middles = light / light.sum(), np.clip((start + end) / 2, *limits)
-    gases = {
-        gas: tuple(
-            (-np.log(weights @ np.exp(-np.array([getattr(c, gas) for c in cells])))).tolist()
-        )
-        for gas in AMOUNTS
-    }
+    gases = {}
+    for gas in AMOUNTS:  # Transmittances are averaged, and not their logarithms.
+        transmittances = np.exp(-np.array([getattr(cell, gas) for cell in cells]))
+        gases[gas] = tuple((-np.log(weights @ transmittances)).tolist())
     rayleigh = float(weights @ rayleigh_depth(middles))
     return SpectralBand(
         limits, float(weights @ middles), float(light.sum() / width_nm), rayleigh, **gases

@@ -77,6 +77,7 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
 
 
 def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, decoded as by `decode_text`."""
     return decode_text(read_bytes(path, limit), path)
 
 
@@ -144,5 +145,6 @@ def _sync_folder(folder: Path) -> None:
 
 
 def write_text(path: Path, text: str, kind: OutputKind | None = None) -> None:
+    """Write UTF-8 text whole or not at all. Only a file of the same `kind` is replaced."""
     with replacing(path, kind) as draft:
         draft.write_bytes(text.encode("utf-8"))

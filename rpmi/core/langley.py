@@ -8,42 +8,88 @@ from numpy.typing import ArrayLike, NDArray
 from rpmi.core.arrays import FloatArray
 from rpmi.core.errors import RpmiError
 
+# A line that is outside any of these limits is no calibration. They are our judgement.
 AIR_MASS_WINDOW = (2.0, 6.0)
 FEWEST_POINTS = 5
-SHORTEST_SPAN = 1.5  # air masses
-LARGEST_SCATTER = 0.015  # of ln H_sun about the line
+SHORTEST_SPAN = 1.5  # It is in air masses.
+LARGEST_SCATTER = 0.015  # It is that of ln H_sun about the line.
 LARGEST_H0_ERROR = 0.02
-LARGEST_BEND = 0.04  # between the intercepts of the low-sun and the high-sun half
-LARGEST_WANDER = 7.0  # scatter about the line, over that from one point to the next
+LARGEST_BEND = 0.04  # It lies between the intercepts of the low-sun and the high-sun half.
+LARGEST_WANDER = 7.0  # It is the scatter about the line, over that from one point to the next.
 LARGEST_REJECTED_SHARE = 0.4
+_SMALLEST_WANDER = 0.004  # Less scatter than this is never called drift.
+_BEND_BY_CHANCE = 3  # The halves may differ by this many standard errors without a bend.
 
-_SMALLEST_CUT = 0.015  # no point closer to the line than this is called an outlier
-_SMALLEST_WANDER = 0.004
+# The screening is our judgement too.
+_LEAST_CLEAR_SHARE = 0.6
+_CUT_IN_DEVIATIONS = 2.8
+_CUT_ABOVE_OVER_BELOW = 1.5  # Cloud only ever dims the beam, so a high point gets more room.
+_SMALLEST_CUT = 0.015  # No point closer to the line than this is called an outlier.
+_MOST_ROUNDS = 10
+# The search for a first line costs at most these for a dimmed point and for one above the line,
+# which no cloud explains. Its scale is a multiple of the best trial's residuals.
+_DIMMED_COST = 1.0
+_ABOVE_COST = 4.0
+_COST_WIDTH = 2.5
+# These bound the search's time.
 _MOST_TRIAL_POINTS = 48
+_ENOUGH_SCORED_POINTS = 300
+
+# The median size of second differences of normal noise is this many standard deviations: 0.6745 √6.
+_MEDIAN_SECOND_DIFFERENCE = 1.65
+_LARGEST_EXPONENT = 700.0  # exp overflows a little above it.
 
 
 @dataclass(frozen=True, eq=False)
 class LangleyFit:
-    """A line through the readings. `refusal` says why it is no calibration, if it is none."""
+    """A straight line through ln H_sun against air mass.
+
+    Attributes
+    ----------
+    h0
+        The irradiance at no air mass, in the unit of the readings.
+    beam_transmittance
+        The transmittance of one air mass.
+    h0_error
+        The relative standard error of `h0`, from the scatter and the bend of the line.
+    scatter
+        The standard deviation of ln H_sun about the line.
+    used
+        Which of the given points the line goes through. The others were screened out.
+    refusal
+        Why the line is no calibration, or None if it is one.
+    """
 
     h0: float
     beam_transmittance: float
     h0_error: float
-    """Relative standard error of `h0`, from the scatter and the bend of the line."""
     scatter: float
     used: NDArray[np.bool_]
-    """Which of the given points the line goes through; the others were screened out."""
     refusal: str | None
 
     @property
     def accepted(self) -> bool:
+        """Whether the line is good enough to be a calibration."""
         return self.refusal is None
 
 
 def fit_langley(air_mass: ArrayLike, h_sun: ArrayLike) -> LangleyFit:
-    """Fit H0 and τ by least squares, after screening out cloud and bad pointing.
+    """Fit H0 and the beam transmittance to a Langley plot (Rogers 1973, 2.1.2.4).
 
-    Every point given is a candidate: choosing a half day and `AIR_MASS_WINDOW` is the caller's job.
+    The line is ln H_sun = ln H0 + m ln τ. It is fitted by least squares, after cloud and bad
+    pointing are screened out. Every point is a candidate, so choose the half day and its air masses
+    first.
+
+    Parameters
+    ----------
+    air_mass
+        The relative optical air mass of each reading. From 2 to 6 is usual.
+    h_sun
+        Irradiance normal to the beam, in any unit and at one Earth-Sun distance.
+
+    Returns
+    -------
+    The line. Look at `accepted` before you use it.
     """
     mass, beam = np.asarray(air_mass, dtype=float), np.asarray(h_sun, dtype=float)
     if mass.shape != beam.shape:
@@ -57,7 +103,7 @@ def fit_langley(air_mass: ArrayLike, h_sun: ArrayLike) -> LangleyFit:
     bend = _bend(x, y)
     h0_error = float(np.hypot(error, bend / 2))
     refusal = _refusal(x, y, int((~used).sum()), bend)
-    h0, transmittance = np.exp(np.minimum([intercept, slope], 700.0))
+    h0, transmittance = np.exp(np.minimum([intercept, slope], _LARGEST_EXPONENT))
     return LangleyFit(float(h0), float(transmittance), h0_error, scatter, used, refusal)
 
 
@@ -75,12 +121,12 @@ def _screen(x: FloatArray, y: FloatArray) -> NDArray[np.bool_]:
     if len(x) <= FEWEST_POINTS:
         return np.ones(len(x), dtype=bool)
     residual = _clear_sky_residuals(x, y)
-    keep = np.abs(residual) <= max(np.quantile(np.abs(residual), 0.6), _SMALLEST_CUT)
-    for _ in range(10):
+    keep = np.abs(residual) <= max(np.quantile(np.abs(residual), _LEAST_CLEAR_SHARE), _SMALLEST_CUT)
+    for _ in range(_MOST_ROUNDS):
         intercept, slope, scatter, _ = _line(x[keep], y[keep])
         residual = y - intercept - slope * x
-        cut = max(2.8 * scatter, _SMALLEST_CUT)
-        within = (residual > -cut) & (residual < 1.5 * cut)  # cloud only ever dims the beam
+        cut = max(_CUT_IN_DEVIATIONS * scatter, _SMALLEST_CUT)
+        within = (residual > -cut) & (residual < _CUT_ABOVE_OVER_BELOW * cut)
         if (within == keep).all():
             break
         keep = within
@@ -95,11 +141,15 @@ def _clear_sky_residuals(x: FloatArray, y: FloatArray) -> FloatArray:
     first, second = first[apart], second[apart]
     slope = (y[second] - y[first]) / (x[second] - x[first])
     intercept = y[first] - slope * x[first]
-    judges = slice(None, None, max(1, len(x) // 300))
-    residual = y[judges] - intercept[:, None] - slope[:, None] * x[judges]
-    # A dimmed point costs a fixed amount; one above the line, which no cloud explains, much more.
-    width = max(2.5 * float(np.quantile(np.abs(residual), 0.6, axis=1).min()), _SMALLEST_CUT)
-    cost = np.minimum((residual / width) ** 2, np.where(residual > 0, 4.0, 1.0)).sum(axis=1)
+    scored = slice(None, None, max(1, len(x) // _ENOUGH_SCORED_POINTS))
+    residual = y[scored] - intercept[:, None] - slope[:, None] * x[scored]
+    width = max(
+        _COST_WIDTH * float(np.quantile(np.abs(residual), _LEAST_CLEAR_SHARE, axis=1).min()),
+        _SMALLEST_CUT,
+    )
+    cost = np.minimum(
+        (residual / width) ** 2, np.where(residual > 0, _ABOVE_COST, _DIMMED_COST)
+    ).sum(axis=1)
     best = int(np.argmin(cost))
     return np.asarray(y - intercept[best] - slope[best] * x)
 
@@ -110,7 +160,10 @@ def _bend(x: FloatArray, y: FloatArray) -> float:
         return 0.0
     order = np.argsort(x)
     high_sun, low_sun = (_line(x[half], y[half]) for half in np.array_split(order, 2))
-    return max(0.0, abs(high_sun[0] - low_sun[0]) - 3 * float(np.hypot(high_sun[3], low_sun[3])))
+    return max(
+        0.0,
+        abs(high_sun[0] - low_sun[0]) - _BEND_BY_CHANCE * float(np.hypot(high_sun[3], low_sun[3])),
+    )
 
 
 def _refusal(x: FloatArray, y: FloatArray, rejected: int, bend: float) -> str | None:
@@ -124,7 +177,7 @@ def _refusal(x: FloatArray, y: FloatArray, rejected: int, bend: float) -> str | 
     if bend > LARGEST_BEND:
         return f"drifting: the line bends, and its halves differ by over {bend:.0%} in H0"
     from_point_to_point = np.diff((y - intercept - slope * x)[np.argsort(x)], 2)
-    jitter = float(np.median(np.abs(from_point_to_point))) / 1.65  # as a standard deviation
+    jitter = float(np.median(np.abs(from_point_to_point))) / _MEDIAN_SECOND_DIFFERENCE
     if len(x) >= 2 * FEWEST_POINTS and scatter > max(LARGEST_WANDER * jitter, _SMALLEST_WANDER):
         return f"drifting: the points wander {scatter:.1%} about the line, far beyond their noise"
     if scatter > LARGEST_SCATTER:

@@ -35,7 +35,17 @@ _TYPE_NAMES = {dict: "an object in { }", list: "a list in [ ]", str: "text", boo
 
 
 def read_parameters(path: str | os.PathLike[str]) -> ParameterSet:
-    """Read a parameter file, exported or typed by hand."""
+    """Read a parameter file, exported or typed by hand.
+
+    Parameters
+    ----------
+    path
+        A JSON file, as docs/formats.md describes it.
+
+    Returns
+    -------
+    The parameter set. If the file is not valid, `RpmiError` names it and the cause.
+    """
     if Path(path).is_file() and re.match(rb"SQLite format|instrument[,;\t]", start_of(Path(path))):
         raise RpmiError(f"{path} is a logbook or a sheet. rpmi export writes a parameter file.")
     text = read_text(Path(path), SIZE_LIMIT)
@@ -70,14 +80,32 @@ _ANY_FILE = OutputKind("file", Path.is_file)
 
 
 def write_parameters(parameters: ParameterSet, path: str | os.PathLike[str]) -> None:
-    """Write a parameter file, whole or not at all. Unlike `rpmi export`, it replaces any file."""
+    """Write a parameter file, whole or not at all.
+
+    Parameters
+    ----------
+    parameters
+        The set. `RpmiError` is raised if it could not be read back.
+    path
+        Where to write it. Unlike `rpmi export`, this replaces any file that is there.
+    """
     document = parameters_to_dict(parameters)
     parameters_from_dict(document)  # never write what could not be read back
     write_text(Path(path), json.dumps(document, indent=2, allow_nan=False) + "\n", _ANY_FILE)
 
 
 def parameters_to_dict(parameters: ParameterSet) -> dict[str, Any]:
-    """The set as the JSON object of its file."""
+    """A parameter set as the JSON object of its file.
+
+    Parameters
+    ----------
+    parameters
+        The set. Its time, if it has one, must have a zone.
+
+    Returns
+    -------
+    Plain dicts, lists, text and numbers, with the keys of `extra` among the rest.
+    """
     time = parameters.time
     if time is not None and time.utcoffset() is None:
         raise RpmiError("time has no time zone.")
@@ -101,7 +129,17 @@ def _band_to_dict(band: BandParameters) -> dict[str, Any]:
 
 
 def parameters_from_dict(document: Mapping[str, Any]) -> ParameterSet:
-    """The set that a file's JSON object describes. Unknown keys are kept in `extra`."""
+    """The parameter set that a file's JSON object describes.
+
+    Parameters
+    ----------
+    document
+        The object, as `json.load` gives it.
+
+    Returns
+    -------
+    The set, with all other keys kept in `extra`. A bad value raises `RpmiError`.
+    """
     if not isinstance(document, Mapping) or document.get("format", FORMAT) != FORMAT:
         raise RpmiError(f'not a parameter file: its "format" must be "{FORMAT}".')
     rest = {key: value for key, value in document.items() if key != "format"}

@@ -11,9 +11,23 @@ from rpmi.core.scattering.doubling import mean_attenuation
 def path_radiance_from_sky(
     sky_radiance: ArrayLike, beam_transmittance: ArrayLike, view_zenith_deg: ArrayLike
 ) -> FloatArray:
-    """What a nadir sensor sees of the air, from the sky at the same scattering angle (eq. 11).
+    """Path radiance from the sky's radiance at the same scattering angle (Rogers 1973, eq. 11).
 
-    The line of sight's air mass comes from `air_mass`: the report's 1 / cos β is 8% long at 84°.
+    The line of sight's air mass comes from `air_mass`, since the report's 1 / cos β is 8% too long
+    at 84°.
+
+    Parameters
+    ----------
+    sky_radiance
+        The sky's radiance, in W/m²/sr.
+    beam_transmittance
+        The transmittance of one air mass, which is under 1.
+    view_zenith_deg
+        The zenith angle at which the sky was read.
+
+    Returns
+    -------
+    The radiance that the air adds on the way to a nadir sensor, in W/m²/sr.
     """
     along_sight = np.power(beam_transmittance, air_mass(view_zenith_deg))
     return np.asarray(
@@ -22,9 +36,20 @@ def path_radiance_from_sky(
 
 
 def mean_sunlight(beam_transmittance: ArrayLike, sun_zenith_deg: ArrayLike) -> FloatArray:
-    """T of eq. 13: the share of the beam that reaches the scatterers, on average.
+    """The share of the beam that reaches the scatterers on average (T of Rogers 1973, eq. 13).
 
-    Summed over exponential profiles of air and aerosol, or any others, it comes to this, because
-    what scatters at a height is also what has dimmed the beam above it.
+    The sum over any profiles of air and aerosol comes to (1 - τ^m) / (-m ln τ), because what
+    scatters at a height is also what has dimmed the beam above it.
+
+    Parameters
+    ----------
+    beam_transmittance
+        The transmittance of one air mass, τ.
+    sun_zenith_deg
+        The sun's zenith angle.
+
+    Returns
+    -------
+    The share, from 0 to 1.
     """
     return mean_attenuation(np.asarray(-np.log(beam_transmittance) * air_mass(sun_zenith_deg)))

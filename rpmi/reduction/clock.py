@@ -29,21 +29,27 @@ def clock_offsets(log: SessionLog, observations: Sequence[Observation]) -> Float
 
 
 def current_offset(log: SessionLog) -> float:
-    """What applies to readings yet to be taken."""
+    """The seconds to add to the times of readings that are yet to be taken."""
     open_ended = [event for event in log.events(EventKind.CLOCK_OFFSET) if event.until is None]
     return (open_ended[-1].value or 0.0) if open_ended else 0.0
 
 
 def true_overpasses(log: SessionLog, offsets: FloatArray) -> list[Overpass]:
-    """The passes in order; one marked by the laptop's clock moves with the readings around it."""
+    """The session's overpasses at their true times, in order.
+
+    One that was marked by the laptop's clock moves with the readings around it, whose `offsets` are
+    those that `clock_offsets` gives.
+    """
     raw = np.array([observation.time.timestamp() for observation in log.observations])
 
     def corrected(overpass: Overpass) -> Overpass:
         if not overpass.marked:
             return overpass
         seconds = overpass.time.timestamp()
-        later = len(raw) and seconds <= raw[-1]
-        offset = offsets[np.abs(raw - seconds).argmin()] if later else current_offset(log)
+        if len(raw) and seconds <= raw[-1]:
+            offset = offsets[np.abs(raw - seconds).argmin()]
+        else:
+            offset = current_offset(log)
         return replace(overpass, time=overpass.time + timedelta(seconds=float(offset)))
 
     return sorted(map(corrected, log.overpasses), key=lambda overpass: overpass.time)

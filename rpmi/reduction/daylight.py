@@ -15,25 +15,51 @@ from rpmi.reduction.calibration.solar_constant import solar_constant
 from rpmi.reduction.day import Day
 from rpmi.reduction.series import Series
 
-_SHARE_SCATTERED_DOWN = 0.5  # of what the beam loses; Table 4 of Rogers 1973 gives 0.44 to 0.49
+# This share of what the beam loses comes down as sky light. Rogers 1973, Table 4, has 0.44 to 0.49.
+_SHARE_SCATTERED_DOWN = 0.5
+# A day's median transmittance below this is no clear sky's, in our judgement.
+_LEAST_CLEAR_TRANSMITTANCE = 0.05
+# Where the sun was not read, each optical depth is its value at 1 µm times a power of wavelength.
+# The air's is a customary fit at sea level. The aerosol's is Ångström's law with his exponent, for
+# what is a clear day in our judgement.
+_RAYLEIGH_DEPTH_AT_1_UM = 0.0088
+_RAYLEIGH_EXPONENT = 4.05
+_AEROSOL_DEPTH_AT_1_UM = 0.05
+_ANGSTROM_EXPONENT = 1.3
 
 
 @dataclass(frozen=True, eq=False)
 class Carried:
-    """Irradiance carried to other times, in W/m²."""
+    """Irradiance carried from its readings to other times, with one entry for each time.
+
+    Attributes
+    ----------
+    value, noise
+        The irradiance, and its standard uncertainty from noise and zero, in W/m².
+    age_s
+        The time to the farthest reading that it rests on.
+    beam_share
+        The share of the irradiance that comes straight from the sun.
+    change
+        The relative uncertainty from what the sky did in between.
+    is_suspect, is_under_cloud
+        Whether it rests on a suspect reading, and whether there was cloud at either time.
+    """
 
     value: FloatArray
     noise: FloatArray
     age_s: FloatArray
     beam_share: FloatArray
     change: FloatArray
-    """The relative uncertainty from what the sky did in between."""
     is_suspect: NDArray[np.bool_]
     is_under_cloud: NDArray[np.bool_]
 
 
 class Daylight:
-    """Only ratios of this clear-sky model are used, so its level never matters."""
+    """Carries a day's readings to other times, along a simple model of the clear sky.
+
+    Only ratios of the model are used, so its level never matters.
+    """
 
     def __init__(self, day: Day) -> None:
         self.day = day
@@ -41,10 +67,11 @@ class Daylight:
 
     @cached_property
     def fits(self) -> list[HalfDayFit]:
+        """The day's Langley fits."""
         return langley_fits(self.day)
 
     def transmittance(self, band: Band) -> float:
-        """The day's usual τ; a typical one for the wavelength where the sun was not read."""
+        """The day's median beam transmittance, or a typical one if the sun was not read."""
         if band.name not in self._transmittances:
             self._transmittances[band.name] = self._usual_transmittance(band)
         return self._transmittances[band.name]
@@ -55,25 +82,36 @@ class Daylight:
         if len(beam):
             h0 = solar_constant(self.day, self.fits, band, self.day.local_date(beam.seconds[0]))
             if h0:
-                each = beam_transmittance(
+                transmittances = beam_transmittance(
                     beam.value * beam.distance_au**2, h0.h0_1au, beam.air_mass
                 )
-                if 0.05 < np.median(each) < 1:
-                    return float(np.median(each))
+                if _LEAST_CLEAR_TRANSMITTANCE < np.median(transmittances) < 1:
+                    return float(np.median(transmittances))
         microns = band.center_nm / 1000
-        return float(np.exp(-0.0088 * microns**-4.05 - 0.05 * microns**-1.3))
+        rayleigh_depth = _RAYLEIGH_DEPTH_AT_1_UM * microns**-_RAYLEIGH_EXPONENT
+        aerosol_depth = _AEROSOL_DEPTH_AT_1_UM * microns**-_ANGSTROM_EXPONENT
+        return float(np.exp(-rayleigh_depth - aerosol_depth))
 
     def shape(self, kind: Kind, band: Band, zenith_deg: ArrayLike) -> FloatArray:
-        """How a kind of reading goes with the sun's height; 1 where that is unknown."""
+        """How a kind of reading varies with the sun's zenith angle, as a share of H0.
+
+        It is 1 where the angle is unknown. Radiances vary as the global irradiance does.
+        """
         beam = self.transmittance(band) ** air_mass(zenith_deg)
         sky = _SHARE_SCATTERED_DOWN * (1 - beam) * np.cos(np.radians(zenith_deg))
-        shape = {Kind.H_SUN: beam, Kind.H_SKY: sky}.get(kind)
-        if shape is None:
+        if kind is Kind.H_SUN:
+            shape = beam
+        elif kind is Kind.H_SKY:
+            shape = sky
+        else:
             shape = global_irradiance(beam, sky, zenith_deg)
         return np.where(np.isnan(zenith_deg), 1.0, shape)
 
     def nearest(self, kind: Kind, band: Band, at: Series) -> Carried | None:
-        """The nearest reading of `kind`, adjusted for the sun's movement since."""
+        """The reading of `kind` nearest to each of `at`, adjusted for the sun's movement since.
+
+        The result is None if the day has no such reading in that band.
+        """
         source = self.day.series(kind, band.name)
         if not len(source):
             return None
@@ -95,7 +133,10 @@ class Daylight:
         )
 
     def sun_and_sky(self, band: Band, at: Series) -> Carried | None:
-        """H_sun cos Z + H_sky (Rogers 1973, eq. 8); NaN where the sun's angle is unknown."""
+        """H_sun cos Z + H_sky at the times of `at` (Rogers 1973, eq. 8).
+
+        It is NaN where the sun's angle is unknown, and None if the day lacks either reading.
+        """
         beam, sky = self.nearest(Kind.H_SUN, band, at), self.nearest(Kind.H_SKY, band, at)
         if beam is None or sky is None:
             return None

@@ -19,6 +19,8 @@ from rpmi.reduction.series import Series
 
 
 class Method(StrEnum):
+    """How a reflectance was found: by H_sun and H_sky, by global irradiance, or from panels."""
+
     SUN_SKY = "sun_sky"
     GLOBAL = "global"
     PANEL = "panel"
@@ -26,7 +28,19 @@ class Method(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class MethodResults:
-    """One method's reflectances in one band. The arrays run over the radiances `seen`."""
+    """One method's reflectances in one band. The arrays run over the radiances `seen`.
+
+    Attributes
+    ----------
+    value, budget
+        The reflectances, and their standard uncertainties by cause in units of reflectance.
+    age_s
+        The time to the farthest reading that each rests on.
+    rests_on_suspect, is_under_cloud
+        Whether its light comes from a suspect reading, and whether there was cloud.
+    residuals
+        With panels, each one's reflectance less that of the line, by the panel's name.
+    """
 
     method: Method
     seen: Series
@@ -34,19 +48,22 @@ class MethodResults:
     budget: Mapping[str, FloatArray]
     age_s: FloatArray
     rests_on_suspect: NDArray[np.bool_]
-    """The light that it was made with comes from a suspect reading."""
     is_under_cloud: NDArray[np.bool_]
     residuals: Sequence[Mapping[str, float]] = ()
 
     @cached_property
     def uncertainty(self) -> FloatArray:
+        """The standard uncertainty of each reflectance, from all causes."""
         return np.asarray(np.hypot.reduce(np.abs(list(self.budget.values()))))
 
 
 def method_results(
     light: Daylight, band: Band, seen: Series, *, panels: bool
 ) -> list[MethodResults]:
-    """By each method that the readings allow; by transfer calibration only with `panels`."""
+    """The reflectances of the radiances `seen`, by each method that the readings allow.
+
+    Transfer calibration is among the methods only with `panels`.
+    """
     if not len(seen):
         return []
     results = []
@@ -72,7 +89,7 @@ def _by_irradiance(method: Method, seen: Series, light: Carried, angle_deg: floa
     budget = {
         "noise": np.hypot(gain * seen.noise, value * light.noise / light.value),
         "zero": gain * seen.zero_error,
-        "k_factors": value * uncertainty.K_RELATIVE,  # the scale that K1 and K2 share cancels
+        "k_factors": value * uncertainty.K_RELATIVE,  # The scale that K1 and K2 share cancels.
         "angle": value * slant * np.radians(angle_deg),
         "changing_sky": value * light.change,
     }
@@ -82,7 +99,7 @@ def _by_irradiance(method: Method, seen: Series, light: Carried, angle_deg: floa
 
 
 def _by_panels(seen: Series, line: Transferred) -> MethodResults:
-    budget = {  # K1 is in both target and panel, and cancels
+    budget = {  # K1 is in both target and panel, and cancels.
         "noise": np.hypot(line.gain * seen.noise, line.panel_noise),
         "zero": line.gain * seen.zero_error,
         "panel": line.panel_error,

@@ -31,7 +31,10 @@ def find_profile(own: Mapping[str, Profile], name: str) -> Profile:
 
 
 def add_profile(logbook: Logbook, profile: Profile, replace: bool = False) -> bool:
-    """False if the logbook has this very profile already."""
+    """Store a profile, and return whether the logbook lacked this very one.
+
+    Another profile with the same id gives way only with `replace`, and must lose no band.
+    """
     if profile.id.casefold() in BUILT_IN:
         raise RpmiError(f"{profile.id} is a built-in instrument. Give yours another id.")
     with logbook.transaction():

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rpmi.core.arrays import FloatArray
 
+# A reading farther away in time than this no longer stands for the light, in our judgement.
 STALE_AFTER_S = 15 * 60
 
 IndexArray = NDArray[np.intp]
@@ -15,22 +16,32 @@ IndexArray = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One entry per band reading."""
+    """Calibrated readings, with one entry for each band reading. Indexing it selects entries.
+
+    Attributes
+    ----------
+    position, row
+        The reading's index among the day's readings, and its observation's among the observations.
+    seconds
+        The true time, since 1970.
+    value
+        The calibrated value, in W/m² or W/m²/sr.
+    noise, zero_error
+        Its standard uncertainties in that unit, from scatter or reading a needle, and from the
+        zero.
+    zenith_deg, air_mass
+        Those of the sun. They are NaN where neither place nor protractor gives them.
+    distance_au
+        The Earth-Sun distance.
+    """
 
     position: IndexArray
-    """Among all the day's readings."""
     row: IndexArray
-    """Of its observation, among the day's."""
     seconds: FloatArray
-    """True time, since 1970."""
     value: FloatArray
-    """W/m² or W/m²/sr."""
     noise: FloatArray
-    """Standard uncertainty of `value` from scatter or from reading a needle."""
     zero_error: FloatArray
-    """Standard uncertainty of `value` from the zero."""
     zenith_deg: FloatArray
-    """The sun's; NaN where neither place nor protractor gives it."""
     air_mass: FloatArray
     distance_au: FloatArray
 
@@ -46,6 +57,7 @@ class Series:
 
 
 def nearest_in_time(ordered: FloatArray, seconds: ArrayLike) -> IndexArray:
+    """For each of `seconds`, the index of the closest of the `ordered` times. A tie goes early."""
     seconds = np.asarray(seconds, dtype=float)
     after = np.minimum(np.searchsorted(ordered, seconds), len(ordered) - 1)
     before = np.maximum(after - 1, 0)

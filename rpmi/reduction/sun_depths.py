@@ -1,4 +1,4 @@
-"""Aerosol depth and water from each H_sun reading, as a sun photometer gives them."""
+"""Aerosol optical depth and water from each H_sun reading, as a sun photometer gives them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,19 @@ from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
 from rpmi.reduction.profiles import spectral_bands
 
+# A Microtops takes the aerosol in its water channel from this channel, which water leaves clear.
 _WINDOW_NM = 870
-_WIDEST_FILTER_NM, _CLEAR_WINDOWS_END_NM = 30, 1000
+# In our judgement a filter that is wider or redder than these lies in no window between the gases.
+_WIDEST_FILTER_NM = 30
+_CLEAR_WINDOWS_END_NM = 1000
+# Two instruments that read within this time see the same air, in our judgement.
 _SAME_AIR_S = 1800
 
 
 @dataclass(frozen=True)
 class SunDepth:
+    """One H_sun reading's vertical optical depths, and in a water channel the cm of water."""
+
     time: datetime
     band: str
     air_mass: float
@@ -36,7 +42,11 @@ class SunDepth:
 
 
 def sun_depths(day: Day) -> list[SunDepth]:
-    """By the calibration in force; only a band without one goes by the day's Langley fits."""
+    """The optical depths from each usable H_sun reading, in order of time.
+
+    The aerosol's is ln(H0 / H_sun) over the air mass, less the air's and the gases'. H0 comes from
+    the calibration in force, and from the day's Langley fits only in a band that has none.
+    """
     known, found = conditions(day.trusted_details), []
     pressure, fits = known.pressure_hpa, langley_fits(day)
     gases = Gases(pressure, known.ozone_du, known.water_cm)
@@ -50,50 +60,58 @@ def sun_depths(day: Day) -> list[SunDepth]:
         beam = beam[np.isfinite(beam.air_mass)]
         if h0 is None or band.name not in modelled:
             continue
-        slant = np.log(h0.h0_1au / (beam.value * beam.distance_au**2))
+        slant_depths = np.log(h0.h0_1au / (beam.value * beam.distance_au**2))
         spectral = modelled[band.name]
         air = spectral.rayleigh_depth * pressure / SEA_LEVEL_HPA
         in_gas = band.width_nm > _WIDEST_FILTER_NM or band.center_nm > _CLEAR_WINDOWS_END_NM
         ozone = float(spectral.absorption("ozone", known.ozone_du, pressure))
         sees_water = band.is_water_channel
-        columns = (beam.row, beam.air_mass, slant, day.suspect[beam.position])
-        for row, mass, loss, is_suspect in zip(*(c.tolist() for c in columns), strict=True):
+        columns = (beam.row, beam.air_mass, slant_depths, day.suspect[beam.position])
+        for row, mass, slant_depth, is_suspect in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
             gas = float(gases.absorption(spectral, 0, mass, mass)) / mass if in_gas else 0.0
-            aerosol, water = None if sees_water else loss / mass - air - ozone - gas, None
+            aerosol = None if sees_water else slant_depth / mass - air - ozone - gas
+            water = None
             if aerosol is not None and band.center_nm == _WINDOW_NM:
                 in_window[row] = aerosol
             if sees_water and day.profile.water_constants and row in in_window:
-                k, b, c = day.profile.water_constants
-                aerosol = c * in_window[row]
-                water = (max(0.0, loss - aerosol * mass) / k) ** (1 / b) / mass
+                # The water's slant depth is strength * (water * mass) ** power.
+                strength, power, aerosol_ratio = day.profile.water_constants
+                aerosol = aerosol_ratio * in_window[row]
+                water = (max(0.0, slant_depth - aerosol * mass) / strength) ** (1 / power) / mass
             values = (mass, aerosol, air, round(ozone, 6), water, gas, is_suspect)
             found.append(SunDepth(day.times[row], band.name, *values))
-    return sorted(found, key=lambda one: one.time)
+    return sorted(found, key=lambda depth: depth.time)
 
 
 def depths_beside(day: Day, own: Sequence[SunDepth], other: Day) -> Iterator[float | None]:
-    """The other session's depth at each one's wavelength, if it has one within half an hour."""
-    own_nm, other_nm = ({b.name: b.center_nm for b in one.profile.bands} for one in (day, other))
+    """The `other` session's aerosol optical depth at the time and wavelength of each of `own`.
+
+    It is None if that session has no reading within half an hour, and NaN beyond its bands.
+    """
+    own_nm = {band.name: band.center_nm for band in day.profile.bands}
+    other_nm = {band.name: band.center_nm for band in other.profile.bands}
     spectra: dict[float, list[tuple[float, float]]] = {}
-    for one in sun_depths(other):
-        if (depth := one.aerosol_depth or 0) > 0 and not one.is_suspect:
-            spectra.setdefault(one.time.timestamp(), []).append((other_nm[one.band], depth))
-    for one in own:
-        now = one.time.timestamp()
+    for reading in sun_depths(other):
+        if (depth := reading.aerosol_depth or 0) > 0 and not reading.is_suspect:
+            spectra.setdefault(reading.time.timestamp(), []).append((other_nm[reading.band], depth))
+    for reading in own:
+        now = reading.time.timestamp()
         gap, nearest = min(((abs(then - now), then) for then in spectra), default=(np.inf, 0))
         if gap > _SAME_AIR_S:
             yield None
         else:
             nm, depths = np.log(sorted(spectra[nearest])).T
-            yield float(np.exp(np.interp(np.log(own_nm[one.band]), nm, depths, np.nan, np.nan)))
+            yield float(np.exp(np.interp(np.log(own_nm[reading.band]), nm, depths, np.nan, np.nan)))
 
 
 def mean_differences(own: Sequence[SunDepth], beside: Sequence[float | None]) -> dict[str, float]:
-    """Ours less theirs, by band."""
+    """By band, the mean of our aerosol optical depths less those that `depths_beside` gave."""
     gaps: dict[str, list[float]] = {}
-    for one, other in zip(own, beside, strict=True):
-        if one.is_suspect:
+    for reading, other in zip(own, beside, strict=True):
+        if reading.is_suspect:
             continue
-        if one.aerosol_depth is not None and other is not None and np.isfinite(other):
-            gaps.setdefault(one.band, []).append(one.aerosol_depth - other)
+        if reading.aerosol_depth is not None and other is not None and np.isfinite(other):
+            gaps.setdefault(reading.band, []).append(reading.aerosol_depth - other)
     return {band: float(np.mean(values)) for band, values in gaps.items()}

@@ -9,20 +9,30 @@ from numpy.typing import ArrayLike
 from rpmi.core.arrays import FloatArray
 from rpmi.records import Details, Reading
 
-K_ABSOLUTE = 0.05  # the scale that all of a unit's K factors share (Rogers 1973, 2.1.1)
-K_RELATIVE = 0.02  # one K factor against another
-BY_EYE = 0.005  # a reading that comes without its scatter
-PANEL = 0.01  # a typed or certified reflectance, relative
+# These two are relative, and come from Rogers 1973, 2.1.1.
+K_ABSOLUTE = 0.05  # It is that of the scale which all of a unit's K factors share.
+K_RELATIVE = 0.02  # It is that of one K factor against another.
+
+# The rest are our judgement.
+BY_EYE = 0.005  # It is relative, of a reading that comes without its scatter.
+PANEL = 0.01  # It is relative, of a typed or certified reflectance.
 LEVELLING_DEG = 0.5
 PROTRACTOR_DEG = 0.5
-CLOCK_DEG = 0.05
+CLOCK_DEG = 0.05  # It is that of the sun's angle from the time and the place.
 
 _ZERO_SHARE_OF_RANGE = 0.0002
 _SKY_CHANGE_IN_A_MINUTE = 0.002
+# The sun climbs from 0 to 0.25° a minute, by the place and the hour.
+_USUAL_CLIMB_DEG_PER_MINUTE = 0.1
+_LARGEST_CLIMB_ERROR_DEG = 10
 
 
 def noise(readings: Sequence[Reading], net_indications: FloatArray) -> FloatArray:
-    """Of each indication: from its scatter if it has one, and else as if read by eye."""
+    """Each indication's standard uncertainty from noise, in the meter's unit.
+
+    It comes from the reading's scatter if it has one, and is else that of a needle read by eye.
+    `net_indications` are the indications less their zeros.
+    """
     of_the_mean = [
         math.nan if reading.scatter is None else reading.scatter / math.sqrt(reading.samples)
         for reading in readings
@@ -31,19 +41,25 @@ def noise(readings: Sequence[Reading], net_indications: FloatArray) -> FloatArra
 
 
 def zero(readings: Sequence[Reading]) -> FloatArray:
+    """Each indication's standard uncertainty from its zero, in the meter's unit."""
     drifts = np.array([reading.zero_drift for reading in readings])
     ranges = np.array([reading.range or 0.0 for reading in readings])
     return np.asarray(np.hypot(drifts / 2, _ZERO_SHARE_OF_RANGE * ranges))
 
 
 def sun_angle_deg(details: Details, protractor_age_s: ArrayLike = 0.0) -> FloatArray:
-    """Since the protractor was read, the sun has moved up to a quarter of a degree a minute."""
+    """The standard uncertainty of the sun's zenith angle, in degrees.
+
+    Without a place it grows with `protractor_age_s`, the time since the protractor was read.
+    """
     if details.place:
         return np.full(np.shape(protractor_age_s), CLOCK_DEG)
-    moved_deg = np.minimum(0.1 * np.asarray(protractor_age_s) / 60, 10)
+    moved_deg = np.minimum(
+        _USUAL_CLIMB_DEG_PER_MINUTE * np.asarray(protractor_age_s) / 60, _LARGEST_CLIMB_ERROR_DEG
+    )
     return np.asarray(np.hypot(PROTRACTOR_DEG, moved_deg))
 
 
 def sky_change(age_s: ArrayLike) -> FloatArray:
-    """Relative change of the light over a time, as a random walk."""
+    """The relative standard deviation of the light over `age_s` seconds, as a random walk."""
     return np.asarray(_SKY_CHANGE_IN_A_MINUTE * np.sqrt(np.abs(age_s) / 60))

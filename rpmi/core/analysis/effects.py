@@ -5,14 +5,40 @@ from rpmi.core.correction import Coefficients, toa_reflectance
 
 
 def equivalent_change(reflectance: AnyArray, coefficients: Coefficients) -> AnyArray:
-    """The change of reflectance that would look the same with no atmosphere (eq. 6.5)."""
+    """The change of reflectance that would look the same with no atmosphere.
+
+    This is eq. 6.5 of Isaacs and Chang 1975.
+
+    Parameters
+    ----------
+    reflectance
+        Surface reflectance, as a fraction.
+    coefficients
+        What the atmosphere does in the band.
+
+    Returns
+    -------
+    The top-of-atmosphere reflectance less `reflectance`.
+    """
     return toa_reflectance(reflectance, coefficients) - operand(reflectance)
 
 
 def contrast_modification(
     target: AnyArray, background: AnyArray, coefficients: Coefficients
 ) -> AnyArray:
-    """Apparent contrast over inherent contrast (eq. 6.6 to 6.8); also where the two are equal."""
+    """Apparent contrast over inherent contrast (Isaacs and Chang 1975, eq. 6.6 to 6.8).
+
+    Parameters
+    ----------
+    target, background
+        Their surface reflectances, as fractions. They may be equal.
+    coefficients
+        What the atmosphere does in the band.
+
+    Returns
+    -------
+    The factor by which the atmosphere multiplies `(target - background) / background`.
+    """
     target, background = operand(target), operand(background)
     trapped = (1 - coefficients.spherical_albedo * target) * (
         1 - coefficients.spherical_albedo * background
@@ -31,7 +57,19 @@ def ratio_modification(
     other_reflectance: AnyArray,
     other: Coefficients,
 ) -> AnyArray:
-    """The apparent ratio of two bands over the true one (eq. 6.11)."""
+    """The apparent ratio of two bands over the true one (Isaacs and Chang 1975, eq. 6.11).
+
+    Parameters
+    ----------
+    reflectance, coefficients
+        The surface reflectance as a fraction, and the atmosphere, in the numerator's band.
+    other_reflectance, other
+        The same in the denominator's band.
+
+    Returns
+    -------
+    The factor by which the atmosphere multiplies the ratio.
+    """
     apparent = toa_reflectance(reflectance, coefficients) / toa_reflectance(
         other_reflectance, other
     )

@@ -12,27 +12,57 @@ import numpy as np
 from rpmi.core.arrays import FloatArray
 from rpmi.core.errors import RpmiError
 
+# These limits are our judgement.
 _FEWEST_PIXELS = 30
+# A pixel is thresholded where the lines are closer than this share of their usual gap.
 _SMALLEST_SHARE_OF_GAP = 0.1
 _MOST_THRESHOLDED = 0.3
-_WORST_SCATTER = 0.5  # of cells; the two segments then overlap by half
+_WORST_SCATTER = 0.5  # With this scatter of cells, the two segments overlap by half.
+_BEST_PAIRS_TO_EXTEND = 4
 
 
 @dataclass(frozen=True)
 class SegmentErrors:
-    """Potter's statistics, as shares of the difference between the two levels (eq. 3 to 6)."""
+    """How well one segment gives back its own haze level (Potter 1984, eq. 3 to 6).
+
+    The errors are shares of the difference between the clear and the hazy level.
+
+    Attributes
+    ----------
+    correlation
+        The correlation coefficient of the segment's regression.
+    thresholded
+        The share of the pixels at which the two lines are too close to be used.
+    bias, scatter
+        The mean and the standard deviation of the pixels' errors.
+    cell_error
+        The root mean square of the cells' errors.
+    """
 
     correlation: float
     thresholded: float
     bias: float
     scatter: float
     cell_error: float
-    """Root mean square, over cells."""
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelCorrelation:
-    """The clear and the hazy regression of band `y` on the bands `x`: intercept, then slopes."""
+    """The clear and the hazy regression of one band on others (Potter 1984).
+
+    Attributes
+    ----------
+    x, y
+        The indices of the bands that predict, and of the band that is predicted.
+    clear_line, hazy_line
+        Each regression's intercept, and then its slopes.
+    threshold
+        The least gap between the lines at which a pixel is used, in the pixels' unit.
+    brightest
+        The highest value over both segments in each band of `x`, and then in `y`.
+    errors
+        Those of the clear segment and of the hazy one.
+    """
 
     x: tuple[int, ...]
     y: int
@@ -40,16 +70,26 @@ class ChannelCorrelation:
     hazy_line: FloatArray
     threshold: float
     brightest: tuple[float, ...]
-    """In the bands `x`, then `y`, over both segments."""
     errors: tuple[SegmentErrors, ...] = ()
-    """Of the clear segment, and of the hazy."""
 
     @property
     def cell_error(self) -> float:
-        return float(np.sqrt(np.mean([one.cell_error**2 for one in self.errors])))
+        """The root mean square of `SegmentErrors.cell_error` over both segments."""
+        return float(np.sqrt(np.mean([segment.cell_error**2 for segment in self.errors])))
 
     def share(self, pixels: FloatArray) -> FloatArray:
-        """0 on the clear line and 1 on the hazy (eq. 1B); NaN where the lines are too close."""
+        """Where each pixel lies between the clear and the hazy line (Potter 1984, eq. 1B).
+
+        Parameters
+        ----------
+        pixels
+            The image by band, row and column, in the unit of the segments.
+
+        Returns
+        -------
+        By row and column, 0 on the clear line and 1 on the hazy. It is NaN where they are too
+        close.
+        """
         clear, gap = (
             float(line[0])
             + sum(float(slope) * pixels[band] for slope, band in zip(line[1:], self.x, strict=True))
@@ -60,7 +100,21 @@ class ChannelCorrelation:
         )
 
     def cell_shares(self, pixels: FloatArray, cell: int) -> FloatArray:
-        """Pixels brighter than the segments, such as cloud, count only for want of others."""
+        """The mean of `share` over square cells.
+
+        Pixels brighter than the segments, such as cloud, count only in a cell that has no others.
+
+        Parameters
+        ----------
+        pixels
+            The image by band, row and column, in the unit of the segments.
+        cell
+            The side of a cell, in pixels.
+
+        Returns
+        -------
+        One value for each cell. The last row and column of cells may be smaller.
+        """
         share = self.share(pixels)
         limits = zip((*self.x, self.y), self.brightest, strict=True)
         known = np.all([pixels[band] <= top for band, top in limits], axis=0)
@@ -69,12 +123,12 @@ class ChannelCorrelation:
 
 
 def cell_means(values: FloatArray, cell: int) -> FloatArray:
-    """Over squares of `cell` pixels, leaving NaN out. The last row and column may be smaller."""
+    """The means over squares of `cell` pixels, without NaN."""
     known = np.isfinite(values)
     rows, columns = (np.arange(0, size, cell) for size in values.shape)
     total, count = (
-        np.add.reduceat(np.add.reduceat(one, rows, 0, dtype=np.float32), columns, 1)
-        for one in (np.where(known, values, 0), known)
+        np.add.reduceat(np.add.reduceat(summed, rows, 0, dtype=np.float32), columns, 1)
+        for summed in (np.where(known, values, 0), known)
     )
     return np.asarray(total / np.where(count > 0, count, np.nan))
 
@@ -107,7 +161,9 @@ class _Segments:
         middle = np.append(1, (self.moments[0][0] + self.moments[1][0])[bands] / 2)
         floor = max(self.smallest_gaps[y], 1e-6 * abs(self.moments[0][0][y]))
         threshold = max(floor, _SMALLEST_SHARE_OF_GAP * abs((lines[1] - lines[0]) @ middle))
-        brightest = tuple(max(float(np.nanmax(one[band])) for one in self.both) for band in (*x, y))
+        brightest = tuple(
+            max(float(np.nanmax(segment[band])) for segment in self.both) for band in (*x, y)
+        )
         fitted = ChannelCorrelation(x, y, lines[0], lines[1], float(threshold), brightest)
         return replace(
             fitted,
@@ -136,10 +192,27 @@ def rank_channels(
     several: bool = False,
     smallest_gaps: Sequence[float] | None = None,
 ) -> list[ChannelCorrelation]:
-    """Every pair of channels, best first by its error in cells of the two segments.
+    """Rank the pairs of channels by how well they tell clear from hazy (Potter 1984).
 
-    `bands` fixes the choice: the X bands, then Y. With `several`, Y is also regressed on more
-    channels at once. Pixels are thresholded where the lines are within a band's `smallest_gaps`.
+    Parameters
+    ----------
+    clear, hazy
+        Two segments of like ground, by band, row and column, in one unit. NaN marks a missing
+        pixel.
+    cell
+        The side of a cell, in pixels.
+    bands
+        Indices that fix the choice: those of the X bands, and then that of Y.
+    several
+        Whether to regress Y on several channels at once too.
+    smallest_gaps
+        For each band, the least gap between the lines at which a pixel is used, in the pixels'
+        unit.
+
+    Returns
+    -------
+    The regressions, with the smallest `cell_error` first. `RpmiError` is raised if none of them
+    separates the segments.
     """
     count = len(clear)
     if count < 2 or len(hazy) != count:
@@ -147,18 +220,19 @@ def rank_channels(
     segments = _Segments(clear, hazy, cell, smallest_gaps or [0.0] * count)
     choices = [tuple(bands)] if bands else list(permutations(range(count), 2))
     found = sorted(
-        (segments.fit(one[:-1], one[-1]) for one in choices), key=lambda one: one.cell_error
+        (segments.fit(choice[:-1], choice[-1]) for choice in choices),
+        key=lambda fit: fit.cell_error,
     )
     if several and not bands:
-        for y in dict.fromkeys(one.y for one in found[:4]):
-            best = next(one for one in found if one.y == y)
+        for y in dict.fromkeys(fit.y for fit in found[:_BEST_PAIRS_TO_EXTEND]):
+            best = next(fit for fit in found if fit.y == y)
             while rest := [band for band in range(count) if band not in (*best.x, y)]:
                 best = min(
                     (segments.fit((*best.x, band), y) for band in rest),
-                    key=lambda one: one.cell_error,
+                    key=lambda fit: fit.cell_error,
                 )
                 found.append(best)
-        found.sort(key=lambda one: one.cell_error)
+        found.sort(key=lambda fit: fit.cell_error)
     if not found[0].cell_error < _WORST_SCATTER:
         raise RpmiError(
             "The clear and the hazy segment are too alike to separate in "

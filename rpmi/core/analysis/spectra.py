@@ -12,13 +12,31 @@ from rpmi.core.errors import RpmiError
 from rpmi.core.scattering.atmosphere import Geometry
 from rpmi.core.scattering.given_atmosphere import Atmosphere
 
+# Each is a centre and a width: water's band at 940 nm, and a window on either side of it.
 _WATER_CHANNELS_NM = ((870, 20), (940, 20), (1030, 20))
 _WATER_LIMITS_CM = (0.02, 10.0)
+_WATER_BISECTIONS = 14  # They narrow those limits to 0.04%.
+_DARKEST_WINDOW = 0.02  # Darker ground shows too little of the water, in our judgement.
+
+_SUN_TEMPERATURE_K = 5772  # It is the IAU's nominal effective temperature.
+_SECOND_RADIATION_CONSTANT_NM_K = 1.4388e7  # It is h c / k, of Planck's law.
+_POINTS_ACROSS_A_BAND = 201
+# An inverted spectrum's cells lie between these, just inside the table of gases.
+_FIRST_CELL_NM = 305
+_LAST_CELL_NM = 2496
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """`wavelength_nm` rises."""
+    """A quantity by wavelength.
+
+    Attributes
+    ----------
+    wavelength_nm
+        The wavelengths, in rising order.
+    values
+        One value for each, such as a reflectance or a radiance in W/m²/sr/µm.
+    """
 
     wavelength_nm: FloatArray
     values: FloatArray
@@ -30,16 +48,30 @@ class Spectrum:
             raise RpmiError("A spectrum needs one value for each wavelength.")
 
     def covers(self, limits_nm: tuple[float, float]) -> bool:
+        """Whether the spectrum reaches from the lower of `limits_nm` to the upper."""
         return bool(
             self.wavelength_nm[0] <= limits_nm[0] and limits_nm[1] <= self.wavelength_nm[-1]
         )
 
     @property
     def span(self) -> str:
+        """The range of wavelengths as text, such as `400 to 900 nm`."""
         return f"{self.wavelength_nm[0]:g} to {self.wavelength_nm[-1]:g} nm"
 
     def band_mean(self, limits_nm: tuple[float, float], *, sunlit: bool = False) -> float:
-        """The mean between a band's limits (eq. 1). `sunlit` weights it by a sun of 5772 K."""
+        """The mean between a band's limits (Wilmarth, Rainey and Johnson 1978, eq. 1).
+
+        Parameters
+        ----------
+        limits_nm
+            The lower and the upper limit, which the spectrum must cover.
+        sunlit
+            Whether to weight the mean by the sun's spectrum, taken as a black body of 5772 K.
+
+        Returns
+        -------
+        The mean, in the unit of `values`.
+        """
         if not self.covers(limits_nm):
             raise RpmiError(
                 f"The spectrum, {self.span}, "
@@ -48,15 +80,31 @@ class Spectrum:
         inside = self.wavelength_nm[
             (self.wavelength_nm > limits_nm[0]) & (self.wavelength_nm < limits_nm[1])
         ]
-        grid = np.union1d(inside, np.linspace(*limits_nm, 201))
-        weights = grid**-5.0 / np.expm1(1.4388e7 / 5772 / grid) if sunlit else np.ones_like(grid)
+        grid = np.union1d(inside, np.linspace(*limits_nm, _POINTS_ACROSS_A_BAND))
+        weights = _black_body_sun(grid) if sunlit else np.ones_like(grid)
         values = np.interp(grid, self.wavelength_nm, self.values)
         return float(np.trapezoid(values * weights, grid) / np.trapezoid(weights, grid))
 
 
+def _black_body_sun(wavelength_nm: FloatArray) -> FloatArray:
+    """The shape of the sun's spectrum by Planck's law, on no particular scale."""
+    exponent = _SECOND_RADIATION_CONSTANT_NM_K / _SUN_TEMPERATURE_K / wavelength_nm
+    return np.asarray(wavelength_nm**-5.0 / np.expm1(exponent))
+
+
 @dataclass(frozen=True)
 class Likeness:
-    """`second = offset + scale * first`."""
+    """The regression of one spectrum on another: `second = offset + scale * first`.
+
+    Attributes
+    ----------
+    scale, offset
+        The line's slope, and its intercept in the second spectrum's unit.
+    r_squared
+        The square of the correlation coefficient, from 0 to 1.
+    points
+        The number of wavelengths that were compared.
+    """
 
     scale: float
     offset: float
@@ -65,16 +113,29 @@ class Likeness:
 
 
 def compare_spectra(first: Spectrum, second: Spectrum) -> Likeness:
-    """By least squares, at the coarser one's wavelengths where both have any."""
+    """Regress one spectrum on another by least squares.
+
+    Parameters
+    ----------
+    first, second
+        The spectra, in any units. They are compared where they overlap, at the wavelengths of the
+        coarser one.
+
+    Returns
+    -------
+    The line that gives `second` from `first`.
+    """
     low = max(first.wavelength_nm[0], second.wavelength_nm[0])
     high = min(first.wavelength_nm[-1], second.wavelength_nm[-1])
-    grids = [w[(w >= low) & (w <= high)] for w in (first.wavelength_nm, second.wavelength_nm)]
-    grid = min((one for one in grids if len(one) >= 3), key=len, default=None)
+    grids = [nm[(nm >= low) & (nm <= high)] for nm in (first.wavelength_nm, second.wavelength_nm)]
+    grid = min((points for points in grids if len(points) >= 3), key=len, default=None)
     if grid is None:
         raise RpmiError(
             f"The spectra have too little overlap in wavelength: {first.span} and {second.span}."
         )
-    x, y = (np.interp(grid, one.wavelength_nm, one.values) for one in (first, second))
+    x, y = (
+        np.interp(grid, spectrum.wavelength_nm, spectrum.values) for spectrum in (first, second)
+    )
     if not (np.ptp(x) and np.ptp(y)):
         raise RpmiError("A spectrum is constant where they overlap, so no scale can be fitted.")
     scale, offset = np.polyfit(x, y, 1)
@@ -99,11 +160,30 @@ def invert_spectrum(
     resolution_nm: float = 10.0,
     two_stream: bool = False,
 ) -> Spectrum:
-    """Ground reflectance from W/m²/sr/µm (eq. 18, or 32 and 33); NaN where the air is opaque."""
-    centres = np.arange(305 + resolution_nm / 2, 2496 - resolution_nm / 2, resolution_nm)
-    bands = [
-        band for nm in centres if radiance.covers((band := flat_band(nm, resolution_nm)).limits_nm)
-    ]
+    """Ground reflectance from a radiance spectrum (Wilmarth, Rainey and Johnson 1978, eq. 18).
+
+    Parameters
+    ----------
+    radiance
+        The radiance at the sensor, in W/m²/sr/µm.
+    atmosphere, geometry
+        The air, and the sun and the sensor.
+    distance_au
+        The Earth-Sun distance.
+    resolution_nm
+        The width of the cells in which the spectrum is corrected.
+    two_stream
+        Whether to use their rougher eq. 32 and 33 instead.
+
+    Returns
+    -------
+    The reflectance as a fraction, at the middle of each cell. It is NaN where the air is opaque.
+    """
+    centres = np.arange(
+        _FIRST_CELL_NM + resolution_nm / 2, _LAST_CELL_NM - resolution_nm / 2, resolution_nm
+    )
+    cells = [flat_band(nm, resolution_nm) for nm in centres]
+    bands = [cell for cell in cells if radiance.covers(cell.limits_nm)]
     if not bands:
         raise RpmiError(
             f"The spectrum, {radiance.span}, has no overlap with the model's 300 to 2500 nm."
@@ -113,8 +193,8 @@ def invert_spectrum(
     )
     found = atmosphere.coefficients(bands, geometry, two_stream=two_stream)
     ground = [
-        np.nan if one.is_opaque else surface_reflectance(seen, one)
-        for seen, one in zip(apparent, found, strict=True)
+        np.nan if coefficients.is_opaque else surface_reflectance(seen, coefficients)
+        for seen, coefficients in zip(apparent, found, strict=True)
     ]
     return Spectrum(np.array([np.mean(band.limits_nm) for band in bands]), np.array(ground))
 
@@ -122,7 +202,24 @@ def invert_spectrum(
 def precipitable_water(
     radiance: Spectrum, atmosphere: Atmosphere, geometry: Geometry, distance_au: float = 1.0
 ) -> float:
-    """The cm of water with which the ground at 940 nm lies in line with that at 870 and 1030 nm."""
+    """The water vapour above the ground, from the depth of its band at 940 nm.
+
+    It is the amount with which the corrected reflectance at 940 nm lies on the straight line
+    between those at 870 and 1030 nm.
+
+    Parameters
+    ----------
+    radiance
+        The radiance at the sensor, in W/m²/sr/µm.
+    atmosphere, geometry
+        The air, whose own water is ignored, and the sun and the sensor.
+    distance_au
+        The Earth-Sun distance.
+
+    Returns
+    -------
+    The precipitable water, in cm.
+    """
     bands = [flat_band(*channel) for channel in _WATER_CHANNELS_NM]
     apparent = _apparent(
         [radiance.band_mean(band.limits_nm) for band in bands], bands, geometry, distance_au
@@ -131,11 +228,12 @@ def precipitable_water(
     def excess(water_cm: float) -> float:
         wet = replace(atmosphere, gases=replace(atmosphere.gases, water_cm=water_cm))
         left, middle, right = map(surface_reflectance, apparent, wet.coefficients(bands, geometry))
-        if min(left, right) < 0.02:
+        if min(left, right) < _DARKEST_WINDOW:
             raise RpmiError(
                 "The ground is too dark near 940 nm to show the water vapour. "
                 "Is the radiance in W/m²/sr/µm?"
             )
+        # 940 nm lies 7/16 of the way from 870 to 1030 nm.
         return float(middle - (left * 9 + right * 7) / 16)
 
     dry, wet = _WATER_LIMITS_CM
@@ -143,7 +241,7 @@ def precipitable_water(
         raise RpmiError(
             f"No water column from {dry} to {wet:g} cm explains the spectrum at 940 nm."
         )
-    for _ in range(14):
+    for _ in range(_WATER_BISECTIONS):
         middle = float(np.sqrt(dry * wet))
         dry, wet = (middle, wet) if excess(middle) < 0 else (dry, middle)
     return middle

@@ -14,7 +14,8 @@ from rpmi.core.scattering.aerosols import AEROSOL_MODELS, Aerosol, aerosol
 from rpmi.core.scattering.atmosphere import Gases, Geometry, scatter, three_coefficients
 from rpmi.core.scattering.radiative_transfer import Response, rayleigh_phase
 
-# Each unknown and its cause. Their spreads stand where they are used.
+# Each unknown, and the cause under which a budget lists it. Each has a unit normal as its prior,
+# and is multiplied by its spread below, or by its error in `Conditions`.
 SHARED_UNKNOWNS = {
     "depth": "model",
     "exponent": "model",
@@ -33,9 +34,50 @@ SHARED_UNKNOWNS = {
 }
 BAND_UNKNOWNS = {"own_h0": "h0", "own_gas": "model", "own_depth": "model", "own_surround": "model"}
 
-TYPICAL_DEPTH = 0.15
-_PIVOT_NM = 650.0
-_DEPTH_STEP, _ALBEDO_STEP = 0.002, -0.002
+# The priors are our judgement of how far real air strays from the aerosol models. A spread is a
+# standard deviation, and is that of the logarithm unless it says otherwise.
+TYPICAL_DEPTH = 0.15  # It is the aerosol optical depth at 550 nm.
+_PIVOT_NM = 650.0  # The aerosol's spectrum tilts and bends about this wavelength.
+_DEPTH_SPREAD = 1.1
+_ANGSTROM_SPREAD = 0.2  # It is that of the exponent itself.
+_CURVATURE_SPREAD = 0.3  # It is that of the factor of ln(wavelength)² in ln(depth).
+# The absorbed share, 1 less the single-scattering albedo, strays by a floor and a part of itself.
+_ABSORPTION_SPREAD_FLOOR = 0.03
+_ABSORPTION_SPREAD_SHARE = 0.15
+_ABSORPTION_SLOPE_SPREAD = 0.7  # It is per unit of ln(wavelength), in units of that spread.
+# One band's depth strays from the smooth spectrum by a share, and by a small optical depth too.
+_BAND_DEPTH_SPREAD = 0.03
+_BAND_DEPTH_ERROR = 0.0008
+_THINNEST_DEPTH = 0.002  # It keeps that error finite as a share of a vanishing depth.
+_BAND_GAS_SPREAD = 0.1  # No band's response is known well enough to give its gases better.
+_BACKSCATTER_SPREAD = 0.15  # Real particles are no spheres, as those of a Mie model are.
+_AEROSOL_BACKSCATTER_OVER_AIR = 0.2  # It is for equal optical depths.
+
+# Ground that was not measured is taken for mixed farmland, with these reflectances.
+_FARMLAND_NM = (450, 680, 780, 1300, 2300)
+_FARMLAND_REFLECTANCE = (0.07, 0.11, 0.25, 0.27, 0.15)
+# The surround has one spread that all bands share, and one that is each band's own.
+_FARMLAND_SHARED_SPREAD = 0.5
+_FARMLAND_BAND_SPREAD = 0.3
+_MEASURED_SURROUND_SHARED_SPREAD = 0.1
+_MEASURED_SURROUND_BAND_SPREAD = 0.03
+# However low the view, the sky's light is taken to cross no more air masses of gas than this.
+_LONGEST_VIEW_AIR_MASS = 6.0
+
+# These bounds only keep a wild step of the fit within what can be computed.
+_LOG_DEPTH_BOUNDS = (-9, 4)
+_LOG_WATER_BOUNDS = (-6, 3)
+_LARGEST_LOG_SURROUND = 5
+_BRIGHTEST_SURROUND = 0.98
+_LARGEST_ABSORBED_SHARE = 0.9
+_ALBEDO_SOFTNESS = 0.003
+_LEAST_PRESSURE_HPA = 100
+_LEAST_OZONE_DU = 10
+_LEAST_SHARE_OF_SOLVED = 0.01
+
+# The solver's slopes are taken over these steps. The albedo's is downward, since it may be 1.
+_DEPTH_STEP = 0.002
+_ALBEDO_STEP = -0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +92,7 @@ class _Linearised:
 
     def at(self, depth: FloatArray, albedo: FloatArray) -> Response:
         moved = self.per_depth * (depth - self.depth) + self.per_albedo * (albedo - self.albedo)
-        return Response(*np.maximum(self.value + moved, 0.01 * self.value))
+        return Response(*np.maximum(self.value + moved, _LEAST_SHARE_OF_SOLVED * self.value))
 
 
 def _aerosols(wavelengths: FloatArray) -> list[list[Aerosol]]:
@@ -58,11 +100,18 @@ def _aerosols(wavelengths: FloatArray) -> list[list[Aerosol]]:
 
 
 def _extinction_and_albedo(aerosols: Sequence[Sequence[Aerosol]]) -> FloatArray:
-    return np.array([[(one.extinction, one.albedo) for one in row] for row in aerosols])[:, None]
+    return np.array([[(optics.extinction, optics.albedo) for optics in row] for row in aerosols])[
+        :, None
+    ]
 
 
 class ForwardModel:
-    """`bands` begins with the measured ones. Results run over model, trial and band."""
+    """Predicts the readings and the coefficients from a `state` of the unknowns.
+
+    A state runs over aerosol model, trial and unknown, and a result over model, trial and band.
+    `bands` holds the measured bands, and then those of `wanted` that are not among them. Call
+    `solve` for a geometry before asking for scattered light in it.
+    """
 
     def __init__(
         self,
@@ -74,7 +123,7 @@ class ForwardModel:
         self.measured = measured
         self.conditions = conditions
         self.geometry = geometry
-        self.bands = [one.band for one in measured]
+        self.bands = [measurement.band for measurement in measured]
         self.bands += [band for band in dict.fromkeys(wanted) if band not in self.bands]
         self.causes = [*SHARED_UNKNOWNS.values()]
         self.causes += [cause for cause in BAND_UNKNOWNS.values() for _ in self.bands]
@@ -83,6 +132,7 @@ class ForwardModel:
         self._scattering: dict[Geometry, _Linearised] = {}
 
     def unknown(self, state: FloatArray, name: str) -> FloatArray:
+        """One unknown of `state`, with a last axis of length 1 or of the number of bands."""
         if name in SHARED_UNKNOWNS:
             return state[..., [list(SHARED_UNKNOWNS).index(name)]]
         start = len(SHARED_UNKNOWNS) + list(BAND_UNKNOWNS).index(name) * len(self.bands)
@@ -91,62 +141,73 @@ class ForwardModel:
     def smooth_aerosol(
         self, state: FloatArray, wavelengths: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        """Depth and albedo: each model's own, tilted and bent as far as real aerosols stray."""
+        """The aerosol optical depth and the single-scattering albedo at `wavelengths` in nm."""
         return self._strayed(state, _extinction_and_albedo(_aerosols(wavelengths)), wavelengths)
 
     def _strayed(
         self, state: FloatArray, table: FloatArray, wavelengths: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        names = ("depth", "exponent", "curvature", "absorption", "absorption_slope")
-        depth, exponent, curvature, absorption, slope = (
-            self.unknown(state, name) for name in names
+        """Each model's own depth and albedo from `table`, tilted and bent by the unknowns."""
+        log_wavelength = np.log(wavelengths / _PIVOT_NM)
+        log_scale = (
+            _DEPTH_SPREAD * self.unknown(state, "depth")
+            - _ANGSTROM_SPREAD * self.unknown(state, "exponent") * log_wavelength
+            + _CURVATURE_SPREAD * self.unknown(state, "curvature") * log_wavelength**2
         )
-        away, lost = np.log(wavelengths / _PIVOT_NM), 1 - table[..., 1]
-        scale = np.exp(
-            np.clip(1.1 * depth - 0.2 * exponent * away + 0.3 * curvature * away**2, -9, 4)
-        )
-        lost = lost + (0.03 + 0.15 * lost) * (absorption + 0.7 * slope * away)
-        # Softly, so that the fit still feels its way where the albedo nears 1.
-        albedo = 1 - 0.003 * np.logaddexp(0, np.minimum(lost, 0.9) / 0.003)
-        return TYPICAL_DEPTH * table[..., 0] * scale, albedo
+        depth = TYPICAL_DEPTH * table[..., 0] * np.exp(np.clip(log_scale, *_LOG_DEPTH_BOUNDS))
+
+        absorbed = 1 - table[..., 1]
+        spread = _ABSORPTION_SPREAD_FLOOR + _ABSORPTION_SPREAD_SHARE * absorbed
+        tilt = _ABSORPTION_SLOPE_SPREAD * self.unknown(state, "absorption_slope") * log_wavelength
+        absorbed = absorbed + spread * (self.unknown(state, "absorption") + tilt)
+        absorbed = np.minimum(absorbed, _LARGEST_ABSORBED_SHARE)
+        # The albedo nears 1 smoothly, since a hard limit would leave the fit no slope to follow.
+        albedo = 1 - _ALBEDO_SOFTNESS * np.logaddexp(0, absorbed / _ALBEDO_SOFTNESS)
+        return depth, albedo
 
     @cached_property
     def _table(self) -> FloatArray:
         return _extinction_and_albedo(self.aerosols)
 
     def band_aerosol(self, state: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The aerosol optical depth and the single-scattering albedo in each band."""
         depth, albedo = self._strayed(state, self._table, self.wavelengths)
-        spread = 0.03 + 0.0008 / (depth + 0.002)  # a thin depth is relatively less sure
+        spread = _BAND_DEPTH_SPREAD + _BAND_DEPTH_ERROR / (depth + _THINNEST_DEPTH)
         return depth * np.exp(spread * self.unknown(state, "own_depth")), albedo
 
     def gases(self, state: FloatArray) -> Gases:
+        """The pressure, ozone and water, each moved from its given value by its unknown."""
         known = self.conditions
         pressure, ozone, water = (
             self.unknown(state, name) for name in ("pressure", "ozone", "water")
         )
         return Gases(
-            np.maximum(known.pressure_hpa + known.pressure_error_hpa * pressure, 100),
-            np.maximum(known.ozone_du + known.ozone_error_du * ozone, 10),
-            known.water_cm * np.exp(np.clip(known.water_error * water, -6, 3)),
+            np.maximum(
+                known.pressure_hpa + known.pressure_error_hpa * pressure, _LEAST_PRESSURE_HPA
+            ),
+            np.maximum(known.ozone_du + known.ozone_error_du * ozone, _LEAST_OZONE_DU),
+            known.water_cm * np.exp(np.clip(known.water_error * water, *_LOG_WATER_BOUNDS)),
         )
 
     def absorption(self, state: FloatArray, sun_zenith_deg: float) -> FloatArray:
+        """-ln of the gases' transmittance along the sun's beam."""
         gases = self.gases(state)
         return self._for_each_band(
-            state, [gases.on_the_way_down(b, sun_zenith_deg) for b in self.bands]
+            state, [gases.on_the_way_down(band, sun_zenith_deg) for band in self.bands]
         )
 
     def _for_each_band(self, state: FloatArray, absorptions: Sequence[FloatArray]) -> FloatArray:
-        """No band's response is known well enough to give its gases better than a tenth."""
+        """The bands' absorptions as one array, each moved by its band's own unknown."""
         return np.asarray(
-            np.concatenate(absorptions, axis=-1) * np.exp(0.1 * self.unknown(state, "own_gas"))
+            np.concatenate(absorptions, axis=-1)
+            * np.exp(_BAND_GAS_SPREAD * self.unknown(state, "own_gas"))
         )
 
     def phase(
         self, state: FloatArray, weights: FloatArray, band: int, scattering_deg: FloatArray
     ) -> FloatArray:
         """Depth times phase function, of air and of the blend of aerosols together."""
-        depth, albedo = (one[:, 0, band] for one in self.band_aerosol(state[:, None]))
+        depth, albedo = (values[:, 0, band] for values in self.band_aerosol(state[:, None]))
         of_models = np.array([row[band].phase(scattering_deg) for row in self.aerosols])
         air = self.rayleigh_depth(self.conditions.pressure_hpa)[band]
         return np.asarray(
@@ -154,52 +215,56 @@ class ForwardModel:
         )
 
     def rayleigh_depth(self, pressure_hpa: float | FloatArray) -> FloatArray:
+        """The optical depth of clean air in each band, at that station pressure."""
         at_sea_level = np.array([band.rayleigh_depth for band in self.bands])
         return np.asarray(at_sea_level * pressure_hpa / SEA_LEVEL_HPA)
 
     def surround(self, state: FloatArray) -> FloatArray:
-        """One spot must stand for a kilometre around. Unmeasured, it is mixed farmland."""
-        typical = np.interp(
-            self.wavelengths, (450, 680, 780, 1300, 2300), (0.07, 0.11, 0.25, 0.27, 0.15)
-        )
-        shared, own = np.full_like(typical, 0.5), np.full_like(typical, 0.3)
-        for index, one in enumerate(self.measured):
-            if one.surround is not None:
-                typical[index], shared[index], own[index] = (
-                    one.surround.value,
-                    0.1,
-                    0.03 + one.surround.relative_budget.total,
-                )
-        spread = shared * self.unknown(state, "surround") + own * self.unknown(
-            state, "own_surround"
-        )
-        return np.asarray(np.clip(typical * np.exp(np.minimum(spread, 5)), 0, 0.98))
+        """The reflectance of the ground around the site.
+
+        Even a measured one is unsure, since one spot must stand for a kilometre around.
+        """
+        expected = np.interp(self.wavelengths, _FARMLAND_NM, _FARMLAND_REFLECTANCE)
+        shared_spread = np.full_like(expected, _FARMLAND_SHARED_SPREAD)
+        band_spread = np.full_like(expected, _FARMLAND_BAND_SPREAD)
+        for index, measurement in enumerate(self.measured):
+            if surround := measurement.surround:
+                expected[index] = surround.value
+                shared_spread[index] = _MEASURED_SURROUND_SHARED_SPREAD
+                band_spread[index] = _MEASURED_SURROUND_BAND_SPREAD + surround.relative_budget.total
+        shared_shift = shared_spread * self.unknown(state, "surround")
+        band_shift = band_spread * self.unknown(state, "own_surround")
+        factor = np.exp(np.minimum(shared_shift + band_shift, _LARGEST_LOG_SURROUND))
+        return np.asarray(np.clip(expected * factor, 0, _BRIGHTEST_SURROUND))
 
     def solve(self, state: FloatArray, geometry: Geometry, count: int) -> None:
         """Run the radiative transfer about `state`, in the first `count` bands."""
-        depth, albedo = (one[..., :count] for one in self.band_aerosol(state[:, None]))
+        depth, albedo = (values[..., :count] for values in self.band_aerosol(state[:, None]))
         steps = np.array([[0, 0], [_DEPTH_STEP, 0], [0, _ALBEDO_STEP]])[..., None, None, None]
         rayleigh = self.rayleigh_depth(self.conditions.pressure_hpa)[:count]
         cases = np.broadcast_arrays(rayleigh, depth + steps[:, 0], albedo + steps[:, 1])
-        aerosols = [one for row in self.aerosols for one in row[:count]] * len(steps)
-        air, haze, haze_albedo = (one.ravel() for one in cases)
-        stacked = scatter(aerosols, air, haze, haze_albedo, geometry).stacked()
+        aerosols = [optics for row in self.aerosols for optics in row[:count]] * len(steps)
+        air, depths, albedos = (values.ravel() for values in cases)
+        stacked = scatter(aerosols, air, depths, albedos, geometry).stacked()
         value, deeper, darker = stacked.reshape(-1, *cases[0].shape).swapaxes(0, 1)
         self._scattering[geometry] = _Linearised(
             depth, albedo, value, (deeper - value) / _DEPTH_STEP, (darker - value) / _ALBEDO_STEP
         )
 
     def response(self, state: FloatArray, geometry: Geometry) -> Response:
+        """The scattering at `state`, carried in a straight line from the last `solve`."""
         solved = self._scattering[geometry]
-        return solved.at(*(one[..., : solved.depth.shape[-1]] for one in self.band_aerosol(state)))
+        return solved.at(
+            *(values[..., : solved.depth.shape[-1]] for values in self.band_aerosol(state))
+        )
 
     @property
     def overhead(self) -> Geometry:
-        """Enough for the fluxes, and the cheapest to solve."""
+        """The same sun with a nadir view, which gives the fluxes and is the cheapest to solve."""
         return Geometry(self.geometry.sun_zenith_deg)
 
     def beam_depth(self, state: FloatArray) -> FloatArray:
-        """-ln (H_sun / H0) at the pass."""
+        """-ln (H_sun / H0) at the overpass."""
         zenith = self.geometry.sun_zenith_deg
         scattering = (
             self.rayleigh_depth(self.gases(state).pressure_hpa) + self.band_aerosol(state)[0]
@@ -215,28 +280,29 @@ class ForwardModel:
         return np.asarray(diffuse * gas * np.cos(np.radians(geometry.sun_zenith_deg)))
 
     def sky_radiance(self, state: FloatArray, geometry: Geometry) -> FloatArray:
-        """L_sky / H0, in the measured bands."""
+        """L_sky / H0 per steradian, in the measured bands."""
         count, zenith = len(self.measured), geometry.sun_zenith_deg
         seen = self.response(state, geometry).sky_over(self.surround(state)[..., :count])
         # Light from low in the sky has crossed more of the low gases than the beam has.
-        sun, gases = float(air_mass(zenith)), self.gases(state)
-        low = (sun + min(geometry.slant, 6.0)) / 2
+        sun_mass, gases = float(air_mass(zenith)), self.gases(state)
+        low_gas_mass = (sun_mass + min(geometry.slant, _LONGEST_VIEW_AIR_MASS)) / 2
         gas = self._for_each_band(
-            state, [gases.absorption(band, sun, low, low) for band in self.bands]
+            state,
+            [gases.absorption(band, sun_mass, low_gas_mass, low_gas_mass) for band in self.bands],
         )
         return np.asarray(seen * np.exp(-gas[..., :count]) * np.cos(np.radians(zenith)) / np.pi)
 
     def coefficients(self, state: FloatArray, geometry: Geometry) -> FloatArray:
-        """The three, along a new first axis."""
+        """Path reflectance, transmittance and spherical albedo, along a new first axis."""
         gases, response = self.gases(state), self.response(state, geometry)
-        both = [gases.to_the_sensor(band, geometry) for band in self.bands]
-        ground, path = (
-            self._for_each_band(state, [pair[side] for pair in both]) for side in (0, 1)
-        )
+        absorptions = [gases.to_the_sensor(band, geometry) for band in self.bands]
+        of_ground = self._for_each_band(state, [ground for ground, _ in absorptions])
+        of_path = self._for_each_band(state, [path for _, path in absorptions])
+        # The air's share of the path follows the pressure, and the aerosol's its backscatter.
         air = self.rayleigh_depth(self.conditions.pressure_hpa)
-        by_air = air / (air + 0.2 * self.band_aerosol(state)[0])  # haze scatters little backwards
-        denser = by_air * (gases.pressure_hpa / self.conditions.pressure_hpa - 1)
-        # Real particles are no spheres, and their backscatter strays from any Mie model's.
-        strayed = 1 + denser + 0.15 * (1 - by_air) * self.unknown(state, "backscatter")
-        response = replace(response, path_reflectance=response.path_reflectance * strayed)
-        return np.array(three_coefficients(response, ground, path))
+        air_share = air / (air + _AEROSOL_BACKSCATTER_OVER_AIR * self.band_aerosol(state)[0])
+        by_pressure = air_share * (gases.pressure_hpa / self.conditions.pressure_hpa - 1)
+        by_backscatter = _BACKSCATTER_SPREAD * (1 - air_share) * self.unknown(state, "backscatter")
+        path_reflectance = response.path_reflectance * (1 + by_pressure + by_backscatter)
+        response = replace(response, path_reflectance=path_reflectance)
+        return np.array(three_coefficients(response, of_ground, of_path))

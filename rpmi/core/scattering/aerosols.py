@@ -26,13 +26,23 @@ AEROSOL_MODELS = (
 
 @dataclass(frozen=True, eq=False)
 class Aerosol:
-    """One model at one wavelength."""
+    """One aerosol model at one wavelength.
+
+    Attributes
+    ----------
+    extinction
+        The extinction, over that at 550 nm.
+    albedo
+        The single-scattering albedo.
+    moments
+        The Legendre moments of the phase function. The second is the asymmetry.
+    log_phase
+        The logarithm of the phase function, at the table's angles.
+    """
 
     extinction: float
-    """Over that at 550 nm."""
     albedo: float
     moments: FloatArray
-    """Legendre moments of the phase function; the second is the asymmetry."""
     log_phase: FloatArray
 
     def phase(self, scattering_deg: ArrayLike) -> FloatArray:
@@ -57,7 +67,11 @@ def _model(name: str) -> dict[str, FloatArray]:
 
 
 def aerosol(model: str, wavelength_nm: float) -> Aerosol:
-    """Interpolated in the logarithm of the wavelength. Past the table, only extinction goes on."""
+    """The optics of one of `AEROSOL_MODELS` at a wavelength.
+
+    The table is interpolated in the logarithm of the wavelength. Past its ends the extinction is
+    extrapolated, and the rest keep their last values.
+    """
     values, known = _model(model), np.log(_table()["wavelength_nm"])
     index = int(np.clip(np.searchsorted(known, np.log(wavelength_nm)) - 1, 0, len(known) - 2))
     share = (np.log(wavelength_nm) - known[index]) / (known[index + 1] - known[index])

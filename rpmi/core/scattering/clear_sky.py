@@ -15,7 +15,10 @@ ASYMMETRY = 0.65
 # Diffuse light crosses a layer as a beam at this air mass would (Elsasser's diffusivity factor).
 DIFFUSE_AIR_MASS = 1.66
 # Real particles scatter more to the side and back than one Henyey-Greenstein lobe does.
+# This share, which is our judgement, is spread evenly over all directions.
 _EVEN_SHARE_OF_PHASE = 0.05
+# A layer has a spherical albedo of one half at this backscattering depth, in our judgement.
+_HALF_RETURNING_DEPTH = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,7 @@ class ClearSky:
 
     @property
     def depth(self) -> FloatArray:
+        """The optical depth of air and aerosol together."""
         return self.rayleigh_depth + self.scattering_depth + self.absorbing_depth
 
     def beam(self) -> FloatArray:
@@ -54,7 +58,7 @@ class ClearSky:
         absorbing_path = (2 * self.air_mass + DIFFUSE_AIR_MASS) / 3
         scattered = (through - unscattered) * np.exp(-absorbing_path * self.absorbing_depth)
 
-        spherical_albedo = turned_back / (1.1 + turned_back)
+        spherical_albedo = turned_back / (_HALF_RETURNING_DEPTH + turned_back)
         returned = self.ground * spherical_albedo * np.exp(-2 * self.absorbing_depth)
         from_ground = (scattered + self.beam()) * returned / (1 - returned)
         return np.asarray(cosine * np.maximum(scattered + from_ground, 1e-12))

@@ -10,7 +10,10 @@ import numpy as np
 
 from rpmi.core.arrays import FloatArray
 
+# Doubling starts from an optical depth no greater than this, in our judgement thin enough.
 _THIN_DEPTH = 0.004
+# If a round trip returns less than this share, four terms sum the bounces to a part in a million.
+_WEAK_ROUND_TRIP = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +27,7 @@ class Slab:
 
 
 def hemisphere(count: int) -> tuple[FloatArray, FloatArray]:
-    """Cosines, and the weights that turn reflectances in those directions into a flux."""
+    """The cosines of `count` Gauss nodes, and weights that turn reflectances there into a flux."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, (nodes + 1) / 2 * weights
 
@@ -96,7 +99,7 @@ def _doubled(layer: Slab, weights: FloatArray) -> Slab:
 
 def _after_all_bounces(round_trip: FloatArray, light: FloatArray) -> FloatArray:
     """(1 - round_trip)⁻¹ light. Between thin layers a few products beat solving for it."""
-    if np.abs(round_trip).max() * round_trip.shape[-1] < 0.03:
+    if np.abs(round_trip).max() * round_trip.shape[-1] < _WEAK_ROUND_TRIP:
         return light + round_trip @ (light + round_trip @ (light + round_trip @ light))
     return np.asarray(np.linalg.solve(np.eye(round_trip.shape[-1]) - round_trip, light))
 
@@ -107,16 +110,18 @@ def add_slabs(
     """Diffuse light going up at the top of each slab, and coming down at the ground.
 
     Slabs run from the top down, over black ground. Each result has two columns: for the sun in
-    direction number `sun`, and for ground that glows evenly with a reflectance of 1.
+    direction number `sun`, and for ground that sends up even light with a reflectance of 1.
     """
     size = slabs[0].reflection.shape[-1]
     sunlight: FloatArray = np.array([1.0, 0.0])
     operators = []
-    for one in slabs:
-        sources = (part[..., sun, None] * sunlight for part in (one.reflection, one.transmission))
-        through = one.transmission * weights + np.eye(size) * one.direct
-        operators.append((one.reflection * weights, through, *sources))
-        sunlight = sunlight * one.direct[..., sun, None]
+    for layer in slabs:
+        sources = (
+            part[..., sun, None] * sunlight for part in (layer.reflection, layer.transmission)
+        )
+        through = layer.transmission * weights + np.eye(size) * layer.direct
+        operators.append((layer.reflection * weights, through, *sources))
+        sunlight = sunlight * layer.direct[..., sun, None]
     below = np.zeros_like(slabs[0].reflection)
     rising = np.zeros_like(below[..., :2]) + np.array([0.0, 1.0])
     steps = []

@@ -12,8 +12,8 @@ from rpmi.core.errors import RpmiError
 from rpmi.core.parameters import ParameterSet
 from rpmi.core.scattering.aerosols import Aerosol, aerosol
 from rpmi.core.scattering.atmosphere import (
-    AEROSOL_SCALE_M,
-    AIR_SCALE_M,
+    AEROSOL_SCALE_HEIGHT_M,
+    AIR_SCALE_HEIGHT_M,
     Gases,
     Geometry,
     scatter,
@@ -21,26 +21,63 @@ from rpmi.core.scattering.atmosphere import (
 )
 from rpmi.core.scattering.two_stream import two_stream_terms
 
+# Koschmieder's law: extinction times visibility is -ln 0.02, the faintest contrast that eyes see.
+_KOSCHMIEDER = 3.912
+_CLEAN_AIR_EXTINCTION_PER_KM = 0.0116  # It is that of Rayleigh scattering at 550 nm and sea level.
+# In our judgement the aerosol at the ground reaches this high, with that optical depth above it.
+_MIXED_LAYER_KM = 1.3
+_DEPTH_ABOVE_MIXED_LAYER = 0.025
+
+_ANGSTROM_BLUE_NM, _REFERENCE_NM, _ANGSTROM_INFRARED_NM = 440, 550, 870
+_DARKEST_ALBEDO = 0.05  # A shift of the single-scattering albedo stops here, to keep it above 0.
+
 
 @dataclass(frozen=True)
 class Atmosphere:
-    """Aerosol of one of `AEROSOL_MODELS`, with its optical depth at 550 nm, in those gases."""
+    """An atmosphere that is given by its aerosol and its gases.
+
+    Attributes
+    ----------
+    aerosol_depth_550
+        The aerosol optical depth at 550 nm.
+    aerosol
+        One of `AEROSOL_MODELS`.
+    gases
+        The pressure, ozone and water.
+    angstrom_exponent
+        If given, the model's spectrum is tilted to have this exponent from 440 to 870 nm.
+    aerosol_albedo_550
+        If given, the model's single-scattering albedo is shifted to have this value at 550 nm.
+    """
 
     aerosol_depth_550: float
     aerosol: str = "continental"
     gases: Gases = field(default_factory=Gases)
     angstrom_exponent: float | None = None
     aerosol_albedo_550: float | None = None
-    """These two, if given, tilt and shift the aerosol model's own."""
 
     @classmethod
     def from_visibility(
         cls, visibility_km: float, aerosol: str = "continental", gases: Gases | None = None
     ) -> "Atmosphere":
-        """Koschmieder's extinction, less the air's, through 1.3 km, and cleaner air above."""
-        return cls(
-            max(0.0, 3.912 / visibility_km - 0.0116) * 1.3 + 0.025, aerosol, gases or Gases()
-        )
+        """A standard atmosphere, from the visibility by Koschmieder's law.
+
+        Parameters
+        ----------
+        visibility_km
+            The horizontal visibility at the ground.
+        aerosol
+            One of `AEROSOL_MODELS`.
+        gases
+            The default is `Gases()`.
+
+        Returns
+        -------
+        The atmosphere, whose aerosol fills the lowest 1.3 km under cleaner air.
+        """
+        extinction_per_km = max(0.0, _KOSCHMIEDER / visibility_km - _CLEAN_AIR_EXTINCTION_PER_KM)
+        depth = extinction_per_km * _MIXED_LAYER_KM + _DEPTH_ABOVE_MIXED_LAYER
+        return cls(depth, aerosol, gases or Gases())
 
     @classmethod
     def from_parameters(cls, parameters: ParameterSet) -> "Atmosphere":
@@ -74,10 +111,25 @@ class Atmosphere:
     def coefficients(
         self, bands: Sequence[SpectralBand], geometry: Geometry, *, two_stream: bool = False
     ) -> list[Coefficients]:
-        """One for each of `bands`, such as `list(sensor_bands(name).values())`."""
+        """The coefficients of the correction for this atmosphere, by doubling and adding.
+
+        Parameters
+        ----------
+        bands
+            The bands, such as `list(sensor_bands(name).values())`.
+        geometry
+            The sun and the sensor.
+        two_stream
+            Whether to use the rougher two-stream approximation instead (Wilmarth, Rainey and
+            Johnson 1978, eq. 23 to 33), which has no spherical albedo.
+
+        Returns
+        -------
+        The coefficients of each band, in the order of `bands`.
+        """
         if not (0 <= geometry.sun_zenith_deg < 90 and 0 <= self.aerosol_depth_550 <= 10):
             raise RpmiError("The sun must be up, and the aerosol depth from 0 to 10.")
-        hazes, depth, albedo = self._haze(np.array([band.wavelength_nm for band in bands]))
+        aerosols, depth, albedo = self._aerosol_at(np.array([band.wavelength_nm for band in bands]))
         air = (
             np.array([band.rayleigh_depth for band in bands])
             * self.gases.pressure_hpa
@@ -85,36 +137,56 @@ class Atmosphere:
         )
         ground, path = np.transpose([self.gases.to_the_sensor(band, geometry) for band in bands])
         if two_stream:
-            asymmetry = np.array([one.moments[1] for one in hazes])
+            asymmetry = np.array([optics.moments[1] for optics in aerosols])
             reflected, through = _by_two_streams(air, depth, albedo, asymmetry, geometry)
             found = (reflected * np.exp(-path), through * np.exp(-ground), np.zeros_like(air))
         else:
-            found = three_coefficients(scatter(hazes, air, depth, albedo, geometry), ground, path)
-        return [Coefficients(*one) for one in np.transpose(found).tolist()]
+            found = three_coefficients(
+                scatter(aerosols, air, depth, albedo, geometry), ground, path
+            )
+        return [Coefficients(*three) for three in np.transpose(found).tolist()]
 
-    def _haze(self, wavelengths: FloatArray) -> tuple[list[Aerosol], FloatArray, FloatArray]:
-        hazes = [aerosol(self.aerosol, nm) for nm in wavelengths]
-        extinction, albedo = np.transpose([(one.extinction, one.albedo) for one in hazes])
-        blue, green, infrared = (aerosol(self.aerosol, nm) for nm in (440, 550, 870))
+    def _aerosol_at(self, wavelengths: FloatArray) -> tuple[list[Aerosol], FloatArray, FloatArray]:
+        """The model's optics at each wavelength, and the depth and albedo there after tuning."""
+        aerosols = [aerosol(self.aerosol, nm) for nm in wavelengths]
+        extinction, albedo = np.transpose(
+            [(optics.extinction, optics.albedo) for optics in aerosols]
+        )
+        blue, green, infrared = (
+            aerosol(self.aerosol, nm)
+            for nm in (_ANGSTROM_BLUE_NM, _REFERENCE_NM, _ANGSTROM_INFRARED_NM)
+        )
         if self.angstrom_exponent is not None:
-            own = np.log(blue.extinction / infrared.extinction) / np.log(870 / 440)
-            extinction = extinction * (wavelengths / 550) ** (own - self.angstrom_exponent)
+            span = np.log(_ANGSTROM_INFRARED_NM / _ANGSTROM_BLUE_NM)
+            own_exponent = np.log(blue.extinction / infrared.extinction) / span
+            extinction = extinction * (wavelengths / _REFERENCE_NM) ** (
+                own_exponent - self.angstrom_exponent
+            )
         if self.aerosol_albedo_550 is not None:
-            albedo = np.clip(albedo + self.aerosol_albedo_550 - green.albedo, 0.05, 1)
-        return hazes, self.aerosol_depth_550 * extinction, albedo
+            albedo = np.clip(albedo + self.aerosol_albedo_550 - green.albedo, _DARKEST_ALBEDO, 1)
+        return aerosols, self.aerosol_depth_550 * extinction, albedo
 
 
 def _by_two_streams(
-    air: FloatArray, haze: FloatArray, albedo: FloatArray, asymmetry: FloatArray, geometry: Geometry
+    air: FloatArray,
+    aerosol_depth: FloatArray,
+    albedo: FloatArray,
+    asymmetry: FloatArray,
+    geometry: Geometry,
 ) -> tuple[FloatArray, FloatArray]:
     """Air over aerosol, above the sensor and again below it."""
-    air_below, haze_below = geometry.share_below(AIR_SCALE_M), geometry.share_below(AEROSOL_SCALE_M)
+    air_below, aerosol_below = (
+        geometry.share_below(AIR_SCALE_HEIGHT_M),
+        geometry.share_below(AEROSOL_SCALE_HEIGHT_M),
+    )
     layers = [
         layer
-        for of_air, of_haze in ((1 - air_below, 1 - haze_below), (air_below, haze_below))
+        for of_air, of_aerosol in ((1 - air_below, 1 - aerosol_below), (air_below, aerosol_below))
         for layer in (
             (air * of_air, np.ones_like(air), np.zeros_like(air)),
-            (haze * of_haze, albedo, asymmetry),
+            (aerosol_depth * of_aerosol, albedo, asymmetry),
         )
     ]
-    return two_stream_terms(layers, 2, float(np.cos(np.radians(geometry.sun_zenith_deg))))
+    return two_stream_terms(
+        layers, level=2, sun_cosine=float(np.cos(np.radians(geometry.sun_zenith_deg)))
+    )

@@ -14,9 +14,10 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.geometry import sensor_scattering_angle, sky_scattering_angle
 from rpmi.core.scattering.doubling import add_slabs, hemisphere, mean_attenuation, slab
 
+# The sun and the view are the last two directions, after the Gauss nodes.
 _SUN, _VIEW = -2, -1
 _TERMS_AT_ONCE = 3
-_CONVERGED = 0.001
+_CONVERGED = 0.001  # The Fourier series ends at a term that adds less than this share.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,50 +37,72 @@ class Layers:
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """What an atmosphere does over black ground, and with that over any; one entry per case.
+    """What an atmosphere does over black ground, with one entry per case.
 
-    Radiances are reflectances, π I / (μ0 F0), and fluxes are over μ0 F0.
+    Radiances are given as reflectances, π I / (μ0 F0), and fluxes as shares of μ0 F0, which is the
+    sunlight on a level surface above the atmosphere. The methods add Lambertian ground, and their
+    `ground` is its reflectance as a fraction.
+
+    Attributes
+    ----------
+    path_reflectance
+        The radiance that the sensor sees.
+    sky_reflectance
+        The sky's radiance, seen from the ground at the sensor's angles.
+    direct_down, diffuse_down
+        The fluxes that reach the ground.
+    albedo
+        The flux going up at the sensor's level.
+    transmittance_up, flux_transmittance_up
+        The share of the ground's light, direct and diffuse, that reaches the sensor as radiance,
+        and that reaches its level as flux.
+    spherical_albedo, sky_return
+        The share of the ground's light that the sky returns as flux, and that it shows as radiance
+        at the sensor's angles.
     """
 
     path_reflectance: FloatArray
-    """Seen by the sensor."""
     sky_reflectance: FloatArray
-    """Seen from the ground, at the sensor's angles."""
     direct_down: FloatArray
     diffuse_down: FloatArray
     albedo: FloatArray
-    """The flux going up at the sensor's level."""
     transmittance_up: FloatArray
-    """From the ground to the sensor, direct and diffuse."""
     flux_transmittance_up: FloatArray
     spherical_albedo: FloatArray
     sky_return: FloatArray
-    """The share of the ground's glow that the sky shows, at the sensor's angles."""
 
     def glow(self, ground: ArrayLike) -> FloatArray:
-        """The light that leaves the ground, after all its returns from the sky."""
+        """The flux that leaves `ground` upward, after all its returns from the sky.
+
+        This is ρ T / (1 - ρ S), with T the flux that comes down and S the spherical albedo.
+        """
         ground = np.asarray(ground)
         down = self.direct_down + self.diffuse_down
         return np.asarray(ground * down / (1 - ground * self.spherical_albedo))
 
     def sensor_reflectance(self, ground: ArrayLike) -> FloatArray:
+        """The reflectance that the sensor sees over `ground`."""
         return self.path_reflectance + self.transmittance_up * self.glow(ground)
 
     def sky_over(self, ground: ArrayLike) -> FloatArray:
+        """The sky's radiance over `ground`, as a reflectance."""
         return self.sky_reflectance + self.sky_return * self.glow(ground)
 
     def diffuse_over(self, ground: ArrayLike) -> FloatArray:
+        """The diffuse flux that comes down on `ground`."""
         return self.diffuse_down + self.spherical_albedo * self.glow(ground)
 
     def albedo_over(self, ground: ArrayLike) -> FloatArray:
+        """The flux that goes up at the sensor's level over `ground`."""
         return self.albedo + self.flux_transmittance_up * self.glow(ground)
 
     def stacked(self) -> FloatArray:
         """The fields along a new first axis; `Response(*that)` undoes it."""
-        return np.array([getattr(self, one.name) for one in fields(self)])
+        return np.array([getattr(self, field.name) for field in fields(self)])
 
 
 def rayleigh_phase(scattering_deg: ArrayLike, depolarisation: float = 0.0) -> FloatArray:
+    """The phase function of clean air, whose mean over the sphere is 1."""
     legendre_2 = 1.5 * np.cos(np.radians(scattering_deg)) ** 2 - 0.5
     return np.asarray(1 + (1 - depolarisation) / (2 + depolarisation) * legendre_2)
 
@@ -94,7 +117,25 @@ def solve(
     level: int = 0,
     most_terms: int | None = None,
 ) -> Response:
-    """`streams` count one hemisphere. The sensor looks down from the top of layer `level`."""
+    """Radiative transfer through the layers, by doubling and adding.
+
+    Parameters
+    ----------
+    layers
+        The atmosphere of each case.
+    sun_zenith_deg, view_zenith_deg, relative_azimuth_deg
+        The angles, for all cases or for each. A relative azimuth of 0 looks towards the sun's side.
+    streams
+        The number of directions in one hemisphere.
+    level
+        The sensor looks down from the top of this layer.
+    most_terms
+        A limit on the Fourier terms in azimuth. The default is two for each stream.
+
+    Returns
+    -------
+    The response, with one entry per case.
+    """
     angles = np.broadcast_arrays(
         sun_zenith_deg, view_zenith_deg, relative_azimuth_deg, layers.aerosol_albedo
     )[:3]
@@ -126,8 +167,14 @@ def solve(
         backward, forward = _phase_terms(moments[cases], cosines[cases], terms)
         row = cosines[cases, None, None, :]
         slabs = [
-            slab(backward[:, n], forward[:, n], depth[cases, n, None, None, None], row, weights)
-            for n in range(depth.shape[1])
+            slab(
+                backward[:, layer],
+                forward[:, layer],
+                depth[cases, layer, None, None, None],
+                row,
+                weights,
+            )
+            for layer in range(depth.shape[1])
         ]
         ups, down = add_slabs(slabs, weights, _SUN)
         beyond_first = [
@@ -139,16 +186,18 @@ def solve(
 
     up, down, mean = multiple(np.arange(len(depth)), np.arange(1))
     radiances += mean[..., 0]
-    cases = np.flatnonzero(angles[0] * angles[1] > 0)  # overhead, nothing depends on azimuth
+    cases = np.flatnonzero(angles[0] * angles[1] > 0)  # Overhead, nothing depends on azimuth.
     limit = min(2 * streams, most_terms or 2 * streams)
     for first in range(1, limit, _TERMS_AT_ONCE):
         if len(cases):
             terms = np.arange(first, min(first + _TERMS_AT_ONCE, limit))
-            waves = 2 * multiple(cases, terms)[2]
+            harmonics = 2 * multiple(cases, terms)[2]
             radiances[:, cases] += np.sum(
-                waves * np.cos(np.radians(angles[2][cases, None]) * terms), -1
+                harmonics * np.cos(np.radians(angles[2][cases, None]) * terms), -1
             )
-            cases = cases[np.any(np.abs(waves[..., -1]) > _CONVERGED * radiances[:, cases], axis=0)]
+            cases = cases[
+                np.any(np.abs(harmonics[..., -1]) > _CONVERGED * radiances[:, cases], axis=0)
+            ]
 
     flux_up, flux_down = weights @ up[:, 0], weights @ down[:, 0]
     direct = np.exp(-np.sum(layers.rayleigh_depth + layers.aerosol_depth, axis=1) / sun[:, 0])

@@ -100,7 +100,7 @@ def measured_path_radiance(
     moment: OverpassGeometry,
     phase: Callable[[FloatArray], FloatArray],
 ) -> PathRadiance:
-    """Path radiance from the readings closest in angle and time (Rogers 1973, eq. 11 and 14).
+    """Path radiance from the sky nearest in angle and time (Rogers 1973, eq. 11 and 14).
 
     Parameters
     ----------
