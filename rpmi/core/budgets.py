@@ -3,7 +3,7 @@
 The causes are independent, so their parts add in quadrature. docs/uncertainty.md lists them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -18,17 +18,27 @@ def _in_quadrature(parts: Mapping[str, float]) -> float:
     return float(np.sqrt(sum(part**2 for part in parts.values())))
 
 
-class AbsoluteBudget(dict[str, float]):
+class _Budget(dict[str, float]):
+    """A budget is a dict, so that it can be compared with one and written as JSON."""
+
+    def __init__(
+        self, parts: Mapping[str, float] | Iterable[tuple[str, float]] = (), /, **by_cause: float
+    ) -> None:
+        """Take each cause's standard uncertainty from `parts`, and then from the keywords."""
+        super().__init__(parts, **by_cause)
+
+    @property
+    def total(self) -> float:
+        """The standard uncertainty from all the causes, absolute or relative as the parts are."""
+        return _in_quadrature(self)
+
+
+class AbsoluteBudget(_Budget):
     """Standard uncertainties by cause, in the unit of their value. It is made and read as a dict.
 
     >>> AbsoluteBudget(noise=3.0, zero=4.0).total
     5.0
     """
-
-    @property
-    def total(self) -> float:
-        """The standard uncertainty from all the causes, in the value's unit."""
-        return _in_quadrature(self)
 
     def as_relative(self, value: float) -> "RelativeBudget":
         """The same uncertainties as shares of `value`, which is in their unit and is not 0."""
@@ -37,17 +47,12 @@ class AbsoluteBudget(dict[str, float]):
         return RelativeBudget({cause: part / abs(value) for cause, part in self.items()})
 
 
-class RelativeBudget(dict[str, float]):
+class RelativeBudget(_Budget):
     """Standard uncertainties by cause, as shares of their value. It is made and read as a dict.
 
     >>> RelativeBudget(noise=0.01).as_absolute(200.0)
     {'noise': 2.0}
     """
-
-    @property
-    def total(self) -> float:
-        """The standard uncertainty from all the causes, as a share of the value."""
-        return _in_quadrature(self)
 
     def as_absolute(self, value: float) -> AbsoluteBudget:
         """The same uncertainties in the unit of `value`."""

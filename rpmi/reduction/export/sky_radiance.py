@@ -140,8 +140,8 @@ def measured_path_radiance(
     if off_deg[best] > SCATTERING_WITHIN_DEG:
         source += ", carried along the modelled phase function"
         warnings.append(
-            f"Sky radiance was read {survey.scattering_deg[best]:.0f}° from the sun, and is carried "
-            f"to the sensor's {wanted:.0f}° by the model."
+            f"Sky radiance was read {survey.scattering_deg[best]:.0f}° from the sun, and is "
+            f"carried to the sensor's {wanted:.0f}° by the model."
         )
     if age_s[best] > STALE_AFTER_S:
         warnings.append(f"L_sky was read {span_text(age_s[best])} away, and is carried by eq. 14.")
