@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 
 from rpmi.core import Gases, SpectralBand, air_mass, flat_band
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.ephemeris.sun import sun_distance_au, sun_position
-from rpmi.formats.aeronet import CHANNELS_NM, Download, Point
+from rpmi.formats.aeronet import CHANNELS_NM, Download, Point, looks_like_aeronet, read_aeronet
+from rpmi.importing.importer import Batch, Clue, Importer, UnknownFile
 from rpmi.importing.scans import ScanStore, session_list
 from rpmi.logbook import Logbook
 from rpmi.records import Band, Details, Origin, Profile
@@ -19,7 +21,17 @@ from rpmi.reduction.profiles import add_profile
 _INSTRUMENT = "aeronet"
 
 
-def store_download(logbook: Logbook, download: Download, source: str) -> tuple[str, list[str]]:
+def _is_download(file: UnknownFile) -> bool:
+    return looks_like_aeronet(file.path, file.start)
+
+
+def _store(logbook: Logbook, downloads: Mapping[Path, Download], batch: Batch) -> None:
+    for path, download in downloads.items():
+        message, warnings = _store_download(logbook, download, path.name)
+        batch.result.add(path, message, warnings)
+
+
+def _store_download(logbook: Logbook, download: Download, source: str) -> tuple[str, list[str]]:
     """What was done, and warnings. A reading is a share of the beam above the air, at 1 AU."""
     spectral = {name: flat_band(float(name), FILTER_WIDTH_NM) for name in CHANNELS_NM}
     if _INSTRUMENT not in logbook.profiles():
@@ -74,3 +86,11 @@ def _scans(
                 relative_scatter={},
                 **point.gases,
             )
+
+
+IMPORTER = Importer(
+    description="AERONET version 3 files",
+    recognisers={Clue.HEADER: _is_download},
+    read=lambda path, batch: read_aeronet(path),
+    store=_store,
+)

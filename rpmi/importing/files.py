@@ -1,115 +1,56 @@
-"""Taking files into the logbook, each recognised by its content."""
+"""Taking files into the logbook, all of them or none."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from rpmi.core import RpmiError
-from rpmi.formats.aeronet import read_aeronet
-from rpmi.formats.field_spectrum import read_field_spectrum
-from rpmi.formats.kinds import FileKind, kind_of, kind_of_table
-from rpmi.formats.microtops import read_dump
-from rpmi.formats.panel_file import PanelValues, read_panel_file
-from rpmi.formats.profile_file import read_profile
 from rpmi.formats.sheet.reader import NotASheetError
-from rpmi.importing.aeronet import store_download
-from rpmi.importing.microtops import store_dump
-from rpmi.importing.sheets import read_checked_sheet, sheet_verdict, store_sheet
-from rpmi.importing.spectra import Supplied, store_spectra
+from rpmi.importing import spectra
+from rpmi.importing.importer import Batch, Imported, Importer, Supplied
+from rpmi.importing.registry import IMPORTERS, importer_for, in_storing_order
 from rpmi.logbook import Logbook
-from rpmi.logbook.merge import merge
-from rpmi.records import Calibrated, Calibration
-from rpmi.reduction.profiles import add_profile
-from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
-
-
-@dataclass
-class Imported:
-    messages: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-    def add(self, path: Path, message: str, warnings: Sequence[str] = ()) -> None:
-        self.messages.append(f"{path}: {message}")
-        self.warnings += warnings
 
 
 def import_files(
     logbook_path: Path, paths: Sequence[Path], given: Supplied | None = None
 ) -> Imported:
-    """All of the files, or none. Every one is read before the logbook is opened for writing."""
-    result, sheets = Imported(), {}
-    by_kind: dict[FileKind, list[Path]] = defaultdict(list)
+    """Import all of the files, or none. Each is read before the logbook is opened for writing.
+
+    Parameters
+    ----------
+    logbook_path
+        The logbook, which is made if it does not exist.
+    paths
+        Files of any format in `registry.FORMATS`, in any order.
+    given
+        What the user says about the field spectra among them.
+
+    Returns
+    -------
+    The messages and warnings for the user. If a file is refused, `RpmiError` is raised instead.
+    """
+    queues: dict[Importer[Any], list[Path]] = {importer: [] for importer in IMPORTERS}
     for path in dict.fromkeys(paths):
-        by_kind[kind_of(path)].append(path)
-    profiles = {path: read_profile(path) for path in by_kind[FileKind.PROFILE]}
+        queues[importer_for(path)].append(path)
     with Logbook(logbook_path, read_only=True) as logbook:
-        known = logbook.profiles() | {profile.id: profile for profile in profiles.values()}
-    for path in by_kind[FileKind.SHEET]:
-        try:
-            sheets[path] = read_checked_sheet(path, known, result.warnings)
-        except NotASheetError:
-            by_kind[kind_of_table(path)].append(path)
-    panels = {path: read_panel_file(path, result.warnings) for path in by_kind[FileKind.PANEL]}
-    spectra = {
-        path: read_field_spectrum(path, result.warnings) for path in by_kind[FileKind.SPECTRUM]
-    }
-    dumps = {path: read_dump(path) for path in by_kind[FileKind.MICROTOPS]}
-    downloads = {path: read_aeronet(path) for path in by_kind[FileKind.AERONET]}
-    for path in by_kind[FileKind.LOGBOOK]:
-        Logbook(path, read_only=True).close()
-    if given not in (None, Supplied()) and not spectra:
+        batch = Batch(given or Supplied(), logbook.profiles())
+
+    contents: dict[Importer[Any], dict[Path, Any]] = {importer: {} for importer in IMPORTERS}
+    for importer, queue in queues.items():
+        for path in queue:
+            try:
+                contents[importer][path] = importer.read(path, batch)
+            except NotASheetError:
+                queues[importer_for(path, may_be_sheet=False)].append(path)
+    if batch.given != Supplied() and not contents[spectra.IMPORTER]:
         raise RpmiError("Those options are for field spectra, and no file is one.")
 
     with Logbook(logbook_path) as logbook, logbook.transaction():
-        for path, profile in profiles.items():
-            state = "added" if add_profile(logbook, profile) else "is already here"
-            result.add(path, f"instrument {profile.id} {state}.")
-        for path in by_kind[FileKind.LOGBOOK]:
-            merge_file(logbook, path, result)
-        for path, values in panels.items():
-            result.add(path, _store_panel(logbook, path, values, result.warnings))
-        for path in sorted(dumps, key=lambda path: not dumps[path].constants):
-            result.add(path, *store_dump(logbook, dumps[path], path.name))
-        for path, download in downloads.items():
-            result.add(path, *store_download(logbook, download, path.name))
-        messages, warnings = store_spectra(logbook, [*spectra.values()], given or Supplied())
-        result.messages += map("{}: {}".format, spectra, messages)
-        result.warnings += warnings
-        earlier = {path for path in sheets if logbook.find_session(sheets[path].log.session.uid)}
-        for path, sheet in sheets.items():
-            result.add(path, store_sheet(logbook, sheet, result.warnings))
+        for importer in in_storing_order():
+            if contents[importer]:
+                importer.store(logbook, contents[importer], batch)
     with Logbook(logbook_path, read_only=True) as logbook:
-        for path, sheet in sheets.items():
-            result.messages += sheet_verdict(logbook, path, sheet, is_new=path not in earlier)
-    return result
-
-
-def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
-    if not path.is_file():
-        raise RpmiError(f"{path}: no such file.")
-    if path.samefile(logbook.path):
-        raise RpmiError(f"{path} is the logbook itself. Name the other laptop's.")
-    with Logbook(path, read_only=True) as source:
-        merged = merge(logbook, source)
-    result.messages.append(
-        f"{path}: merged {merged.sessions} new session(s), {merged.observations} observation(s) "
-        f"and {merged.other_entries} other record(s)."
-    )
-    result.warnings += dict.fromkeys(merged.remarks)
-
-
-def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: list[str]) -> str:
-    panel = Calibration(of=Calibrated.PANEL, name=path.stem, source=path.name, **vars(values))
-    for known in (*logbook.calibrations(), *logbook.calibrations(include_withdrawn=True)):
-        if (known.of, known.by_band, known.spectrum) == (panel.of, panel.by_band, panel.spectrum):
-            said = f"already here, as panel {known.name}; nothing added."
-            if logbook.withdrawal(known):
-                said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
-            return said
-    warnings += vetted(panel_findings(panel), "If it is right, use rpmi panel add --force.")
-    logbook.add_calibration(panel)
-    return (
-        f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "
-        "and if it is a target, rpmi spectrum add."
-    )
+        for report in batch.closing_reports:
+            batch.result.messages += report(logbook)
+    return batch.result

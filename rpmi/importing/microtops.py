@@ -1,17 +1,48 @@
 """A Microtops's dump into the logbook."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from rpmi.ephemeris.sun import sun_position
-from rpmi.formats.microtops import EMULATED_SERIAL_NUMBER, Dump, PrintedScan
+from rpmi.formats.microtops import (
+    EMULATED_SERIAL_NUMBER,
+    Dump,
+    PrintedScan,
+    looks_like_dump,
+    read_dump,
+)
+from rpmi.formats.sheet.reader import SIZE_LIMIT
+from rpmi.formats.tables.rows import ZIP_START, lines_of
+from rpmi.importing.importer import Batch, Clue, Importer, UnknownFile
 from rpmi.importing.microtops_calibration import take_calibration
 from rpmi.importing.scans import ScanStore, session_list
 from rpmi.logbook import Logbook
 from rpmi.records import Details, Origin
 from rpmi.reduction.quality.sun_checks import PROTRACTOR_WITHIN_DEG
 
+_WORKBOOK_ROWS_SEARCHED = 1000
 
-def store_dump(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[str]]:
+
+def _is_dump(file: UnknownFile) -> bool:
+    return looks_like_dump(file.start)
+
+
+def _is_dump_in_workbook(file: UnknownFile) -> bool:
+    if not file.start.startswith(ZIP_START):
+        return False
+    first_rows = lines_of(file.path, SIZE_LIMIT)[:_WORKBOOK_ROWS_SEARCHED]
+    return looks_like_dump("\n".join(first_rows).encode())
+
+
+def _store(logbook: Logbook, dumps: Mapping[Path, Dump], batch: Batch) -> None:
+    # Dumps with calibration constants go first, so that the others need not infer them.
+    for path in sorted(dumps, key=lambda path: not dumps[path].constants):
+        message, warnings = _store_dump(logbook, dumps[path], path.name)
+        batch.result.add(path, message, warnings)
+
+
+def _store_dump(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[str]]:
     """What was done, and warnings."""
     warnings, added, ids = list(dump.remarks), 0, []
     scans = [_with_its_own_sun(scan) for scan in dump.scans]
@@ -41,3 +72,11 @@ def _with_its_own_sun(scan: PrintedScan) -> PrintedScan:
     theirs = scan.sun_zenith_deg or ours
     contradicts = abs(theirs - ours) > PROTRACTOR_WITHIN_DEG
     return replace(scan, sun_elevation_deg=90 - theirs) if contradicts else scan
+
+
+IMPORTER = Importer(
+    description="Microtops captures and CSV",
+    recognisers={Clue.HEADER: _is_dump, Clue.WORKBOOK_HEADER: _is_dump_in_workbook},
+    read=lambda path, batch: read_dump(path),
+    store=_store,
+)

@@ -1,31 +1,40 @@
 """Field sheets into the logbook."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.formats.sheet.reader import Sheet, read_sheet
+from rpmi.importing.importer import Batch, Clue, Importer, Stage
 from rpmi.logbook import Logbook
 from rpmi.logbook.standing import how_to_restore
 from rpmi.procedure.places import far_from_its_site, remember_site
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import verdict, verdict_lines
-from rpmi.records import Profile
 from rpmi.reduction.day import Day, load_day, wrong_longitude
 from rpmi.reduction.profiles import find_profile
 
 
-def read_checked_sheet(path: Path, known: dict[str, Profile], warnings: list[str]) -> Sheet:
-    sheet = read_sheet(path, partial(find_profile, known))
-    day = Day(sheet.log, find_profile(known, sheet.log.session.instrument))
+def _read(path: Path, batch: Batch) -> Sheet:
+    sheet = read_sheet(path, partial(find_profile, batch.profiles))
+    day = Day(sheet.log, find_profile(batch.profiles, sheet.log.session.instrument))
     if finding := wrong_longitude(day):
         raise RpmiError(f"{path}, line {sheet.longitude_line}: {finding.text}")
-    warnings += sheet.remarks
+    batch.result.warnings += sheet.remarks
     return sheet
 
 
-def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
+def _store(logbook: Logbook, sheets: Mapping[Path, Sheet], batch: Batch) -> None:
+    for path, sheet in sheets.items():
+        is_new = logbook.find_session(sheet.log.session.uid) is None
+        batch.closing_reports.append(partial(_verdict, path=path, sheet=sheet, is_new=is_new))
+    for path, sheet in sheets.items():
+        batch.result.add(path, _store_sheet(logbook, sheet, batch.result.warnings))
+
+
+def _store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     if earlier := logbook.find_session(sheet.log.session.uid):
         if logbook.withdrawal(earlier):
             return (
@@ -49,7 +58,7 @@ def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     return f"session {session.id}, {len(observations)} observations, {count} readings."
 
 
-def sheet_verdict(logbook: Logbook, path: Path, sheet: Sheet, is_new: bool) -> list[str]:
+def _verdict(logbook: Logbook, path: Path, sheet: Sheet, is_new: bool) -> list[str]:
     """The verdict on a stored sheet, in lines. One that was withdrawn gets none."""
     uid = sheet.log.session.uid
     session = next((session for session in logbook.sessions() if session.uid == uid), None)
@@ -62,3 +71,13 @@ def sheet_verdict(logbook: Logbook, path: Path, sheet: Sheet, is_new: bool) -> l
         day = load_day(logbook, session.id)
     headline, *rest = verdict_lines(verdict(Review(day)))
     return [f"{path}: {headline}", *rest]
+
+
+IMPORTER = Importer(
+    description="field sheets, whose table has the columns time and kind (see rpmi sheet)",
+    # People head their sheets in so many ways that only reading one tells whether it is one.
+    recognisers={Clue.SHEET: lambda file: True},
+    read=_read,
+    store=_store,
+    stage=Stage.SHEETS,
+)

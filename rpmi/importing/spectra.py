@@ -1,10 +1,14 @@
 """Field spectra into the logbook. What a file does not say can be supplied then or later."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta, tzinfo
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
 
 from rpmi.core import sensor_bands
+from rpmi.formats.field_spectrum import read_field_spectrum
+from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.importing.importer import Batch, Clue, Importer, Stage, Supplied, UnknownFile
 from rpmi.logbook import Logbook
 from rpmi.logbook.standing import how_to_restore
 from rpmi.records import (
@@ -24,14 +28,6 @@ from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
 
 _INSTRUMENT, _SENSOR = "spectrometer", "landsat8-oli"
 _CLOCKS_AGREE_WITHIN = timedelta(minutes=20)
-
-
-@dataclass(frozen=True)
-class Supplied:
-    target: str | None = None
-    panel: str | None = None
-    zone: tzinfo | None = None
-    time: datetime | None = None
 
 
 def store_spectra(
@@ -151,3 +147,32 @@ def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
     latitude, longitude = (x and round(x, 6) for x in (read.latitude, read.longitude))
     details = Details(latitude=latitude, longitude=longitude, uid=uid_of("details", uid))
     return logbook.add_session(SessionLog(session, (details,))).id
+
+
+def _is_from_spectrometer(file: UnknownFile) -> bool:
+    return looks_like_spectrometer(file.start)
+
+
+def _is_plain_spectrum(file: UnknownFile) -> bool:
+    """The panels' importer is asked first, and has taken the white ones."""
+    return file.two_columns is not None and file.two_columns.may_be_spectrum
+
+
+def _read(path: Path, batch: Batch) -> FieldSpectrum:
+    return read_field_spectrum(path, batch.result.warnings)
+
+
+def _store(logbook: Logbook, spectra: Mapping[Path, FieldSpectrum], batch: Batch) -> None:
+    messages, warnings = store_spectra(logbook, list(spectra.values()), batch.given)
+    for path, message in zip(spectra, messages, strict=True):
+        batch.result.add(path, message)
+    batch.result.warnings += warnings
+
+
+IMPORTER = Importer(
+    description=".sig and .sed spectra",
+    recognisers={Clue.HEADER: _is_from_spectrometer, Clue.TWO_COLUMNS: _is_plain_spectrum},
+    read=_read,
+    store=_store,
+    stage=Stage.SPECTRA,
+)

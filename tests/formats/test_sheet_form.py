@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from rpmi.core import RpmiError
-from rpmi.formats.kinds import FileKind, kind_of_table
 from rpmi.formats.panel_file import read_panel_file
+from rpmi.importing import panels
+from rpmi.importing.registry import importer_for
 from tests.formats.test_sheet import read, workbook
 from tests.support import ROOT
 
@@ -97,7 +98,7 @@ def test_a_shifted_band_in_a_workbook_is_named(typed):
 def test_readings_by_band_are_not_imported_as_a_panel(head):
     Path("table").write_text(f"{head}\n4,7.17,0.0025\n5,7.11,0.0015\n")
     with pytest.raises(RpmiError, match=r"line \d.*sheet"):
-        kind_of_table(Path("table"))
+        importer_for(Path("table"), may_be_sheet=False)
 
 
 def test_the_form_is_refused_where_a_panel_is_asked_for():
@@ -108,4 +109,4 @@ def test_the_form_is_refused_where_a_panel_is_asked_for():
 
 def test_a_panel_by_band_is_still_a_panel():
     Path("table").write_text("band,grey,uncertainty\n4,0.31,0.01\n5,0.32,0.01\n")
-    assert kind_of_table(Path("table")) is FileKind.PANEL
+    assert importer_for(Path("table"), may_be_sheet=False) is panels.IMPORTER

@@ -18,7 +18,8 @@ from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.formats.cells.times import parse_time, parse_zone
 from rpmi.formats.field_spectrum import read_field_spectrum
-from rpmi.importing.spectra import Supplied, store_spectra
+from rpmi.importing.importer import Supplied
+from rpmi.importing.spectra import store_spectra
 from rpmi.records import Event, EventKind, FieldSpectrum, SessionLog
 from rpmi.records.spectrum import spectrum_of
 from rpmi.records.stamps import iso, utc_now

@@ -8,7 +8,8 @@ from rpmi.cli.access import logbook_path, reading, writing
 from rpmi.cli.options import FILE, db_option
 from rpmi.cli.output import say, warn
 from rpmi.core import RpmiError
-from rpmi.importing.files import Imported, merge_file
+from rpmi.importing.importer import Imported
+from rpmi.importing.logbooks import merge_file
 from rpmi.logbook import Logbook
 
 

@@ -22,6 +22,7 @@ SIZE_LIMIT = 10 * MEGABYTE
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?", re.IGNORECASE)
 _BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
 _MOST_HEADING_ROWS = 200
+_MOST_COLUMNS_OF_A_SPECTRUM = 5
 
 
 class FieldSheetError(RpmiError):
@@ -41,6 +42,12 @@ class TwoColumns:
     def by_band(self) -> bool:
         headed = any(key_of(row.cells[0]) in _BAND_HEADINGS for row in self.headings)
         return headed or all(row.cells[0].lower().startswith("b") for row in self.data)
+
+    @property
+    def may_be_spectrum(self) -> bool:
+        """Whether it has the shape of one spectrum: by wavelength, narrow, and of several rows."""
+        is_narrow = self.width <= _MOST_COLUMNS_OF_A_SPECTRUM
+        return not self.by_band and is_narrow and len(self.data) > 1
 
     @property
     def heading(self) -> str:

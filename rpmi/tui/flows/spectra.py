@@ -5,7 +5,8 @@ from typing import Any
 from textual.app import App
 
 from rpmi.formats.cells.times import parse_zone
-from rpmi.importing.spectra import Supplied, entries_for, supplied_with
+from rpmi.importing.importer import Supplied
+from rpmi.importing.spectra import entries_for, supplied_with
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import FieldSpectrum
 from rpmi.reduction.calibration.in_force import certificate
