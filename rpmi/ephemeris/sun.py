@@ -11,33 +11,70 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.bands import SEA_LEVEL_HPA
 from rpmi.records import Place
 
-_J2000 = 2451545.0
-_J2000_SECONDS = 946_728_000.0  # noon on 1 January 2000, in seconds since 1970
-_TT_MINUS_UT_DAYS = 67 / 86400  # a minute's error here moves the sun by 0.0007°
-_PARALLAX_DEG = 8.794 / 3600
-_AIR_TEMPERATURE_C = 12.0
+_J2000 = 2451545.0  # This is noon on 1 January 2000, as a Julian date.
+_J2000_SECONDS = 946_728_000.0  # This is the same noon, in seconds since 1970.
+# In our judgement one value serves all years, since a minute's error moves the sun by 0.0007°.
+_TT_MINUS_UT_DAYS = 67 / 86400
+_PARALLAX_DEG = 8.794 / 3600  # This is the IAU's solar parallax at 1 AU.
+_AIR_TEMPERATURE_C = 12.0  # None is logged, so this is our judgement of a usual one.
+# The sun has set when its centre is lower than its radius, 16′, and the horizon's refraction, 34′.
 _SET_BELOW_DEG = -0.8333
+# Saemundsson's formula holds for this air.
+_REFRACTION_HPA, _REFRACTION_K = 1010, 283
+# The troposphere of the International Standard Atmosphere cools by 6.5 K/km from 288.15 K.
+_RELATIVE_LAPSE_PER_M = 2.25577e-5
+_BAROMETRIC_EXPONENT = 5.25588
 
 
 @dataclass(frozen=True, eq=False)
 class SunPosition:
+    """The sun as seen from one place. Each array has the shape of the times that were given.
+
+    Attributes
+    ----------
+    zenith_deg
+        The apparent zenith angle, that is with refraction, in degrees. It is over 90 at night.
+    azimuth_deg
+        In degrees clockwise from north.
+    hour_angle_deg
+        In degrees from -180 to 180. It is negative before local solar noon.
+    """
+
     zenith_deg: FloatArray
-    """Apparent, that is, with refraction."""
     azimuth_deg: FloatArray
-    """Clockwise from north."""
     hour_angle_deg: FloatArray
-    """Negative before local solar noon."""
 
 
 def standard_pressure_hpa(elevation_m: float | None) -> float:
-    """Pressure of the standard atmosphere at a height, or at sea level if that is unknown."""
-    return float(SEA_LEVEL_HPA * (1 - 2.25577e-5 * (elevation_m or 0.0)) ** 5.25588)
+    """The standard atmosphere's pressure in hPa at a height in metres; None means sea level."""
+    temperature_ratio = 1 - _RELATIVE_LAPSE_PER_M * (elevation_m or 0.0)
+    return float(SEA_LEVEL_HPA * temperature_ratio**_BAROMETRIC_EXPONENT)
 
 
 def sun_position(
     time: datetime | ArrayLike, place: Place, pressure_hpa: float | None = None
 ) -> SunPosition:
-    """The sun at a time with a zone, or at an array of seconds since 1970 UTC."""
+    """Where the sun stands, by the IAU's routines in ERFA, with Saemundsson's refraction.
+
+    Parameters
+    ----------
+    time
+        A `datetime` with a time zone, or a number or an array of seconds since 1970 UTC.
+    place
+        Where the observer stands.
+    pressure_hpa
+        Air pressure at that place in hPa, which scales the refraction. By default it is the
+        standard atmosphere's at the place's elevation.
+
+    Returns
+    -------
+    The zenith angle, the azimuth and the hour angle, in degrees.
+
+    Raises
+    ------
+    ValueError
+        If `time` is a `datetime` without a time zone.
+    """
     days = _days_since_j2000(time)
     direction, distance = _apparent_sun(days)
     right_ascension, declination = erfa.c2s(direction)
@@ -49,6 +86,22 @@ def sun_position(
 
 
 def sun_distance_au(time: datetime | ArrayLike) -> FloatArray:
+    """The distance from the Earth to the sun. Sunlight falls off with its square.
+
+    Parameters
+    ----------
+    time
+        A `datetime` with a time zone, or a number or an array of seconds since 1970 UTC.
+
+    Returns
+    -------
+    The distance in astronomical units, in the shape of `time`.
+
+    Raises
+    ------
+    ValueError
+        If `time` is a `datetime` without a time zone.
+    """
     return _apparent_sun(_days_since_j2000(time))[1]
 
 
@@ -79,5 +132,5 @@ def _refraction_deg(elevation_deg: FloatArray, pressure_hpa: float) -> FloatArra
     """Saemundsson's formula, scaled to the air's density."""
     risen = np.maximum(elevation_deg, _SET_BELOW_DEG)
     minutes = 1.02 / np.tan(np.radians(risen + 10.3 / (risen + 5.11)))
-    density = pressure_hpa / 1010 * 283 / (273 + _AIR_TEMPERATURE_C)
+    density = pressure_hpa / _REFRACTION_HPA * _REFRACTION_K / (273 + _AIR_TEMPERATURE_C)
     return np.where(elevation_deg >= _SET_BELOW_DEG, density * minutes / 60, 0.0)

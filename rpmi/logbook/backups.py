@@ -10,7 +10,11 @@ KEPT = 5
 
 
 def back_up_after_session(path: Path, session_id: int) -> Path:
-    """Copy the whole logbook, and drop all but the newest few such copies. For any thread."""
+    """Copy the whole logbook, and drop all but the newest few such copies.
+
+    It opens the logbook at `path` itself, so any thread may call it. It returns the copy's path,
+    which is named after the session.
+    """
     destination = backup_folder(path) / f"after-session-{session_id}.db"
     with Logbook(path, read_only=True) as logbook:
         logbook.back_up(destination)

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from rpmi.logbook.book import Logbook
 from rpmi.logbook.reconcile import Joined, joined_edits, joined_site
-from rpmi.logbook.rivals import joined_corrections, joined_pass, rival_observations, rival_passes
+from rpmi.logbook.rivals import (
+    joined_corrections,
+    joined_overpass,
+    rival_observations,
+    rival_overpasses,
+)
 from rpmi.logbook.rows import profile_to_json
 from rpmi.logbook.standing import Standing
 from rpmi.records import (
@@ -25,6 +30,8 @@ from rpmi.records.place import move_text
 
 @dataclass
 class Merged:
+    """How many records a merge added, and what the user should know about them."""
+
     sessions: int = 0
     observations: int = 0
     other_entries: int = 0
@@ -32,7 +39,7 @@ class Merged:
 
 
 def merge(target: Logbook, source: Logbook) -> Merged:
-    """All of `source` or, on any error, none of it."""
+    """Add to `target` all that it lacks of `source` or, on any error, none of it."""
     merged = Merged()
     with target.transaction(), source.transaction(writing=False):
         calibrations = source.calibrations(include_withdrawn=True)
@@ -65,6 +72,10 @@ def _merge_sites(target: Logbook, source: Logbook, merged: Merged) -> None:
 def merge_amendments(
     target: Logbook, amendments: Iterable[Amendment], names: dict[str, str], merged: Merged
 ) -> None:
+    """Add the amendments that `target` lacks, and note in `merged` what they change.
+
+    `names` gives each profile's id in `target`, as `merge_library` returns it.
+    """
     ours = target.amendments()
     theirs = [
         replace(amendment, instrument=names.get(amendment.instrument, amendment.instrument))
@@ -141,7 +152,11 @@ def merge_library(
     merged: Merged,
     withdrawn: Container[str] = (),
 ) -> dict[str, str]:
-    """Returns the id that each profile has in `target`. `withdrawn` holds calibrations' uids."""
+    """Add the profiles and calibrations that `target` lacks, and count them in `merged`.
+
+    `withdrawn` holds the uids of the calibrations that are out of use where they come from. The
+    result gives, for each profile's id, the id that it has in `target`.
+    """
     names = {profile.id: _merge_profile(target, profile, merged) for profile in profiles}
     present = target.calibrations(include_withdrawn=True)
     in_force = target.calibrations()
@@ -150,7 +165,8 @@ def merge_library(
             continue
         if calibration.of is Calibrated.INSTRUMENT:
             calibration = replace(calibration, name=names.get(calibration.name, calibration.name))
-        if calibration.uid not in withdrawn and any(_rivals(calibration, c) for c in in_force):
+        has_rival = any(_rivals(calibration, other) for other in in_force)
+        if has_rival and calibration.uid not in withdrawn:
             merged.remarks.append(
                 f"Both logbooks calibrate {calibration.of} {calibration.name} differently; where "
                 "the dates are equal, each session keeps its own laptop's."
@@ -160,9 +176,9 @@ def merge_library(
     return names
 
 
-def _rivals(one: Calibration, other: Calibration) -> bool:
-    same_thing = (one.of, one.name, one.emulated) == (other.of, other.name, other.emulated)
-    return same_thing and one.home != other.home and one != other
+def _rivals(new: Calibration, other: Calibration) -> bool:
+    same_thing = (new.of, new.name, new.emulated) == (other.of, other.name, other.emulated)
+    return same_thing and new.home != other.home and new != other
 
 
 def _merge_profile(target: Logbook, profile: Profile, merged: Merged) -> str:
@@ -184,6 +200,10 @@ def _merge_profile(target: Logbook, profile: Profile, merged: Merged) -> str:
 def merge_session(
     target: Logbook, log: SessionLog, instrument_names: dict[str, str], merged: Merged
 ) -> Session:
+    """Add what `target` lacks of a session, count it in `merged`, and return the stored session.
+
+    `instrument_names` gives each profile's id in `target`, as `merge_library` returns it.
+    """
     session = target.find_session(log.session.uid)
     if session is None:
         logged = log.session.as_logged()
@@ -210,7 +230,7 @@ def _join_edits(
 ) -> tuple[list[Joined], list[Observation]]:
     """The records that both logbooks edited, and the observations that now stand twice."""
     both, new_uids = ours.extended(*new), {entry.uid for entry in new}
-    joined = [*joined_edits(ours, theirs), *map(joined_pass, rival_passes(both, new_uids))]
+    joined = [*joined_edits(ours, theirs), *map(joined_overpass, rival_overpasses(both, new_uids))]
     undecided = []
     for rivals in rival_observations(both, new_uids):
         if corrections := joined_corrections(rivals):

@@ -24,6 +24,7 @@ _INSERT_READING = f"INSERT INTO readings (observation_id, {_READING}) VALUES ({'
 
 
 def insert_observation(db: Database, session_id: int, observation: Observation) -> None:
+    """Add the rows of an observation and its readings, within the caller's transaction."""
     aim, time = observation.aim, time_text(observation.time)
     row = (
         session_id,
@@ -51,8 +52,8 @@ def insert_observation(db: Database, session_id: int, observation: Observation) 
 
 def select_observations(db: Database, session_id: int, uid: str | None = None) -> list[Observation]:
     """A session's observations in the order logged, or just the one with that `uid`."""
-    where, key = "session_id = ?", (session_id, *([uid] if uid else []))
-    where += " AND uid = ?" if uid else ""
+    where = "session_id = ? AND uid = ?" if uid else "session_id = ?"
+    key = (session_id, uid) if uid else (session_id,)
     # A row's readings mostly share its time, and a day has few aims, so each is decoded once.
     time_of, aim_of, origin_of = cache(datetime.fromisoformat), cache(_aim), cache(Origin)
     readings = defaultdict(list)
@@ -61,7 +62,8 @@ def select_observations(db: Database, session_id: int, uid: str | None = None) -
         f"WHERE observation_id IN (SELECT id FROM observations WHERE {where})",
         key,
     ).fetchall()
-    found.sort(key=itemgetter(0))  # they are nearly in order, which SQLite's sort makes no use of
+    found.sort(key=itemgetter(0))  # They are nearly in order, which SQLite's sort makes no use of.
+    # The records' fields are passed by position, which is faster than by name.
     # fmt: off
     for number, parent, band, time, shown, scale, zero, drift, scatter, count, over, fault in found:
         readings[parent].append(Reading(

@@ -31,6 +31,8 @@ class Clash:
 
 @dataclass(frozen=True)
 class Joined:
+    """The outcome of joining two logbooks' edits to one record."""
+
     entries: tuple[Entry, ...]
     """What to add, so that one version stands."""
     subject: str
@@ -40,17 +42,22 @@ class Joined:
 
 def joined_edits(ours: SessionLog, theirs: SessionLog) -> Iterator[Joined]:
     """One new version of each record that was edited in both logs."""
-    both = (ours, theirs)
-    details = [sorted(_versions(log, Details), key=_precedence) for log in both]
-    yield from _join(details[0], details[1], "its")
+    our_details = sorted(_versions(ours, Details), key=_precedence)
+    their_details = sorted(_versions(theirs, Details), key=_precedence)
+    yield from _join(our_details, their_details, "its")
     for name in dict.fromkeys(position.name for position in ours.positions):
-        places = [[p for p in _versions(log, Position) if p.name == name] for log in both]
-        yield from _join(places[0], places[1], f"target {name}'s")
+        yield from _join(_positions(ours, name), _positions(theirs, name), f"target {name}'s")
     for spectrum in ours.spectra:
-        spectra = [
-            [s for s in _versions(log, FieldSpectrum) if s.key == spectrum.key] for log in both
-        ]
-        yield from _join(spectra[0], spectra[1], f"spectrum {spectrum.target}'s")
+        subject = f"spectrum {spectrum.target}'s"
+        yield from _join(_spectra(ours, spectrum.key), _spectra(theirs, spectrum.key), subject)
+
+
+def _positions(log: SessionLog, name: str) -> list[Position]:
+    return [position for position in _versions(log, Position) if position.name == name]
+
+
+def _spectra(log: SessionLog, key: str) -> list[FieldSpectrum]:
+    return [spectrum for spectrum in _versions(log, FieldSpectrum) if spectrum.key == key]
 
 
 def _versions(log: SessionLog, record_type: type[Version]) -> list[Version]:
@@ -91,6 +98,7 @@ def joined_site(ours: Sequence[Site], theirs: Sequence[Site]) -> Site | None:
 
 
 def joined_uid(loser: str, winner: str) -> str:
+    """The `uid` of the version that joins those two, which is the same on every laptop."""
     return uid_of("joined", loser, winner)
 
 

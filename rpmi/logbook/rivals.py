@@ -1,4 +1,4 @@
-"""Observations and passes that two logbooks each replaced in their own way.
+"""Observations and overpasses that two logbooks each replaced in their own way.
 
 A row replaces only one other, so a joined version replaces one rival, and a further row takes the
 other rival out of use.
@@ -27,16 +27,21 @@ class Rivals(Generic[Replaceable]):
 
 
 def rival_observations(log: SessionLog, new: Container[str]) -> list[Rivals[Observation]]:
-    """`log` holds both logbooks' entries, and `new` the uids of those that have just come in."""
-    last_word = {e.subject: e.kind for e in log.events(EventKind.EXCLUDED, EventKind.RESTORED)}
+    """The observations that both logbooks replaced, each in its own way.
+
+    `log` holds both logbooks' entries, and `new` the uids of those that have just come in.
+    """
+    events = log.events(EventKind.EXCLUDED, EventKind.RESTORED)
+    last_word = {event.subject: event.kind for event in events}
     excluded = {uid for uid, kind in last_word.items() if kind is EventKind.EXCLUDED}
     return list(_rivals(log.observations, excluded, new))
 
 
-def rival_passes(log: SessionLog, new: Container[str]) -> list[Rivals[Overpass]]:
-    passes = [entry for entry in log.entries if isinstance(entry, Overpass)]
-    cancelled = {overpass.uid for overpass in passes if overpass.cancelled}
-    return list(_rivals(passes, cancelled, new))
+def rival_overpasses(log: SessionLog, new: Container[str]) -> list[Rivals[Overpass]]:
+    """As `rival_observations`, for overpasses."""
+    overpasses = [entry for entry in log.entries if isinstance(entry, Overpass)]
+    cancelled = {overpass.uid for overpass in overpasses if overpass.cancelled}
+    return list(_rivals(overpasses, cancelled, new))
 
 
 def _rivals(
@@ -66,7 +71,8 @@ def _lineage(version: Replaceable, by_uid: Mapping[str, Replaceable]) -> list[Re
     return lineage
 
 
-def joined_pass(rivals: Rivals[Overpass]) -> Joined:
+def joined_overpass(rivals: Rivals[Overpass]) -> Joined:
+    """One version of the overpass with the changes of both, and the loser's cancellation."""
     loser, winner = rivals.loser, rivals.winner
     changes, clashes = changes_to_take(rivals.base, loser, winner)
     version = replace(winner, **changes, replaces=winner.uid, uid=joined_uid(loser.uid, winner.uid))
@@ -75,11 +81,12 @@ def joined_pass(rivals: Rivals[Overpass]) -> Joined:
 
 
 def joined_corrections(rivals: Rivals[Observation]) -> Joined | None:
-    """None for a retake, or two values for one thing: only a person can choose between those."""
+    """One version of the observation with the corrections of both, and the loser's exclusion.
+
+    It is None for a retake, or two values for one thing: only a person can choose between those.
+    """
     base, loser, winner = rivals.base, rivals.loser, rivals.winner
-    versions = (base, loser, winner)
-    moments = {(v.time, v.sun_elevation_deg, *(r.band for r in v.readings)) for v in versions}
-    if len(moments) > 1:
+    if not _taking(base) == _taking(loser) == _taking(winner):
         return None
     aim = _agreed(base.aim, loser.aim, winner.aim)
     by_band = zip(base.readings, loser.readings, winner.readings, strict=True)
@@ -99,6 +106,12 @@ def joined_corrections(rivals: Rivals[Observation]) -> Joined | None:
     uid = uid_of("rival of", version.uid)
     exclusion = Event(utc_now(), EventKind.EXCLUDED, reason, subject=loser.uid, uid=uid)
     return Joined((version, exclusion), f"{aim.label}'s")
+
+
+def _taking(observation: Observation) -> tuple[object, ...]:
+    """What a typed correction leaves as it is, and a retake changes."""
+    bands = [reading.band for reading in observation.readings]
+    return observation.time, observation.sun_elevation_deg, bands
 
 
 def _agreed(base: Value, first: Value, second: Value) -> Value | None:

@@ -70,6 +70,7 @@ _WORKED_OUT = ("changed_from",)  # fields that have no column
 
 
 def time_text(time: datetime) -> str:
+    """A time as it is stored: ISO 8601 in UTC. One without a zone raises `ValueError`."""
     if time.tzinfo is None:
         raise ValueError(f"{time} has no time zone.")
     return time.astimezone(UTC).isoformat()
@@ -86,7 +87,10 @@ def _encode(value: object) -> object:
 
 
 def storable(text: str) -> str:
-    """Arguments typed under a locale that is not UTF-8 carry surrogates, which SQLite refuses."""
+    """The text in a form that SQLite takes.
+
+    Arguments typed under a locale that is not UTF-8 carry surrogates, which SQLite refuses.
+    """
     if text.isascii():
         return str(text)
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
@@ -97,10 +101,12 @@ def _columns(record_type: type[Any]) -> list[str]:
 
 
 def to_row(record: FlatRecord) -> dict[str, object]:
+    """A record's values by column, without the `id`, which SQLite assigns."""
     return {name: _encode(getattr(record, name)) for name in _columns(type(record)) if name != "id"}
 
 
 def from_row(record_type: type[Flat], row: Mapping[str, Any]) -> Flat:
+    """The record of that type from its values by column."""
     decoders = _AMENDMENT_DECODERS if record_type is Amendment else _DECODERS
     values = {name: row[name] for name in _columns(record_type)}
     for name in values.keys() & decoders.keys():
@@ -110,10 +116,12 @@ def from_row(record_type: type[Flat], row: Mapping[str, Any]) -> Flat:
 
 
 def profile_to_json(profile: Profile) -> str:
+    """A profile as it is stored. Equal profiles give the same text."""
     return json.dumps(asdict(profile), sort_keys=True)
 
 
 def profile_from_json(text: str) -> Profile:
+    """The profile that `profile_to_json` wrote."""
     values = json.loads(text)
     if water := values.get("water_constants"):
         values["water_constants"] = tuple(water)

@@ -36,4 +36,5 @@ class Standing:
 
 
 def how_to_restore(session: Session) -> str:
+    """A sentence with the command that brings back a withdrawn session."""
     return f"Bring it back with: rpmi session restore --session {session.id}"

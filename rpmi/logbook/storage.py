@@ -32,11 +32,20 @@ _CANNOT_SAVE = {
 
 
 class CannotSaveError(RpmiError):
-    """The logbook cannot take a write. Nothing of that write is in it."""
+    """The logbook cannot take a write, and nothing of that write is in it.
+
+    The message names the file and the cause, such as a full disk, a lock or damage.
+    """
 
 
 def default_path() -> Path:
-    """`$RPMI_DB`, else a file in the user's data directory."""
+    """Where the logbook is kept unless the user names another.
+
+    Returns
+    -------
+    The path in the environment variable `RPMI_DB`, or else `logbook.db` in rpmi's folder of the
+    user's data directory. The file need not exist.
+    """
     chosen = os.environ.get("RPMI_DB")
     return Path(chosen) if chosen else user_data_path("rpmi", appauthor=False) / "logbook.db"
 
@@ -46,6 +55,7 @@ def _primary_code(error: sqlite3.Error) -> str:
 
 
 def explain(error: sqlite3.Error, path: Path) -> RpmiError:
+    """The error to show a user for one that SQLite raised on the logbook at `path`."""
     code = _primary_code(error)
     if code in _CANNOT_SAVE:
         return CannotSaveError(f"{path}: cannot use the logbook: {_CANNOT_SAVE[code]}.")
@@ -61,6 +71,7 @@ def _damaged(path: Path, how: str) -> RpmiError:
 
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
+    """Inside it, errors of SQLite and of the system become `CannotSaveError` about `path`."""
     try:
         yield
     except sqlite3.Error as error:
@@ -70,6 +81,7 @@ def explained(path: Path) -> Iterator[None]:
 
 
 def backup_folder(path: Path) -> Path:
+    """The folder beside the logbook at `path` that takes its automatic backups."""
     return path.with_name(f"{path.stem}-backups")
 
 

@@ -8,6 +8,18 @@ from rpmi.records.stamps import new_uid, utc_now
 
 
 class AmendmentKind(StrEnum):
+    """What an `Amendment` does.
+
+    Attributes
+    ----------
+    WITHDRAWN
+        It takes a session or a calibration out of all listings and results.
+    RESTORED
+        It brings a withdrawn one back.
+    INSTRUMENT
+        It gives a session another instrument.
+    """
+
     WITHDRAWN = "withdrawn"
     RESTORED = "restored"
     INSTRUMENT = "instrument"
@@ -15,15 +27,30 @@ class AmendmentKind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Amendment:
-    """One change to a whole session or calibration. The record that it changes stays as it was."""
+    """One change to a whole session or calibration. The record that it changes stays as it was.
+
+    Attributes
+    ----------
+    subject
+        The `uid` of the session or the calibration.
+    kind
+        What is changed.
+    instrument
+        The id of the session's new instrument, if that is the change.
+    reason
+        Why, in the user's words.
+    added
+        When the change was made.
+    revision
+        Counts the subject's changes, since a laptop's clock cannot be trusted to order them.
+    uid
+        The record's name in every logbook. By default it is random.
+    """
 
     subject: str
-    """The `uid` of the session or the calibration."""
     kind: AmendmentKind
     instrument: str = ""
-    """The session's new instrument, if that is the change."""
     reason: str = ""
     added: datetime = field(default_factory=utc_now)
     revision: int = 0
-    """Counts the subject's changes, since a laptop's clock cannot be trusted to order them."""
     uid: str = field(default_factory=new_uid)

@@ -6,20 +6,38 @@ from datetime import datetime
 
 from rpmi.records.stamps import new_uid, utc_now
 
-METRES_PER_DEGREE = 111_320.0
-_SMALLEST_MOVE_KM = 0.001
+METRES_PER_DEGREE = 111_320.0  # This is a degree of the equator of WGS 84, rounded.
+_SMALLEST_MOVE_KM = 0.001  # In our judgement, less than a metre is only rounding.
 
 
 @dataclass(frozen=True)
 class Place:
-    """Degrees north and east, and metres above the sea."""
+    """A point on the Earth.
+
+    Attributes
+    ----------
+    latitude, longitude
+        In degrees north and east.
+    elevation_m
+        In metres above sea level, if that is known.
+    """
 
     latitude: float
     longitude: float
     elevation_m: float | None = None
 
     def distance_km(self, other: "Place") -> float:
-        """Along a great circle, by the haversine formula."""
+        """The distance along a great circle, by the haversine formula.
+
+        Parameters
+        ----------
+        other
+            The other place. Elevations are not taken into account.
+
+        Returns
+        -------
+        The distance in km, on a spherical Earth.
+        """
         here, there = math.radians(self.latitude), math.radians(other.latitude)
         east = math.radians(other.longitude - self.longitude)
         haversine = (
@@ -30,7 +48,8 @@ class Place:
         return degrees * METRES_PER_DEGREE / 1000
 
     def __str__(self) -> str:
-        north_south, east_west = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
+        north_south = "S" if self.latitude < 0 else "N"
+        east_west = "W" if self.longitude < 0 else "E"
         return f"{abs(self.latitude):.4f}°{north_south} {abs(self.longitude):.4f}°{east_west}"
 
 
@@ -42,7 +61,7 @@ def distance_text(km: float) -> str:
 
 
 def move_text(old: Place | None, new: Place | None) -> str | None:
-    """Like `by 1.3 km, from here to there`. None if nothing moves."""
+    """Say how a place moved, as in `by 1.3 km, from here to there`; None if it did not."""
     if old is None or new is None or old.distance_km(new) < _SMALLEST_MOVE_KM:
         return None
     return f"by {distance_text(old.distance_km(new))}, from {old} to {new}"
@@ -50,7 +69,23 @@ def move_text(old: Place | None, new: Place | None) -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Site:
-    """A place to come back to. The newest record of a name stands."""
+    """A place to come back to. The newest record of a name stands.
+
+    Attributes
+    ----------
+    name
+        What the user calls it.
+    latitude, longitude
+        In degrees north and east.
+    elevation_m
+        In metres above sea level, if that is known.
+    surface, moisture, cloud
+        The ground and the sky in the technician's words, as in `Details`.
+    added
+        When this version was remembered.
+    uid
+        The record's name in every logbook. By default it is random.
+    """
 
     name: str
     latitude: float
@@ -64,12 +99,25 @@ class Site:
 
     @property
     def place(self) -> Place:
+        """Its coordinates and elevation."""
         return Place(self.latitude, self.longitude, self.elevation_m)
 
 
 @dataclass(frozen=True)
 class Position:
-    """Where a target lies. The newest of a name stands."""
+    """Where a target lies, so that it can be found in a scene. The newest of a name stands.
+
+    Attributes
+    ----------
+    name
+        The target's name, as its observations give it.
+    latitude, longitude
+        In degrees north and east.
+    size_m
+        The side in metres of a square that the target fills, if that is known.
+    uid
+        Names the record within its session, in every logbook. By default it is random.
+    """
 
     name: str
     latitude: float

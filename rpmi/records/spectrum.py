@@ -12,16 +12,44 @@ from rpmi.records.stamps import new_uid, uid_of
 
 @dataclass(frozen=True, kw_only=True)
 class FieldSpectrum:
-    """A target by wavelength in nm. The newest record of a `key` stands."""
+    """A target's spectrum from a field spectrometer. The newest record of a `key` stands.
+
+    Attributes
+    ----------
+    key
+        Made from the values, so that it is the same whatever the file or the target is called.
+    target
+        The target's name.
+    spectrum
+        Pairs of wavelength in nm and value, in rising order of wavelength.
+    is_ratio
+        The values are the target's signal over a reference panel's. Otherwise they are reflectance,
+        as a fraction.
+    panel
+        The name of that panel, if it is known.
+    clock
+        What the spectrometer's clock showed, in ISO 8601 with no zone. It may be empty.
+    time
+        When it was taken, once a GPS or the user has settled the zone.
+    latitude, longitude
+        In degrees north and east, if the file gives them.
+    serial_number, source
+        The spectrometer's serial number, and the file's name.
+    uid
+        Names the record within its session, in every logbook. By default it is random.
+    timed_by_gps
+        The file's time came from a GPS.
+    mismatch
+        Pairs of wavelength in nm and the fraction by which matching the levels of the
+        spectrometer's detectors would move the value there.
+    """
 
     key: str
     target: str
     spectrum: tuple[tuple[float, float], ...]
     is_ratio: bool
-    """To a reference panel; otherwise it is reflectance."""
     panel: str = ""
     clock: str = ""
-    """What the spectrometer's clock showed, in ISO 8601 with no zone."""
     time: datetime | None = None
     latitude: float | None = None
     longitude: float | None = None
@@ -30,7 +58,6 @@ class FieldSpectrum:
     uid: str = field(default_factory=new_uid)
     timed_by_gps: bool = False
     mismatch: tuple[tuple[float, float], ...] = ()
-    """By wavelength: how far, relatively, matching the detectors' levels would move it."""
 
     @property
     def when(self) -> datetime | None:
@@ -40,10 +67,12 @@ class FieldSpectrum:
 
 
 def spectrum_of(points: Sequence[tuple[float, float]]) -> Spectrum:
+    """Turn pairs of wavelength in nm and value into the core's `Spectrum`."""
     return Spectrum(*np.transpose(points))
 
 
 def key_and_points(spectrum: Spectrum) -> tuple[str, tuple[tuple[float, float], ...]]:
-    """As it is stored. The key is the same for the same values, whatever the file is called."""
+    """Give a spectrum's `FieldSpectrum.key`, and its points rounded as they are stored."""
     points = zip(spectrum.wavelength_nm.tolist(), spectrum.values.round(6).tolist(), strict=True)
-    return uid_of(stored := tuple(points)), stored
+    stored = tuple(points)
+    return uid_of(stored), stored

@@ -5,6 +5,7 @@ import os
 from datetime import UTC, date, datetime, timedelta
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_SECONDS_PER_DEGREE = 86_400 // 360  # The mean sun goes round in a day.
 
 
 def new_uid() -> str:
@@ -18,23 +19,27 @@ def uid_of(*parts: object) -> str:
 
 
 def utc_now() -> datetime:
+    """The laptop's time, in UTC."""
     return datetime.now(UTC)
 
 
 def iso(time: datetime) -> str:
     """UTC in ISO 8601, with milliseconds only where there are any."""
     precision = "milliseconds" if time.microsecond >= 1000 else "seconds"
-    return time.astimezone(UTC).isoformat(timespec=precision)[:-6] + "Z"
+    return time.astimezone(UTC).isoformat(timespec=precision).removesuffix("+00:00") + "Z"
 
 
 def from_seconds(seconds: float) -> datetime:
-    """Not by `fromtimestamp`, which Windows refuses before 1970."""
+    """The time in UTC, to the millisecond, from seconds since 1970 UTC.
+
+    It avoids `datetime.fromtimestamp`, which Windows refuses before 1970.
+    """
     return _EPOCH + timedelta(milliseconds=round(seconds * 1000))
 
 
 def solar_date(seconds: float, longitude: float) -> date:
-    """The date by mean solar time there."""
-    return from_seconds(seconds + longitude * 240).date()
+    """The date by mean solar time, from seconds since 1970 UTC and a longitude in degrees east."""
+    return from_seconds(seconds + longitude * _SECONDS_PER_DEGREE).date()
 
 
 def span_text(seconds: float) -> str:
