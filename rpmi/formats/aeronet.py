@@ -16,18 +16,21 @@ from rpmi.records import Place
 SIZE_LIMIT = 200 * MEGABYTE
 CHANNELS_NM = ("340", "380", "440", "500", "675", "870", "1020", "1640")
 
-_MEMBER = re.compile(r"(^|/)[^./][^/]*\.(tot_)?lev\d\d$")  # a Mac's archive adds hidden twins
+_MEMBER = re.compile(r"(^|/)[^./][^/]*\.(tot_)?lev\d\d$")  # A Mac's archive adds hidden twins.
 _GASES = {
     "Precipitable_Water(cm)": "water_cm",
     "WV(cm)_935nm-AOD": "water_cm",
     "Ozone(Dobson)": "ozone_du",
     "Pressure(hPa)": "pressure_hpa",
 }
+_MISSING_BELOW = -900  # AERONET writes -999 for a value that it lacks.
 _PLACE = {"Site_Latitude(Degrees)": 90, "Site_Longitude(Degrees)": 180, "Site_Elevation(m)": 9000}
 
 
 @dataclass(frozen=True)
 class Point:
+    """One row of the file. Its aerosol optical depths are by wavelength in nm."""
+
     site: str
     time: datetime
     place: Place
@@ -38,6 +41,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Download:
+    """A file's points, and its level of quality control, such as `2.0`."""
+
     points: list[Point]
     level: str
     credit: str
@@ -45,6 +50,7 @@ class Download:
 
 
 def looks_like_aeronet(path: Path, start: bytes) -> bool:
+    """Whether the file at `path`, which begins with `start`, is AERONET's or an archive of it."""
     return (
         b"AERONET Version" in start[:1000]
         or b"Date(dd:mm:yyyy)" in start[:2000]
@@ -63,10 +69,10 @@ def _members(path: Path) -> list[zipfile.ZipInfo]:
     """The highest level first, and its aerosol depths before its total ones."""
     try:
         with zipfile.ZipFile(path) as archive:
-            found = [one for one in archive.infolist() if _MEMBER.search(one.filename)]
+            found = [member for member in archive.infolist() if _MEMBER.search(member.filename)]
     except (OSError, zipfile.BadZipFile):
         return []
-    return sorted(found, key=lambda one: (-int(one.filename[-2:]), "tot_" in one.filename))
+    return sorted(found, key=lambda member: (-int(member.filename[-2:]), "tot_" in member.filename))
 
 
 def _text(path: Path) -> str:
@@ -84,7 +90,8 @@ def _text(path: Path) -> str:
 
 
 def read_aeronet(path: Path) -> Download:
-    lines = _text(path).replace("<br>", "").split("\n")  # its web service ends lines so
+    """The points that have aerosol optical depths. Of an archive, the highest level is read."""
+    lines = _text(path).replace("<br>", "").split("\n")  # Its web service ends lines so.
     top = next((n for n, line in enumerate(lines[:20]) if "Date(dd:mm:yyyy)" in line), 0)
     headings, head = split_line(lines[top], ","), " ".join(lines[:top])
     needed = {"Time(hh:mm:ss)", "AERONET_Site_Name", *_PLACE}
@@ -98,10 +105,10 @@ def read_aeronet(path: Path) -> Download:
                 if len(cells) < len([name for name in headings if name]):
                     raise RpmiError("the row is cut off. Download the file again.")
                 points.append(_point(dict(zip(headings, cells, strict=False))))
-    if not (points := [one for one in points if one.aerosol_depths]):
+    if not (points := [point for point in points if point.aerosol_depths]):
         raise RpmiError(f"{path}: an AERONET file with no aerosol depths.")
     credit = " ".join(
-        one.strip(", ") for one in lines[:top] if one.startswith(("Version", "Contact"))
+        line.strip(", ") for line in lines[:top] if line.startswith(("Version", "Contact"))
     )
     level = re.search(r"Level (\d\.\d)", head)
     return Download(points, level[1] if level else "2.0", credit)
@@ -114,7 +121,7 @@ def _point(cells: dict[str, str]) -> Point:
             for name, key in names.items()
             if name in cells
         }
-        return {key: value for key, value in values.items() if value > -900}
+        return {key: value for key, value in values.items() if value > _MISSING_BELOW}
 
     written = f"{cells['Date(dd:mm:yyyy)']} {cells['Time(hh:mm:ss)']}"
     try:

@@ -46,7 +46,8 @@ def read_cases(path: Path) -> dict[str, list[float]]:
                 raise RpmiError("it has more cells than there are headings.")
             cells = dict(zip(keys, row.cells, strict=False))
             for name, bounds in BOUNDS.items():
-                text, units = cells.get(key_of(name), ""), DEGREES * name.endswith("deg")
+                text = cells.get(key_of(name), "")
+                units = DEGREES if name.endswith("deg") else ()
                 columns[name].append(
                     parse_number(text, name, *bounds, units=units, decimal=decimal)
                 )

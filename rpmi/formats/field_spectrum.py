@@ -12,13 +12,27 @@ from rpmi.formats.tables.two_columns import read_spectrum, read_two_columns
 from rpmi.records import FieldSpectrum
 from rpmi.records.spectrum import key_and_points, spectrum_of
 
-_BRIGHTEST = 1.2
+_BRIGHTEST = 1.2  # In our judgement, a target whose median is higher is given in percent.
 
 
 def read_field_spectrum(
     path: Path, remarks: list[str], reference: Path | None = None
 ) -> FieldSpectrum:
-    """Two columns are reflectance, unless `reference` has the panel's signal to divide them by."""
+    """Read a target's spectrum.
+
+    Parameters
+    ----------
+    path
+        A `.sig` or `.sed` file, or two columns of wavelength and reflectance.
+    remarks
+        What had to be assumed is added to this list.
+    reference
+        Two columns of a panel's signal. With it, `path` holds the target's signal.
+
+    Returns
+    -------
+    The spectrum by wavelength in nm, with the file's name for its target.
+    """
     if reference is None and looks_like_spectrometer(start_of(path)):
         return read_spectrometer(path)
     key, points = key_and_points(

@@ -16,16 +16,13 @@ def read_geojson(path: Path) -> list[tuple[str, dict[str, Any]]]:
     try:
         document = json.loads(read_text(path, SIZE_LIMIT))
         features = document.get("features", [document])
-        named = [
-            (
-                str((one.get("properties") or {}).get("name") or f"area {number}"),
-                one.get("geometry", one),
-            )
-            for number, one in enumerate(features, start=1)
-        ]
-        points = [
-            point for _, one in named for point in _points(one["coordinates"], _DEPTHS[one["type"]])
-        ]
+        named = []
+        for number, feature in enumerate(features, start=1):
+            name = (feature.get("properties") or {}).get("name") or f"area {number}"
+            named.append((str(name), feature.get("geometry", feature)))
+        points = []
+        for _, geometry in named:
+            points += _points(geometry["coordinates"], _DEPTHS[geometry["type"]])
         if not points or not all(abs(x) <= 180 and abs(y) <= 90 for x, y, *_ in points):
             raise RpmiError(f"{path}: it needs coordinates, as longitude and latitude in degrees.")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
@@ -36,4 +33,6 @@ def read_geojson(path: Path) -> list[tuple[str, dict[str, Any]]]:
 def _points(coordinates: Any, depth: int) -> list[Any]:
     if depth == 1 and len(coordinates) < 4:
         raise ValueError("a ring needs four points")
-    return [p for part in coordinates for p in _points(part, depth - 1)] if depth else [coordinates]
+    if depth == 0:
+        return [coordinates]
+    return [point for part in coordinates for point in _points(part, depth - 1)]

@@ -43,7 +43,8 @@ class _Values:
                 self._values.setdefault(key, value.strip().strip('"'))
 
     def text(self, *keys: str) -> str | None:
-        return next((self._values[k] for k in keys if self._values.get(k, "NULL") != "NULL"), None)
+        found = (self._values.get(key, "NULL") for key in keys)
+        return next((value for value in found if value != "NULL"), None)
 
     def number(self, *keys: str) -> float | None:
         text = self.text(*keys)
@@ -61,7 +62,9 @@ def _entries(text: str) -> Iterator[tuple[str, str, str]]:
     try:
         if text.startswith("<"):
             for parent in ElementTree.fromstring(text).iter():
-                yield from ((parent.tag, one.tag, one.text or "") for one in parent if not len(one))
+                for child in parent:
+                    if len(child) == 0:
+                        yield parent.tag, child.tag, child.text or ""
         elif text.startswith("{"):
             yield from _json_entries("", json.loads(text))
         else:
@@ -92,7 +95,21 @@ def _text_entries(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def read_landsat_metadata(text: str, name: str, distance_at: Callable[[datetime], float]) -> Scene:
-    """`distance_at` gives the sun's distance in AU, for the files that lack it."""
+    """Read a Landsat product's metadata.
+
+    Parameters
+    ----------
+    text
+        The content of its MTL file, as text, XML or JSON.
+    name
+        What to call the scene if the metadata does not say.
+    distance_at
+        Gives the sun's distance in AU at a time, for the files that lack it.
+
+    Returns
+    -------
+    The scene, whose gains turn counts into top-of-atmosphere reflectance.
+    """
     values = _Values(text)
     craft = re.sub(r"\D", "", values.needed("SPACECRAFT_ID"))
     instrument = re.split(r"[_+]", values.needed("SENSOR_ID"))[0].lower()
@@ -116,7 +133,7 @@ def read_landsat_metadata(text: str, name: str, distance_at: Callable[[datetime]
         else:
             absent[band] = "the metadata has no gains for it"
     housekeeping = {key: values.number(*keys) for key, keys in _HOUSEKEEPING.items()}
-    if (housekeeping["cloud_cover_percent"] or 0) < 0:  # it was not assessed
+    if (housekeeping["cloud_cover_percent"] or 0) < 0:  # It was not assessed.
         housekeeping["cloud_cover_percent"] = None
     housekeeping |= {"earth_sun_distance_au": distance, **_centre(values)}
     return Scene(
@@ -132,13 +149,13 @@ def read_landsat_metadata(text: str, name: str, distance_at: Callable[[datetime]
 
 
 def _band(
-    values: _Values, n: str, spectral: SpectralBand, irradiance: float, zenith: float
+    values: _Values, band: str, spectral: SpectralBand, irradiance: float, zenith: float
 ) -> SceneBand | None:
-    top = values.number(f"QUANTIZE_CAL_MAX_BAND_{n}", f"QCALMAX_BAND{n}")
-    bottom = values.number(f"QUANTIZE_CAL_MIN_BAND_{n}", f"QCALMIN_BAND{n}")
-    brightest = values.number(f"RADIANCE_MAXIMUM_BAND_{n}", f"LMAX_BAND{n}")
-    darkest = values.number(f"RADIANCE_MINIMUM_BAND_{n}", f"LMIN_BAND{n}")
-    slope, intercept = (values.number(f"RADIANCE_{key}_BAND_{n}") for key in ("MULT", "ADD"))
+    top = values.number(f"QUANTIZE_CAL_MAX_BAND_{band}", f"QCALMAX_BAND{band}")
+    bottom = values.number(f"QUANTIZE_CAL_MIN_BAND_{band}", f"QCALMIN_BAND{band}")
+    brightest = values.number(f"RADIANCE_MAXIMUM_BAND_{band}", f"LMAX_BAND{band}")
+    darkest = values.number(f"RADIANCE_MINIMUM_BAND_{band}", f"LMIN_BAND{band}")
+    slope, intercept = (values.number(f"RADIANCE_{key}_BAND_{band}") for key in ("MULT", "ADD"))
     if (
         top is not None
         and bottom is not None
@@ -146,9 +163,10 @@ def _band(
         and darkest is not None
         and top > bottom
     ):
-        slope = (brightest - darkest) / (top - bottom)  # older files round their MULT by up to 0.7%
+        # Older files round their MULT by up to 0.7%.
+        slope = (brightest - darkest) / (top - bottom)
         intercept = darkest - slope * bottom
-    gain, offset = (values.number(f"REFLECTANCE_{key}_BAND_{n}") for key in ("MULT", "ADD"))
+    gain, offset = (values.number(f"REFLECTANCE_{key}_BAND_{band}") for key in ("MULT", "ADD"))
     if gain and offset is not None:
         irradiance = math.pi * slope / gain if slope else irradiance
     elif slope and intercept is not None:
@@ -157,7 +175,7 @@ def _band(
         return None
     cosine = math.cos(math.radians(zenith))
     return SceneBand(
-        file=values.text(f"FILE_NAME_BAND_{n}", f"BAND{n}_FILE_NAME") or "",
+        file=values.text(f"FILE_NAME_BAND_{band}", f"BAND{band}_FILE_NAME") or "",
         gain=gain / cosine,
         offset=offset / cosine,
         h0=irradiance * (spectral.limits_nm[1] - spectral.limits_nm[0]) / 1000,
@@ -166,23 +184,19 @@ def _band(
     )
 
 
+def _corners(values: _Values, axis: str) -> list[float]:
+    degrees = [
+        values.number(f"CORNER_{corner}_{axis}_PRODUCT", f"PRODUCT_{corner}_CORNER_{axis}")
+        for corner in ("UL", "UR", "LL", "LR")
+    ]
+    return [value for value in degrees if value is not None]
+
+
 def _centre(values: _Values) -> dict[str, float]:
-    latitudes, longitudes = (
-        [
-            value
-            for corner in ("UL", "UR", "LL", "LR")
-            if (
-                value := values.number(
-                    f"CORNER_{corner}_{axis}_PRODUCT", f"PRODUCT_{corner}_CORNER_{axis}"
-                )
-            )
-            is not None
-        ]
-        for axis in ("LAT", "LON")
-    )
+    latitudes, longitudes = _corners(values, "LAT"), _corners(values, "LON")
     if not (latitudes and longitudes):
         return {}
     # From the first corner, since the scene may lie across the date line.
-    eastward = [(one - longitudes[0] + 180) % 360 - 180 for one in longitudes]
+    eastward = [(corner - longitudes[0] + 180) % 360 - 180 for corner in longitudes]
     longitude = (longitudes[0] + sum(eastward) / len(eastward) + 180) % 360 - 180
     return {"latitude": round(sum(latitudes) / len(latitudes), 4), "longitude": round(longitude, 4)}

@@ -42,6 +42,8 @@ class PrintedScan(Scan):
 
 @dataclass
 class Dump:
+    """A file's scans, its calibration constants, and remarks on what could not be read."""
+
     scans: list[PrintedScan] = field(default_factory=list)
     constants: dict[str, dict[str, float]] = field(default_factory=dict)
     """By serial number."""
@@ -64,7 +66,7 @@ class _Table:
         cells = split_line(line, self.delimiter)
         if not self.headings:
             raise RpmiError("no headings stand above it. Download it again.")
-        if line.count(self.delimiter) + 1 >= len(self.headings):  # its last cells are empty
+        if line.count(self.delimiter) + 1 >= len(self.headings):  # Its last cells are empty.
             cells += [""] * (len(self.headings) - len(cells))
         if len(cells) != len(self.headings):
             raise RpmiError(f"it has {len(cells)} of {len(self.headings)} cells.")
@@ -84,6 +86,7 @@ class _Table:
 
 
 def looks_like_dump(start: bytes) -> bool:
+    """Whether a file that begins with `start` has a Microtops's banner or column headings."""
     text = start.decode("latin-1")
     return "MICROTOPS II Ozone" in text or any(map(_is_header, text.split("\n")))
 
@@ -93,7 +96,10 @@ def _is_header(line: str) -> bool:
 
 
 def read_dump(path: Path) -> Dump:
-    """A damaged row is passed over with a remark, since the rest may be the only copy."""
+    """Read the scans and the constants of a capture, a CSV file or a workbook.
+
+    A damaged row is passed over with a remark, since the rest may be the only copy.
+    """
     dump, table, constants = Dump(), _Table(), {}
     rows: list[tuple[int, Written, dict[str, str]]] = []
     damaged: list[tuple[int, RpmiError]] = []
@@ -136,8 +142,8 @@ def read_dump(path: Path) -> Dump:
 def _damage(path: Path, damaged: list[tuple[int, RpmiError]]) -> list[str]:
     if not damaged:
         return []
-    line, error = min(damaged, key=lambda one: one[0])
-    others = f" So are {len(damaged) - 1} more rows." * (len(damaged) > 1)
+    line, error = min(damaged, key=lambda entry: entry[0])
+    others = f" So are {len(damaged) - 1} more rows." if len(damaged) > 1 else ""
     return [f"{path}, line {line} is cut off or damaged, and is not read: {error}{others}"]
 
 
@@ -145,12 +151,11 @@ def _scan(time: datetime, texts: dict[str, str]) -> PrintedScan:
     serial_number = re.sub(r"[.,]0$", "", texts.pop("SN"))
     if not (re.fullmatch(r"[0-9]+", serial_number) or serial_number == EMULATED_SERIAL_NUMBER):
         raise RpmiError("its serial number is garbled.")
-    numbers = {
-        key: parse_number(text.replace(",", "."), key, -limit, limit)
-        for key, text in texts.items()
-        for limit in [_LIMITS.get(key, 1e9)]
-        if key in _NEEDED or key.startswith("SIG") or re.fullmatch(r"-?[0-9]*[.,]?[0-9]+", text)
-    }
+    numbers = {}
+    for key, text in texts.items():
+        if key in _NEEDED or key.startswith("SIG") or re.fullmatch(r"-?[0-9]*[.,]?[0-9]+", text):
+            limit = _LIMITS.get(key, 1e9)
+            numbers[key] = parse_number(text.replace(",", "."), key, -limit, limit)
 
     def by_channel(prefix: str) -> dict[str, float]:
         keys = (key for key in numbers if re.fullmatch(rf"{prefix}\d+", key))

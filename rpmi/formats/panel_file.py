@@ -10,19 +10,22 @@ from rpmi.formats.cells.text import shown
 from rpmi.formats.tables.two_columns import TwoColumns, read_two_columns
 from rpmi.records.profile import band_key
 
-_BRIGHTEST = 1.2  # a panel can beat a perfect diffuser a little at some angles
-_DIMMEST_PERCENT = 1.5
-_BRIGHTEST_MISLABELLED = 1.05  # under a heading in per cent, a column this low holds fractions
+# These limits are our judgement.
+_BRIGHTEST = 1.2  # A panel can beat a perfect diffuser a little at some angles.
+_DIMMEST_PERCENT = 1.5  # A lower value among percentages could be a fraction.
+_BRIGHTEST_MISLABELLED = 1.05  # Under a heading in per cent, a column this low holds fractions.
 
 
 @dataclass(frozen=True)
 class PanelValues:
+    """A panel's reflectance as fractions: by band name, or in pairs with wavelengths in nm."""
+
     by_band: dict[str, float] = field(default_factory=dict)
     spectrum: tuple[tuple[float, float], ...] = ()
 
 
 def parse_reflectance(text: str, name: str, decimal: str = ".") -> float:
-    """A fraction, or a percentage with its sign."""
+    """A fraction, from one or from a percentage with its sign. Errors call it `name`."""
     value = parse_number(text, name, 0, 100 * _BRIGHTEST, units=["%"], decimal=decimal)
     if value == 0:
         raise RpmiError(f"{name} is 0, and no panel is that black.")
@@ -32,12 +35,16 @@ def parse_reflectance(text: str, name: str, decimal: str = ".") -> float:
 
 
 def parse_band_reflectances(text: str) -> dict[str, float]:
+    """Fractions by band, from text such as `4=0.12,5=15%`."""
     typed = split_band_values(text)
     return {band: parse_reflectance(value, f"Band {band}") for band, value in typed.items()}
 
 
 def read_panel_file(path: str | os.PathLike[str], warnings: list[str] | None = None) -> PanelValues:
-    """What was read otherwise than the file says is added to `warnings`."""
+    """Read a panel's reflectance from two columns, by band or by wavelength.
+
+    What was read otherwise than the file says is added to `warnings`.
+    """
     columns = read_two_columns(Path(path))
     values = _reflectances(columns, [] if warnings is None else warnings)
     if not columns.by_band:

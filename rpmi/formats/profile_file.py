@@ -22,6 +22,7 @@ _BAND_BOUNDS = {
 
 
 def read_profile(path: str | os.PathLike[str]) -> Profile:
+    """The profile in a TOML file. With a `sensor`, bands take their wavelengths from it."""
     return read_toml(Path(path), _profile)
 
 
@@ -40,12 +41,12 @@ def _profile(document: dict[str, Any]) -> Profile:
 def _band(table: object, number: int, sensor: str | None) -> Band:
     values = known_keys(table, ("name", *_BAND_BOUNDS), f"band number {number}: ")
     name = name_of(values.pop("name", None), f"band number {number}: name")
-    numbers = {
-        key: parse_number(
-            str(value), f"band {name}: {key}", *_BAND_BOUNDS[key], units=["nm"] * ("nm" in key)
+    numbers = {}
+    for key, value in values.items():
+        units = ["nm"] if key.endswith("_nm") else []
+        numbers[key] = parse_number(
+            str(value), f"band {name}: {key}", *_BAND_BOUNDS[key], units=units
         )
-        for key, value in values.items()
-    }
     if sensor is not None:
         limits = {name: band.limits_nm for name, band in sensor_bands(sensor).items()}
         name = band_named(name, limits)

@@ -22,16 +22,22 @@ _GEOMETRY = {
 _SCENE_KEYS = ("sensor", "time", "gains", "emulated", "bands", *_GEOMETRY)
 _BAND_NUMBERS = ("gain", "offset", "index", "fill", "saturated", "h0", "center_nm", "width_nm")
 _GAINS = ("reflectance", "radiance", "erts")
+# These are the highest counts on ERTS tapes, which have 7 bits, and in band 7 only 6.
+_ERTS_FULL_SCALE, _ERTS_BAND_7_FULL_SCALE = 127, 63
 
 
 def read_scene_file(path: Path, distance_at: Callable[[datetime], float]) -> Scene:
+    """The scene that a TOML file describes. `distance_at` gives the sun's distance in AU."""
+
     def interpret(document: dict[str, Any]) -> Scene:
         values = known_keys(document, _SCENE_KEYS, "")
         gains = str(values.get("gains")).lower()
         if gains not in _GAINS or "sun_zenith_deg" not in values:
             raise RpmiError(f"it needs sun_zenith_deg, and gains, which is {' or '.join(_GAINS)}.")
         angles = {
-            k: parse_number(str(values[k]), k, *_GEOMETRY[k]) for k in _GEOMETRY if k in values
+            key: parse_number(str(values[key]), key, *_GEOMETRY[key])
+            for key in _GEOMETRY
+            if key in values
         }
         sensor = name_of(values["sensor"], "sensor").lower() if "sensor" in values else None
         sensor = sensor or ("landsat1-mss" if gains == "erts" else None)
@@ -61,12 +67,14 @@ def _band(
     values = known_keys(table, ("name", "file", *_BAND_NUMBERS), "a band: ")
     name = name_of(values.get("name"), "a band's name")
     numbers = {
-        k: parse_number(str(values[k]), f"band {name}: {k}") for k in _BAND_NUMBERS if k in values
+        key: parse_number(str(values[key]), f"band {name}: {key}")
+        for key in _BAND_NUMBERS
+        if key in values
     }
     if gains == "erts":
         numbers = {
             "gain": erts_radiance(1, name),
-            "saturated": 63 if name == "7" else 127,
+            "saturated": _ERTS_BAND_7_FULL_SCALE if name == "7" else _ERTS_FULL_SCALE,
         } | numbers
     if (
         "file" not in values
@@ -77,7 +85,8 @@ def _band(
     if {"center_nm", "width_nm"} <= numbers.keys():
         spectral = flat_band(numbers["center_nm"], numbers["width_nm"])
     at_1au = numbers.get("h0") or (spectral.h0_1au if spectral else None)
-    h0, scale = at_1au and at_1au / distance**2, 1.0
+    h0 = None if at_1au is None else at_1au / distance**2
+    scale = 1.0
     if gains != "reflectance":
         if not h0:
             raise RpmiError(f"band {name} needs h0, or center_nm and width_nm, or a known sensor.")

@@ -23,8 +23,9 @@ from rpmi.records.spectrum import key_and_points
 
 SIZE_LIMIT = 10 * MEGABYTE
 _DATA = re.compile(r"(?im)^[^\S\n]*(?:data[^\S\n]*=[^\S\n]*|(Wvl\s.*))$")
-_FEWEST_IN_AN_OVERLAP = 8  # the one near 1900 nm is shorter, and too dark to compare levels in
+_FEWEST_IN_AN_OVERLAP = 8  # The one near 1900 nm is shorter, and too dark to compare levels in.
 _MISMATCH_STEP_NM = 50
+_DARKEST_COMPARED = 0.02  # In our judgement, a share of a lower reflectance would be mostly noise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class _Columns:
 
 
 def looks_like_spectrometer(start: bytes) -> bool:
+    """Whether a file that begins with `start` has the header of a `.sig` or a `.sed` file."""
     return bool(
         re.search(
             rb"(?im)Spectra\W+Vista\W+SIG|^\W*data\W*=\W*$|Wvl\t.*(Ref|Target)|Foreoptic:", start
@@ -44,7 +46,10 @@ def looks_like_spectrometer(start: bytes) -> bool:
 
 
 def read_spectrometer(path: Path) -> FieldSpectrum:
-    """Target over reference; the file's own reflectance only if it has not both."""
+    """Read a `.sig` or `.sed` file as the target's signal over the reference's.
+
+    The file's own reflectance is taken only if it lacks one of those two.
+    """
     text = decode_printout(read_bytes(path, SIZE_LIMIT), path)
     columns, head = _columns(path, text), _head(text)
     detectors = _detectors(columns)
@@ -77,10 +82,10 @@ def _columns(path: Path, text: str) -> _Columns:
         raise RpmiError(f"{path}: it has no data. Was it cut off?")
     table = _table(path, text, top.end())
     names = [name.strip() for name in top[1].split("\t")] if top[1] else ["", "(Ref.)", "(Target)"]
-    reference, target, own = (
-        next((n for n, name in enumerate(names[: table.shape[1]]) if re.search(word, name)), None)
-        for word in (r"\(Ref", r"\(Target", r"^(Reflect|Tgt\./Ref)")
-    )
+    names = names[: table.shape[1]]
+    reference = _column_named(r"\(Ref", names)
+    target = _column_named(r"\(Target", names)
+    own = _column_named(r"^(Reflect|Tgt\./Ref)", names)
     if reference is not None and target is not None:
         table = table[table[:, reference] > 0]
     matched = None if own is None else table[:, own] / (100 if "%" in names[own] else 1)
@@ -91,6 +96,10 @@ def _columns(path: Path, text: str) -> _Columns:
     if matched is None:
         raise RpmiError(f"{path}: it needs a reference and a target column, or a reflectance.")
     return _Columns(table[:, 0], matched, matched)
+
+
+def _column_named(pattern: str, names: list[str]) -> int | None:
+    return next((index for index, name in enumerate(names) if re.search(pattern, name)), None)
 
 
 def _table(path: Path, text: str, start: int) -> FloatArray:
@@ -116,18 +125,19 @@ def _detectors(columns: _Columns) -> list[Spectrum]:
 
 
 def _joins(detectors: list[Spectrum]) -> list[float]:
-    return [(a.wavelength_nm[-1] + b.wavelength_nm[0]) / 2 for a, b in pairwise(detectors)]
+    return [
+        (lower.wavelength_nm[-1] + upper.wavelength_nm[0]) / 2
+        for lower, upper in pairwise(detectors)
+    ]
 
 
 def _without_overlaps(detectors: list[Spectrum]) -> Spectrum:
     """Where two overlap, each keeps its own half. Their levels stay as they were read."""
     spans = pairwise([-np.inf, *_joins(detectors), np.inf])
-    kept = [
-        np.array([one.wavelength_nm, one.values])[
-            :, (one.wavelength_nm > low) & (one.wavelength_nm <= high)
-        ]
-        for one, (low, high) in zip(detectors, spans, strict=True)
-    ]
+    kept = []
+    for detector, (low, high) in zip(detectors, spans, strict=True):
+        inside = (detector.wavelength_nm > low) & (detector.wavelength_nm <= high)
+        kept.append(np.array([detector.wavelength_nm[inside], detector.values[inside]]))
     nm, values = np.hstack(kept)
     rising = np.unique(nm, return_index=True)[1]
     return Spectrum(nm[rising], values[rising])
@@ -140,7 +150,7 @@ def _steps(detectors: list[Spectrum]) -> tuple[tuple[float, float], ...]:
     if inside.sum() < _FEWEST_IN_AN_OVERLAP:
         return ()
     theirs = np.interp(second.wavelength_nm[inside], first.wavelength_nm, first.values).mean()
-    step = abs(second.values[inside].mean() - theirs) / max(abs(theirs), 0.02)
+    step = abs(second.values[inside].mean() - theirs) / max(abs(theirs), _DARKEST_COMPARED)
     return ((float(first.wavelength_nm[0]), round(float(step), 3)),)
 
 
@@ -148,7 +158,9 @@ def _against_the_maker(columns: _Columns) -> tuple[tuple[float, float], ...]:
     """A `.sed` has no overlaps left, but its own reflectance has the levels matched."""
     if columns.matched is None or columns.matched is columns.ratio:
         return ()
-    gaps = np.abs(columns.matched - columns.ratio) / np.maximum(np.abs(columns.ratio), 0.02)
+    gaps = np.abs(columns.matched - columns.ratio) / np.maximum(
+        np.abs(columns.ratio), _DARKEST_COMPARED
+    )
     bins = columns.nm // _MISMATCH_STEP_NM
     return tuple(
         (float(columns.nm[bins == n].mean()), round(float(np.median(gaps[bins == n])), 3))
@@ -160,7 +172,7 @@ def _head(text: str) -> dict[str, str]:
     """A line gives the reference's value, and then the target's, which is kept."""
     head = {}
     for key, value in re.findall(r"(?m)^([A-Za-z ]+)[=:](.*)$", text[:20_000]):
-        parts = value.split(",")  # which may be decimal commas as well
+        parts = value.split(",")  # Some of these may be decimal commas.
         head[key_of(key)] = ".".join(parts[len(parts) // 2 :]).strip()
     return head
 

@@ -19,6 +19,7 @@ from rpmi.reduction.conditions import conditions
 from rpmi.reduction.profiles import add_profile
 
 _INSTRUMENT = "aeronet"
+_LEAST_SLANT_DEPTH = -1  # In our judgement only a damaged file gives less, which could overflow.
 
 
 def _is_download(file: UnknownFile) -> bool:
@@ -35,13 +36,11 @@ def _store_download(logbook: Logbook, download: Download, source: str) -> tuple[
     """What was done, and warnings. A reading is a share of the beam above the air, at 1 AU."""
     spectral = {name: flat_band(float(name), FILTER_WIDTH_NM) for name in CHANNELS_NM}
     if _INSTRUMENT not in logbook.profiles():
-        h0 = {name: round(band.h0_1au, 4) for name, band in spectral.items()}
-        bands = (Band(name, x, x, float(name), FILTER_WIDTH_NM, x) for name, x in h0.items())
-        add_profile(logbook, Profile(_INSTRUMENT, tuple(bands)))
+        add_profile(logbook, _profile(spectral))
     notes = f"The readings are computed from AERONET's optical depths. {download.credit}"
     store, added, ids = ScanStore(logbook, _INSTRUMENT), 0, []
     warnings: list[str] = []
-    for (site, _), points in groupby(download.points, lambda one: (one.site, one.place)):
+    for (site, _), points in groupby(download.points, lambda point: (point.site, point.place)):
         # A later level revises the same moments, so each level has its own sessions.
         station = site if download.level == "2.0" else f"{site}, level {download.level}"
         scans = list(_scans(station, list(points), spectral))
@@ -54,19 +53,31 @@ def _store_download(logbook: Logbook, download: Download, source: str) -> tuple[
     return f"{added} AERONET points of level {download.level}, in {session_list(ids)}.", warnings
 
 
+def _profile(spectral: Mapping[str, SpectralBand]) -> Profile:
+    """A reading is a share of H0, so H0 is also the factor that turns it into W/m²."""
+    bands = []
+    for name, band in spectral.items():
+        h0 = round(band.h0_1au, 4)
+        bands.append(
+            Band(name, k1=h0, k2=h0, center_nm=float(name), width_nm=FILTER_WIDTH_NM, h0=h0)
+        )
+    return Profile(_INSTRUMENT, tuple(bands))
+
+
 def _scans(
     station: str, points: Sequence[Point], spectral: Mapping[str, SpectralBand]
 ) -> Iterator[Scan]:
-    """Of points at one place."""
-    place, seconds = points[0].place, [one.time.timestamp() for one in points]
+    """The beams that points at one place stand for. A point with the sun down gives none."""
+    place, seconds = points[0].place, [point.time.timestamp() for point in points]
     usual = conditions(Details(**vars(place)))
     gases = Gases(
         *(
-            np.array([one.gases.get(key) or getattr(usual, key) for one in points])
+            np.array([point.gases.get(key) or getattr(usual, key) for point in points])
             for key in ("pressure_hpa", "ozone_du", "water_cm")
         )
     )
-    mass, squared = air_mass(sun_position(seconds, place).zenith_deg), sun_distance_au(seconds) ** 2
+    mass = air_mass(sun_position(seconds, place).zenith_deg)
+    distance_squared = sun_distance_au(seconds) ** 2
     of_clean_air = {
         name: mass * band.rayleigh_depth * gases.pressure_hpa / SEA_LEVEL_HPA
         + gases.absorption(band, mass, mass, mass)
@@ -74,10 +85,12 @@ def _scans(
     }
     for n, point in enumerate(points):
         if np.isfinite(mass[n]):
-            beams = {
-                name: float(np.exp(-max(of_clean_air[name][n] + mass[n] * depth, -1)) / squared[n])
-                for name, depth in point.aerosol_depths.items()
-            }
+            beams = {}
+            for name, aerosol_depth in point.aerosol_depths.items():
+                slant_depth = max(
+                    of_clean_air[name][n] + mass[n] * aerosol_depth, _LEAST_SLANT_DEPTH
+                )
+                beams[name] = float(np.exp(-slant_depth) / distance_squared[n])
             yield Scan(
                 serial_number=station,
                 time=point.time,

@@ -68,6 +68,7 @@ def _store_dump(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[st
 
 
 def _with_its_own_sun(scan: PrintedScan) -> PrintedScan:
+    """The scan with the unit's own sun angle if that contradicts ours, so that it is flagged."""
     ours = float(sun_position(scan.time, scan.place).zenith_deg)
     theirs = scan.sun_zenith_deg or ours
     contradicts = abs(theirs - ours) > PROTRACTOR_WITHIN_DEG

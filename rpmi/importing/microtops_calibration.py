@@ -15,7 +15,8 @@ from rpmi.records import (
 )
 from rpmi.records.scan import FILTER_WIDTH_NM
 
-_DARK_BELOW_MV = 1.0
+_DARK_BELOW_MV = 1.0  # In our judgement, a weaker signal is not of the sun.
+_LARGEST_LOG_V0 = 20  # In our judgement, a larger logarithm of a signal in mV is garbled.
 
 
 def take_calibration(
@@ -25,6 +26,23 @@ def take_calibration(
     scans: list[PrintedScan],
     new: list[PrintedScan],
 ) -> list[str]:
+    """Store a Microtops's profile, or a dated calibration if its constants have changed.
+
+    Parameters
+    ----------
+    logbook
+        It is open for writing.
+    name
+        The id of the instrument's profile.
+    constants
+        As the dump prints them. Without any, a new profile is inferred from the scans.
+    scans, new
+        The instrument's scans in the dump, and those that the logbook lacks, in order of time.
+
+    Returns
+    -------
+    Warnings for the user.
+    """
     earlier, printed = logbook.profiles().get(name), _printed_profile(name, constants, scans[0])
     if earlier and any(set(scan.signals) != set(earlier.band_names) for scan in scans):
         raise RpmiError(f"The dump's channels are not those of {name} in this logbook.")
@@ -61,7 +79,7 @@ def _printed_profile(name: str, constants: dict[str, float], scan: PrintedScan) 
     bands = []
     for number, band in enumerate(scan.signals, start=1):
         log_v0, factor = constants.get(f"LNV{number:02}", 0), constants.get(f"C{number}", 0)
-        if not (0 < log_v0 < 20 and factor > 0):
+        if not (0 < log_v0 < _LARGEST_LOG_V0 and factor > 0):
             return None
         bands.append(
             Band(band, factor, factor, float(band), FILTER_WIDTH_NM, math.exp(log_v0) * factor)
@@ -75,15 +93,16 @@ def _implied_profile(name: str, scans: Sequence[PrintedScan]) -> Profile:
     bands = []
     for band in scans[0].signals:
         spectral = flat_band(float(band), FILTER_WIDTH_NM)
-        logs, wet_channel = [], Band(band, 1, 1, float(band), FILTER_WIDTH_NM).is_water_channel
+        is_water_channel = Band(band, 1, 1, float(band), FILTER_WIDTH_NM).is_water_channel
+        logs = []
         for scan in scans:
             mv, pressure = scan.signals.get(band, 0), scan.pressure_hpa or 0
             if mv > _DARK_BELOW_MV and band in scan.aerosol_depths and scan.distance_squared > 0:
                 depth = scan.aerosol_depths[band] + rayleigh_depth(float(band), pressure)
-                water = scan.air_mass * (scan.water_cm or 0) * wet_channel
+                water = scan.air_mass * (scan.water_cm or 0) if is_water_channel else 0.0
                 loss = scan.air_mass * depth + spectral.absorption("water", water, pressure)
                 logs.append(math.log(mv * scan.distance_squared) + float(loss))
-        if not logs or not 0 < median(logs) < 20:
+        if not logs or not 0 < median(logs) < _LARGEST_LOG_V0:
             raise RpmiError(f"{name} has no calibration. Import a capture with it (X in its menu).")
         h0 = spectral.h0_1au
         factor = h0 / math.exp(median(logs))

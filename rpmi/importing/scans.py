@@ -26,13 +26,13 @@ from rpmi.records import (
 from rpmi.records.scan import Scan
 from rpmi.records.stamps import solar_date, uid_of
 
-_SAME_PLACE_DEG = 0.01
+_SAME_PLACE_DEG = 0.01  # In our judgement, scans within about a kilometre are of one site.
 
 _S = TypeVar("_S", bound=Scan)
 
 
 class ScanStore:
-    """One instrument's sessions."""
+    """The sessions of one instrument, given by its id, and the scans that they hold."""
 
     def __init__(self, logbook: Logbook, instrument: str) -> None:
         self._logbook, self._instrument = logbook, instrument
@@ -56,11 +56,16 @@ class ScanStore:
         ]
 
     def new(self, scans: Sequence[_S]) -> list[_S]:
+        """Those of the scans that no session holds, each once and in order of time."""
         new = {uid: scan for scan in scans if (uid := _uid(scan)) not in self._stored}
         return sorted(new.values(), key=lambda scan: scan.time)
 
     def add(self, new: Sequence[Scan], origin: Origin, source: str, base: Details) -> list[int]:
-        """The ids of the sessions that took them."""
+        """Store new scans, and return the ids of the sessions that took them.
+
+        A session that has to be begun gets `origin`, the file's name `source`, and the details
+        `base` with the scans' place and gases.
+        """
         ids = []
         for scans in _by_day_and_place(new):
             log = next((log for log in self._logs if _belongs(scans[0], log)), None)
@@ -76,9 +81,9 @@ class ScanStore:
         details = replace(
             base,
             **vars(first.place),
-            pressure_hpa=_usual((one.pressure_hpa for one in scans), 300, 1100),
-            water_cm=_usual((one.water_cm for one in scans), 0, 10),
-            ozone_du=_usual((one.ozone_du for one in scans), 50, 700),
+            pressure_hpa=_usual((scan.pressure_hpa for scan in scans), 300, 1100),
+            water_cm=_usual((scan.water_cm for scan in scans), 0, 10),
+            ozone_du=_usual((scan.ozone_du for scan in scans), 50, 700),
             uid=uid_of("details", _uid(first)),
         )
         session = Session(
@@ -90,7 +95,7 @@ class ScanStore:
             uid=uid_of("session", _uid(first)),
         )
         log = SessionLog(session, (details,))
-        if not origin.is_file:  # or the app would offer to resume it
+        if not origin.is_file:  # Otherwise the app would offer to resume it.
             log = log.extended(Event(scans[-1].time, EventKind.ENDED, uid=session.uid))
         self._logs.append(replace(log, session=self._logbook.add_session(log)))
         return self._logs[-1]
@@ -101,15 +106,17 @@ def session_list(ids: Iterable[int]) -> str:
     first, *rest = sorted(set(ids))
     if len(rest) > 1 and rest[-1] - first == len(rest):
         return f"sessions {first} to {rest[-1]}"
-    return f"session{'s' * bool(rest)} {', '.join(map(str, [first, *rest]))}"
+    if rest:
+        return f"sessions {', '.join(map(str, [first, *rest]))}"
+    return f"session {first}"
 
 
 def _uid(scan: Scan) -> str:
     return uid_of(scan.serial_number, scan.time.isoformat())
 
 
-def _same_place(one: Place, other: Place) -> bool:
-    apart = math.hypot(one.latitude - other.latitude, one.longitude - other.longitude)
+def _same_place(place: Place, other: Place) -> bool:
+    apart = math.hypot(place.latitude - other.latitude, place.longitude - other.longitude)
     return apart <= _SAME_PLACE_DEG
 
 
@@ -117,7 +124,7 @@ def _by_day_and_place(scans: Sequence[Scan]) -> list[list[Scan]]:
     days: dict[date, list[list[Scan]]] = defaultdict(list)
     for scan in scans:
         groups = days[scan.local_date]
-        if near := [one for one in groups if _same_place(scan.place, one[0].place)]:
+        if near := [group for group in groups if _same_place(scan.place, group[0].place)]:
             near[0].append(scan)
         else:
             groups.append([scan])
@@ -135,15 +142,16 @@ def _belongs(scan: Scan, log: SessionLog) -> bool:
 
 
 def _usual(values: Iterable[float | None], low: float, high: float) -> float | None:
+    """The median of the values between the limits."""
     sound = [value for value in values if value is not None and low < value < high]
     return round(median(sound), 3) if sound else None
 
 
 def _observation(scan: Scan, origin: Origin) -> Observation:
-    readings = tuple(
-        Reading(band, scan.time, x, scatter=abs(x * scan.relative_scatter.get(band, 0)) or None)
-        for band, x in scan.signals.items()
-    )
+    readings = []
+    for band, signal in scan.signals.items():
+        scatter = abs(signal * scan.relative_scatter.get(band, 0))
+        readings.append(Reading(band, scan.time, signal, scatter=scatter or None))
     return Observation(
-        scan.time, Aim(Kind.H_SUN), origin, readings, scan.sun_elevation_deg, uid=_uid(scan)
+        scan.time, Aim(Kind.H_SUN), origin, tuple(readings), scan.sun_elevation_deg, uid=_uid(scan)
     )

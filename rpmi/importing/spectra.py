@@ -27,6 +27,7 @@ from rpmi.reduction.calibration.in_force import certificate
 from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
 
 _INSTRUMENT, _SENSOR = "spectrometer", "landsat8-oli"
+# In our judgement, a spectrometer's clock that is further from its GPS is in another zone.
 _CLOCKS_AGREE_WITHIN = timedelta(minutes=20)
 
 
@@ -36,26 +37,48 @@ def store_spectra(
     given: Supplied,
     session_id: int | None = None,
 ) -> tuple[list[str], list[str]]:
-    """What was done with each, and warnings. Every session that has a spectrum learns of it."""
+    """Store field spectra. Every session that already has one of them learns what is new about it.
+
+    Parameters
+    ----------
+    logbook
+        It is open for writing.
+    spectra
+        As they were read, or as they are stored.
+    given
+        What the user says about all of them.
+    session_id
+        The session to put them in. Without one, a new spectrum goes to its spectrometer's session
+        of that day.
+
+    Returns
+    -------
+    A sentence for each spectrum that says what was done, and warnings.
+    """
     if given.panel:
         certificate(logbook, given.panel)
     messages: list[str] = []
     warnings: list[str] = []
     logs: dict[int, SessionLog] = {}
     lacking: dict[tuple[str, int], list[str]] = {}
-    first_undated = next((one for one in spectra if not one.clock), None)
+    first_undated = next((spectrum for spectrum in spectra if not spectrum.clock), None)
     for read in spectra:
-        homes = [one.id for one in logbook.sessions_with_spectrum(read.key)]
-        ids = list(dict.fromkeys([*homes, *filter(None, [session_id])]))
+        ids = [session.id for session in logbook.sessions_with_spectrum(read.key)]
+        if session_id and session_id not in ids:
+            ids.append(session_id)
         if not ids and (gone := logbook.sessions_with_spectrum(read.key, include_withdrawn=True)):
             messages.append(
                 f"already in session {gone[-1].id}, which is withdrawn; nothing added. "
                 + how_to_restore(gone[-1])
             )
             continue
-        ids = ids or [_own_session(logbook, read if read.clock else first_undated or read, given)]
+        if not ids:
+            opener = read if read.clock else first_undated or read
+            ids = [_own_session(logbook, opener, given)]
         logs |= {number: logbook.read(number) for number in ids if number not in logs}
-        known = next((one for one in logs[ids[0]].spectra if one.key == read.key), read)
+        known = next(
+            (spectrum for spectrum in logs[ids[0]].spectra if spectrum.key == read.key), read
+        )
         new = supplied_with(known, given, warnings)
         changes = {number: entries_for(logs[number], new) for number in ids}
         for number, entries in changes.items():
@@ -75,6 +98,7 @@ def store_spectra(
 
 
 def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str]) -> FieldSpectrum:
+    """The spectrum with what the user gave. A zone that cannot apply is noted in `warnings`."""
     time = given.time or spectrum.time
     if given.zone and not given.time:
         if not spectrum.clock:
@@ -93,12 +117,12 @@ def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str])
 
 
 def entries_for(log: SessionLog, new: FieldSpectrum) -> list[Entry]:
-    """What the session lacks of it. A position follows a spectrum that is renamed."""
-    earlier = next((one for one in log.spectra if one.key == new.key), None)
+    """The entries that `log` lacks of a spectrum. A position follows one that is renamed."""
+    earlier = next((spectrum for spectrum in log.spectra if spectrum.key == new.key), None)
     if earlier and replace(new, uid=earlier.uid) == earlier:
         return []
     record = replace(new, uid=new_uid() if earlier else uid_of(new.key, log.session.uid))
-    placed = {one.name: one for one in log.positions}
+    placed = {position.name: position for position in log.positions}
     if new.target in placed:
         return [record]
     if earlier and earlier.target in placed:
@@ -129,7 +153,7 @@ def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
     while known := logbook.find_session(uid):
         if not logbook.withdrawal(known):
             return known.id
-        uid = uid_of("after", uid)  # the day's next session, named alike on every laptop
+        uid = uid_of("after", uid)  # Every laptop names the day's next session alike.
     if _INSTRUMENT not in logbook.profiles():
         bands = tuple(
             Band(name, 1, 1, band.wavelength_nm, band.limits_nm[1] - band.limits_nm[0])
@@ -144,7 +168,8 @@ def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
         source=read.source,
         uid=uid,
     )
-    latitude, longitude = (x and round(x, 6) for x in (read.latitude, read.longitude))
+    latitude = None if read.latitude is None else round(read.latitude, 6)
+    longitude = None if read.longitude is None else round(read.longitude, 6)
     details = Details(latitude=latitude, longitude=longitude, uid=uid_of("details", uid))
     return logbook.add_session(SessionLog(session, (details,))).id
 

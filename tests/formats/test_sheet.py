@@ -157,7 +157,7 @@ def test_one_clear_date_settles_the_others():
 
 def test_times_of_day_run_on_past_midnight_utc():
     sheet = read(with_times("23:50Z", "00:10Z"))
-    assert [one.time.day for one in sheet.log.observations] == [27, 28]
+    assert [observation.time.day for observation in sheet.log.observations] == [27, 28]
     assert "midnight" in sheet.remarks[0]
 
 

@@ -16,7 +16,9 @@ def stored(path):
     with Logbook(path, read_only=True) as logbook:
         assert logbook.problems() == []
         return [
-            one for session in logbook.sessions() for one in logbook.read(session.id).observations
+            observation
+            for session in logbook.sessions()
+            for observation in logbook.read(session.id).observations
         ]
 
 
@@ -29,11 +31,13 @@ def test_200_kills_lose_no_confirmed_reading(emulator, db):
     ]
     run = subprocess.run(command, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr[-2000:]
-    confirmed = {(one["id"], one["reading"]) for one in map(json.loads, run.stdout.splitlines())}
+    confirmed = {(row["id"], row["reading"]) for row in map(json.loads, run.stdout.splitlines())}
     observations = stored(db)
     assert len(confirmed) >= 180 * 4
-    assert confirmed <= {(r.id, r.indication) for one in observations for r in one.readings}
-    assert {len(one.readings) for one in observations} == {4}
+    assert confirmed <= {
+        (r.id, r.indication) for observation in observations for r in observation.readings
+    }
+    assert {len(observation.readings) for observation in observations} == {4}
 
 
 def test_a_second_process_reads_and_backs_up_while_one_logs(emulator, rpmi, db):

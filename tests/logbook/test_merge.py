@@ -20,7 +20,7 @@ def test_merging_is_repeatable_and_brings_later_additions(rpmi, logbook):
     rpmi("merge", "logbook.db", "--db", "other.db")
     assert by(rpmi.json("sessions"), "site", "id") == {"here": 1, "there": 2}
     assert by(rpmi.json("sessions", "--db", "other.db"), "site", "id") == {"here": 2, "there": 1}
-    assert [one["reading"] for one in rpmi.json("readings")] == [2, 3]
+    assert [row["reading"] for row in rpmi.json("readings")] == [2, 3]
 
 
 def test_a_sheet_imported_on_both_laptops_is_one_session(rpmi):

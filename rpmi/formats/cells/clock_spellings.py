@@ -47,7 +47,7 @@ def from_serial_time(text: str, among_dotted: bool) -> str | None:
         return str(midnight + timedelta(seconds=seconds))
     fraction = _DAY_FRACTION.fullmatch(text)
     if not fraction or (among_dotted and fraction[1] and len(fraction[1]) <= 2):
-        return None  # beside 23.50, a time of 0.35 is just after midnight
+        return None  # Beside 23.50, a time of 0.35 is just after midnight.
     seconds = round(float(text.replace(",", ".")) * SECONDS_PER_DAY)
     return str(timedelta(seconds=min(seconds, SECONDS_PER_DAY - 1)))
 
@@ -82,13 +82,15 @@ def with_colons(text: str, among_dotted: bool) -> str:
         clock = ":".join(filter(None, dotted.groups()))
         before = text[: dotted.start()]
         if re.search(r"(?:[-–—]|to)\s+$", before):
-            continue  # the end of a range, which `split_range` reads with its dot
+            continue  # This is the end of a range, which `split_range` reads with its dot.
         return _HOUR_WORD.sub("", before + clock + text[dotted.end() :])
     return text
 
 
 @dataclass(frozen=True)
 class TimeRange:
+    """A span such as `10:05-10:07`, written where one time belongs."""
+
     start: str
     """The first time, with the date and the zone of the whole."""
     length: timedelta

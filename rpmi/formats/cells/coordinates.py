@@ -7,6 +7,7 @@ from rpmi.formats.cells.text import LONGEST_TEXT, normalised, shown
 
 
 def parse_latitude(text: str) -> float:
+    """Degrees north, from decimal degrees or from degrees, minutes and seconds."""
     return _parse_coordinate(text, "latitude", "NS", 90)
 
 
@@ -21,14 +22,12 @@ def parse_longitude(text: str) -> float:
 def _parse_coordinate(text: str, name: str, hemispheres: str, limit: float) -> float:
     """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere."""
     rest = normalised(text.replace("º", "°")).upper()
-    rest = re.sub(r"\b(N)ORTH|\b(S)OUTH|\b(E)AST|\b(W)EST", lambda m: m[0][0], rest)
+    rest = re.sub(r"\b(N)ORTH|\b(S)OUTH|\b(E)AST|\b(W)EST", lambda word: word[0][0], rest)
     rest = re.sub(r"(?<=\dM)(\s*[\d.,]+)S(?=\s*[NSEW])", r"\1", rest)  # 42d35m06s N
     letters = re.findall(r"^[NSEW]|[NSEW]$", rest)
     rest = rest.strip("NSEW ")
     parts = re.sub(r"DEGREES|DEG|[°'\":DM]", " ", rest.lstrip("+-")).replace(",", ".").split()
-    if not (0 < len(parts) <= 3 and len(letters) <= 1 and len(rest) <= LONGEST_TEXT) or not all(
-        re.fullmatch(r"\d+" + r"(\.\d*)?" * (part is parts[-1]), part, re.ASCII) for part in parts
-    ):
+    if len(letters) > 1 or len(rest) > LONGEST_TEXT or not _are_sexagesimal(parts):
         example = f"42.585 or 42°35'06\"{hemispheres[0]}"
         raise RpmiError(f"{name} is {shown(text)}, which is not like {example}.")
     if letters and letters[0] not in hemispheres:
@@ -43,3 +42,11 @@ def _parse_coordinate(text: str, name: str, hemispheres: str, limit: float) -> f
             "with minutes and seconds under 60."
         )
     return -degrees if rest.startswith("-") or hemispheres[1] in letters else degrees
+
+
+def _are_sexagesimal(parts: list[str]) -> bool:
+    """Whether these are one to three numbers, of which only the last may have decimals."""
+    if not 0 < len(parts) <= 3:
+        return False
+    are_whole = all(re.fullmatch(r"\d+", part, re.ASCII) for part in parts[:-1])
+    return are_whole and bool(re.fullmatch(r"\d+(\.\d*)?", parts[-1], re.ASCII))

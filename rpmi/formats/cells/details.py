@@ -55,6 +55,7 @@ def parse_details(texts: Mapping[str, str], base: Details) -> Details:
 
 
 def with_whole_place(details: Details) -> Details:
+    """The same details. They are refused if they have only one of the two coordinates."""
     if (details.latitude is None) != (details.longitude is None):
         absent = "latitude" if details.latitude is None else "longitude"
         raise RpmiError(f"{absent} is missing. Give both latitude and longitude, or neither.")

@@ -9,7 +9,8 @@ from rpmi.formats.cells.text import normalised, shown
 def parse_duration(text: str, name: str) -> float:
     """Signed seconds, from `-90`, `2m`, `1h30m`, `+1:30` (minutes) or `1:00:00`."""
     rest = normalised(text).lower().replace(" ", "").replace(",", ".")
-    sign, rest = -1 if rest.startswith("-") else 1, rest.lstrip("+-")
+    sign = -1 if rest.startswith("-") else 1
+    rest = rest.lstrip("+-")
     number = r"(\d{1,9}(?:\.\d+)?)"
     clock = re.fullmatch(rf"(?:(\d{{1,4}}):)?(\d{{1,4}}):{number}", rest)
     worded = re.fullmatch(

@@ -15,7 +15,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d\s.,][^\d]*)")
-_RPMI_INDICATION_LIMIT = 999.0  # far past the needle's 300, and short of any thousands mark
+_RPMI_INDICATION_LIMIT = 999.0  # It is far past the needle's 300, and needs no thousands mark.
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
@@ -37,10 +37,25 @@ def parse_number(
     units: Collection[str] = (),
     decimal: str = ".",
 ) -> float:
-    """A number with a decimal point or comma, perhaps followed by one of `units`.
+    """Read a number with a decimal point or a decimal comma.
 
-    `1,234` is refused if it is in bounds both as a fraction and as thousands, unless its mark is
-    the file's `decimal`.
+    Parameters
+    ----------
+    text
+        What the user typed.
+    name
+        What an error calls the number.
+    low, high
+        A number outside these bounds is refused.
+    units
+        Units that may follow the number, in lower case. They do not scale it.
+    decimal
+        The file's decimal mark. `1,234` is refused if it is in bounds both as a fraction and as
+        thousands, unless its mark is this one.
+
+    Returns
+    -------
+    The number.
     """
     if decimal == "." and _PLAIN.fullmatch(text) and low <= float(text) <= high:
         return float(text)
@@ -77,6 +92,7 @@ def _meanings(digits: str) -> list[float]:
 
 
 def parse_indication(text: str, profile: Profile, band: str, decimal: str = ".") -> float:
+    """A meter's indication in one band, in its own units and within what it can show."""
     limit = _RPMI_INDICATION_LIMIT if profile.built_in else 1e12
     return parse_number(text, f"Band {band}", -limit, limit, decimal=decimal)
 

@@ -1,4 +1,4 @@
-"""A pass, from text: the same rules in a form and in options."""
+"""An overpass, from text: the same rules in a form and in options."""
 
 from collections.abc import Mapping
 from datetime import datetime, tzinfo
@@ -11,9 +11,21 @@ from rpmi.records import Overpass, Platform
 
 
 def parse_overpass(texts: Mapping[str, str], near: datetime, zone: tzinfo | None) -> Overpass:
-    """A time without a date is the one closest to `near`. Only `time` is needed."""
+    """Read an overpass from the texts that a user typed.
+
+    Parameters
+    ----------
+    texts
+        By the names of the fields of `Overpass`. Only `time` is needed.
+    near, zone
+        A time without a date is the one closest to `near`, and one without a zone is in `zone`.
+
+    Returns
+    -------
+    The overpass, not yet stored.
+    """
     platform = texts.get("platform", "").strip().lower()
-    platforms = [one for one in Platform if one.startswith(platform)]
+    platforms = [known for known in Platform if known.startswith(platform)]
     if not platforms:
         raise RpmiError(f"platform is {shown(platform)}. Use satellite or aircraft.")
     altitude, zenith, azimuth = (

@@ -8,6 +8,7 @@ LONGEST_TEXT = 60
 
 
 def normalised(text: str) -> str:
+    """The text, trimmed and with plain signs for the typographic ones."""
     return unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip()
 
 
@@ -21,5 +22,6 @@ def key_of(label: str) -> str:
     return re.sub(r"[\W_]", "", label.casefold())
 
 
-def same_name(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
+def same_name(name: str, other: str) -> bool:
+    """Whether two names differ only in case and spacing."""
+    return name.casefold().split() == other.casefold().split()

@@ -87,6 +87,7 @@ def _zone_after_clock(text: str, zone_text: str | None) -> tzinfo | None:
 
 
 def read_written(text: str) -> Written:
+    """Take a date or a time apart, without yet deciding which instant it means."""
     if written := read_iso(text):
         return written
     if not text.strip():
@@ -112,8 +113,11 @@ def _clock(
     if half:
         if not 1 <= hours <= 12:
             raise ValueError(hour)
-        hours = hours % 12 + 12 * (half.upper() == "P")
-    return time(hours, int(minute or 0), int(second or 0), int((fraction or "").ljust(6, "0")[:6]))
+        hours %= 12
+        if half.upper() == "P":
+            hours += 12
+    microseconds = int((fraction or "").ljust(6, "0")[:6])
+    return time(hours, int(minute or 0), int(second or 0), microseconds)
 
 
 @lru_cache(maxsize=1024)
@@ -136,9 +140,9 @@ def _dates(text: str) -> dict[str, date]:
             if FIRST_YEAR <= year <= LAST_YEAR and len(parts["d"]) <= 2:
                 found[order] = date(year, month, int(parts["d"]))
     if "dmy" in found and re.fullmatch(r"\d+\. ?\d+\. ?\d+", text):
-        return {"dmy": found["dmy"]}  # with dots the day comes first wherever they are used
+        return {"dmy": found["dmy"]}  # Wherever dots are used, the day comes first.
     if found and any(word.isalpha() or (word is words[0] and len(word) == 4) for word in words):
-        return dict.fromkeys(_ORDERS, next(iter(found.values())))  # says nothing of the others
+        return dict.fromkeys(_ORDERS, next(iter(found.values())))  # It settles no other date.
     return found
 
 
@@ -148,6 +152,7 @@ def shared_orders(written: Iterable[Written]) -> frozenset[str]:
 
 
 def date_of(written: Written, orders: frozenset[str] = _ORDERS) -> date | None:
+    """The one date that it means in those `orders`, or None if it has no date."""
     if not written.dates:
         return None
     meanings = sorted({day for order, day in written.dates.items() if order in orders})
@@ -167,7 +172,7 @@ def instant(written: Written, day: date | None, zone: tzinfo | None) -> datetime
     """The time in UTC on `day`, in its own zone or else in `zone`."""
     zone = written.zone or zone
     if written.clock is not None and day is not None and isinstance(zone, timezone):
-        return datetime.combine(day, written.clock, zone).astimezone(UTC)  # a fixed offset
+        return datetime.combine(day, written.clock, zone).astimezone(UTC)  # The offset is fixed.
     text = shown(written.text)
     if written.clock is None:
         raise RpmiError(f"{text} has no time of day. Write it like {_EXAMPLE}.")
@@ -188,6 +193,7 @@ def instant(written: Written, day: date | None, zone: tzinfo | None) -> datetime
 
 
 def parse_date(text: str) -> date:
+    """One date. It is refused if day and month could be swapped."""
     day = date_of(read_written(text))
     if day is None:
         raise RpmiError(f"{shown(text)} has no date. Write it like 1973-03-27.")

@@ -43,7 +43,7 @@ _FIELDS = {
     },
     "cosz": _COSINE,
 }
-_HEAD_KEYS = ("date", "note")  # with one value for the whole form, these are keys of its head
+_HEAD_KEYS = ("date", "note")  # With one value for the whole form, these are keys of its head.
 _BAND_HEADING = re.compile(r"(erts|mss|landsat)?(bands?|channel)(no|number)?|erts")
 _PLAIN_KINDS = {
     "sun": Kind.H_SUN,

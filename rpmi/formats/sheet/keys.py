@@ -23,6 +23,8 @@ _HEMISPHERE = re.compile(r"[NSEW]|north|south|east|west", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class KeyLine:
+    """A key's value as it was typed, and the row that gave it."""
+
     row: Row
     text: str
 

@@ -54,21 +54,24 @@ _WITH_UNITS = (
     "viewzenith",
     "relativeaz",
 )
-_LONGEST_LABEL_WITH_UNIT = 23  # anything longer is a sentence that starts with such a word
-_FEWEST_CELLS_OF_A_ROW = 3  # a time, a kind and a reading
+_LONGEST_LABEL_WITH_UNIT = 23  # Anything longer is a sentence that starts with such a word.
+_FEWEST_CELLS_OF_A_ROW = 3  # They are a time, a kind and a reading.
 _BAND_WITH_EXPONENT = re.compile(r"\d(\.\d+)?e\+0\d", re.IGNORECASE)
 
 
 @lru_cache(maxsize=256)
 def kind_named(cell: str) -> Kind | None:
+    """The kind of observation that a cell names, however it is spelled, or None."""
     return KINDS.get(key_of(cell))
 
 
 def columns_named(cells: Sequence[str]) -> set[str]:
+    """The sheet's columns, other than bands, that these cells are headings of."""
     return {COLUMNS[key] for key in map(key_of, cells) if key in COLUMNS}
 
 
 def is_header(cells: Sequence[str]) -> bool:
+    """Whether the cells head a field sheet's table."""
     return {"time", "kind"} <= columns_named(cells)
 
 
@@ -86,6 +89,7 @@ def looks_like_sheet_row(cells: Sequence[str]) -> bool:
 
 
 def refuse_other_unit(label: str) -> None:
+    """Refuse a label such as `pressure_mmhg`, whose value must not be silently passed over."""
     if key_of(label).startswith(_WITH_UNITS) and len(key_of(label)) <= _LONGEST_LABEL_WITH_UNIT:
         known = ", ".join((*NUMBER_KEYS[2:], *ANGLE_COLUMNS))
         raise RpmiError(
@@ -95,6 +99,20 @@ def refuse_other_unit(label: str) -> None:
 
 @dataclass(frozen=True)
 class Columns:
+    """Where a sheet's columns are.
+
+    Attributes
+    ----------
+    header
+        The row of headings.
+    named, bands
+        Each column's index, by its name or by its band's.
+    headed
+        The indices of all the columns that have a heading, known or not.
+    times_are_utc
+        The heading of the times says so.
+    """
+
     header: Row
     named: dict[str, int]
     bands: dict[str, int]
@@ -102,11 +120,13 @@ class Columns:
     times_are_utc: bool
 
     def cell(self, row: Row, name: str) -> str:
+        """The row's cell in the column of that name, or an empty text if there is none."""
         index = self.named.get(name)
         return "" if index is None else row.cell(index)
 
 
 def read_columns(header: Row, profile: Profile, remarks: Remarks) -> Columns:
+    """Match the headings to a sheet's columns and to the bands of `profile`."""
     named: dict[str, int] = {}
     others = {}
     for index, label in enumerate(header.cells):

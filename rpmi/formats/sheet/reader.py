@@ -60,13 +60,32 @@ class NotASheetError(RpmiError):
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet's session, remarks on how it was read, and the line that gave its longitude."""
+
     log: SessionLog
     remarks: tuple[str, ...]
     longitude_line: int | None
 
 
 def read_sheet(path: str | os.PathLike[str], find_profile: Callable[[str], Profile]) -> Sheet:
-    """The sheet's session. The same content gives the same `uid`s, however it was saved."""
+    """Read a field sheet, with bands as columns or as rows.
+
+    Parameters
+    ----------
+    path
+        Delimited text or an xlsx workbook.
+    find_profile
+        Gives the profile of the instrument that the sheet names.
+
+    Returns
+    -------
+    The sheet. The same content gives the same `uid`s, however it was saved.
+
+    Raises
+    ------
+    NotASheetError
+        If the file has no sheet's headings. Any other fault is a plain `RpmiError`.
+    """
     path = Path(path)
     remarks = Remarks(path)
     rows, header_index = _find_table(path)
@@ -116,7 +135,7 @@ def _find_table(path: Path) -> tuple[list[Row], int]:
     tests: tuple[Callable[[Row], bool], ...] = (
         lambda row: not row.is_comment and is_header(row.cells),
         lambda row: not row.is_comment and is_form_header(row.cells),
-        lambda row: is_header(row.cells),  # its first column may be headed #
+        lambda row: is_header(row.cells),  # Its first column may be headed #.
     )
     for test in tests:
         found = [
@@ -236,7 +255,10 @@ def _session(
     head = [getattr(details, key) for key in (*TEXT_KEYS, *NUMBER_KEYS)]
     content.update(ascii([head, [time.timestamp() for time in overpasses]]).encode())
     for taken in observations:
-        aim, values = taken.aim, [(r.band, r.indication, r.over_range) for r in taken.readings]
+        aim = taken.aim
+        values = [
+            (reading.band, reading.indication, reading.over_range) for reading in taken.readings
+        ]
         angles = (taken.sun_elevation_deg, aim.view_zenith_deg, aim.relative_azimuth_deg)
         row = (taken.time.timestamp(), aim.kind.value, aim.target, angles, taken.note, values)
         content.update(ascii(row).encode())

@@ -15,9 +15,11 @@ class Remarks:
         self._lines: dict[str, set[int]] = {}
 
     def add(self, row: Row, remark: str) -> None:
+        """Note that `remark` holds for that row."""
         self._lines.setdefault(remark, set()).add(row.line)
 
     def sentences(self) -> tuple[str, ...]:
+        """Each remark with the file and its lines, in the order of the file."""
         in_order = sorted(self._lines.items(), key=lambda entry: min(entry[1]))
         return tuple(self._sentence(remark, sorted(lines)) for remark, lines in in_order)
 

@@ -20,6 +20,7 @@ _LONGEST_DITTO = len("same as above")
 
 
 def is_ditto(cell: str) -> bool:
+    """Whether the cell is a mark or a word that repeats the cell above it."""
     # Most cells are empty or end in a digit, and this is asked of every one.
     if not cell or cell[-1].isdigit() or len(cell) > _LONGEST_DITTO:
         return False

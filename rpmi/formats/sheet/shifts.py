@@ -32,6 +32,7 @@ _DOUBLED = "Is a cell doubled, or split by a decimal comma?"
 def refuse_shifted_rows(
     path: Path, rows: Sequence[Row], columns: Columns, remarks: Remarks
 ) -> None:
+    """Refuse a row whose cells have slipped into other columns, or remark on one that may have."""
     table = _Table(rows, columns, remarks)
     for position, row in enumerate(rows):
         try:

@@ -40,6 +40,8 @@ class _Typed:
 
 
 class SheetTimes:
+    """All the times of one sheet, read together so that each can settle the others' spelling."""
+
     def __init__(
         self,
         path: Path,
@@ -53,18 +55,19 @@ class SheetTimes:
         if self._zone is None and "timezone" in keys:
             with at_line(path, keys["timezone"][0].row):
                 self._zone = times.parse_zone(keys["timezone"][0].text)
-        passes = keys.get("overpass", ())
+        overpasses = keys.get("overpass", ())
         self._row_texts = [columns.cell(row, "time") for row in rows]
-        self._texts = [*self._row_texts, *(entry.text for entry in passes)]
+        self._texts = [*self._row_texts, *(entry.text for entry in overpasses)]
         self._among_dotted = any(map(clock_spellings.is_dotted, self._texts))
         self._usual_offset = _usual_offset(self._texts)
         self._dates = [self._read_date(entry) for entry in keys.get("date", ())]
         self._rows = [self._read_row(row) for row in rows]
-        self._passes = [self._read_pass(entry) for entry in passes]
-        everything = (*self._rows, *self._dates, *self._passes)
+        self._overpasses = [self._read_overpass(entry) for entry in overpasses]
+        everything = (*self._rows, *self._dates, *self._overpasses)
         self._orders = times.shared_orders(typed.written for typed in everything)
 
     def of_rows(self) -> list[datetime]:
+        """The time of each row, in UTC."""
         day: date | None = None
         if self._dates:
             with at_line(self._path, self._dates[0].row):
@@ -80,8 +83,9 @@ class SheetTimes:
         return instants
 
     def of_overpasses(self, near: datetime) -> list[datetime]:
+        """The overpasses' times in UTC, in order. One without a date is the closest to `near`."""
         instants = set()
-        for typed in self._passes:
+        for typed in self._overpasses:
             with at_line(self._path, typed.row):
                 if day := times.date_of(typed.written, self._orders):
                     time = times.instant(typed.written, day, self._zone)
@@ -116,7 +120,7 @@ class SheetTimes:
             day = self._columns.cell(row, "date").removesuffix("00:00:00")
             return self._read(row, text, clock_spellings.from_serial_date(day))
 
-    def _read_pass(self, entry: KeyLine) -> _Typed:
+    def _read_overpass(self, entry: KeyLine) -> _Typed:
         with at_line(self._path, entry.row):
             return self._read(entry.row, entry.text, day="")
 

@@ -22,12 +22,14 @@ LARGEST_UNPACKED = 200 * MEGABYTE
 ZIP_START = b"PK\x03\x04"
 _DELIMITERS = "\t;,|"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f"
-_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|```")  # but not a spreadsheet's error, such as #REF!
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)|```")  # A spreadsheet's error, such as #REF!, is none.
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """One row of a table, with the number of the line on which it starts."""
+
     line: int
     cells: tuple[str, ...]
     """Trimmed, and without empty ones at the end."""
@@ -39,6 +41,7 @@ class Row:
 
     @property
     def is_comment(self) -> bool:
+        """Whether it starts with `#`, or with the fence of a pasted code block."""
         return bool(self.cells and _COMMENT.match(self.cells[0]))
 
     def cell(self, index: int | None) -> str:
@@ -64,6 +67,7 @@ class at_line:
 
 
 def error_at(path: Path, row: Row, cause: str) -> RpmiError:
+    """An error that names the file and the row's line before its `cause`."""
     return RpmiError(f"{path}, line {row.line}: {cause}")
 
 
@@ -146,11 +150,11 @@ def _worksheets(content: bytes, path: Path) -> list[list[Row]]:
                 raise RpmiError(
                     f"{path}: unpacks to over {LARGEST_UNPACKED // MEGABYTE} MB, the limit."
                 )
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
             return _read_workbook(content, path)
     except RpmiError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise RpmiError(f"{path}: not a readable xlsx workbook ({error}).") from error
 
 
@@ -164,12 +168,15 @@ def _read_workbook(content: bytes, path: Path) -> list[list[Row]]:
     ):
         for sheets in zip(results.worksheets, formulas.worksheets, strict=True):
             for sheet in sheets:
-                sheet.reset_dimensions()  # the stated size may be wrong
+                sheet.reset_dimensions()  # The stated size may be wrong.
             rows: list[Row] = []
             both = zip(*(sheet.iter_rows(values_only=True) for sheet in sheets), strict=True)
             for line, (values, typed) in enumerate(both, start=1):
                 # A formula that was never calculated stays as its text, and is not taken for empty.
-                cells = [_text(f if v is None else v) for v, f in zip(values, typed, strict=True)]
+                cells = [
+                    _text(formula if value is None else value)
+                    for value, formula in zip(values, typed, strict=True)
+                ]
                 if row := _row(line, cells):
                     rows.append(row)
                 if len(rows) > MOST_ROWS:

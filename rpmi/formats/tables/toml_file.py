@@ -17,6 +17,7 @@ _T = TypeVar("_T")
 
 
 def read_toml(path: Path, interpret: Callable[[dict[str, Any]], _T]) -> _T:
+    """What `interpret` makes of the file's tables. Every error gets the file's name before it."""
     text = read_text(path, SIZE_LIMIT)
     try:
         return interpret(_load(text))
@@ -27,6 +28,7 @@ def read_toml(path: Path, interpret: Callable[[dict[str, Any]], _T]) -> _T:
 
 
 def band_tables(values: dict[str, Any]) -> list[object]:
+    """The document's `[[bands]]` tables, of which it must have some."""
     tables = values.get("bands")
     if not isinstance(tables, list) or not 0 < len(tables) <= MOST_BANDS:
         raise RpmiError(f"it needs from 1 to {MOST_BANDS} [[bands]] tables.")
@@ -44,6 +46,7 @@ def _load(text: str) -> dict[str, Any]:
 
 
 def known_keys(table: object, known: Collection[str], where: str) -> dict[str, Any]:
+    """The table with its keys spelled as in `known`. Any other is refused, after `where`."""
     if not isinstance(table, dict):
         raise RpmiError(f"{where}write it as a [[bands]] table.")
     spellings = {key_of(key): key for key in known} | {"centrenm": "center_nm"}
@@ -59,6 +62,7 @@ def known_keys(table: object, known: Collection[str], where: str) -> dict[str, A
 
 
 def name_of(value: object, what: str) -> str:
+    """A TOML value as a short, printable name. Errors call it `what`."""
     name = str(value).strip() if type(value) in (str, int, float) else ""
     if not name or len(name) > 60 or not name.isprintable():
         raise RpmiError(f"{what} is missing, or is not a name of up to 60 characters.")

@@ -31,6 +31,8 @@ class FieldSheetError(RpmiError):
 
 @dataclass(frozen=True)
 class TwoColumns:
+    """A table of one value for each wavelength or band, with the rows that head it."""
+
     path: Path
     data: Sequence[Row]
     headings: Sequence[Row]
@@ -40,6 +42,7 @@ class TwoColumns:
 
     @property
     def by_band(self) -> bool:
+        """Whether the first column names bands, and not wavelengths."""
         headed = any(key_of(row.cells[0]) in _BAND_HEADINGS for row in self.headings)
         return headed or all(row.cells[0].lower().startswith("b") for row in self.data)
 
@@ -56,9 +59,11 @@ class TwoColumns:
 
     @property
     def says_percent(self) -> bool:
+        """Whether the heading or the first value is marked as a percentage."""
         return bool(re.search(r"%|percent", f"{self.heading} {self.data[0].cells[1]}"))
 
     def values(self, name: str, low: float = -1e12, high: float = 1e12) -> list[float]:
+        """The second column's numbers, from `low` to `high`. Errors call them `name`."""
         values = []
         for row in self.data:
             with at_line(self.path, row):
@@ -98,6 +103,7 @@ class TwoColumns:
 
 
 def read_spectrum(path: Path) -> Spectrum:
+    """The values of two plain columns as they stand, by wavelength in nm."""
     if looks_like_spectrometer(start_of(path)):
         raise RpmiError(f"{path}: a field spectrometer's file. This takes two plain columns.")
     columns = read_two_columns(path)
@@ -105,7 +111,10 @@ def read_spectrum(path: Path) -> Spectrum:
 
 
 def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
-    """Unless `strict`, spoilt lines are passed over, so long as most are sound."""
+    """Find the two columns in a text file or a workbook.
+
+    Unless `strict`, spoilt lines are passed over, so long as most are sound.
+    """
     tables = list(possible_tables(path, SIZE_LIMIT))
     tables = [_bands_down(rows) for rows in tables]
     tables += [[_split_at_spaces(row) for row in rows] for rows in tables]
@@ -143,7 +152,11 @@ def _refuse_field_sheet(path: Path, tables: Sequence[Sequence[Row]]) -> None:
 def _bands_down(rows: list[Row]) -> list[Row]:
     """A row of bands over a row of values, turned on its side."""
     labels = [band_key(cell) for cell in rows[0].cells if key_of(cell) != "band"] if rows else []
-    if len(rows) != 2 or len(labels) < 3 or not all(re.fullmatch(r"\d\d?", one) for one in labels):
+    if (
+        len(rows) != 2
+        or len(labels) < 3
+        or not all(re.fullmatch(r"\d\d?", label) for label in labels)
+    ):
         return rows
     pairs = [Row(rows[1].line, pair) for pair in zip(rows[0].cells, rows[1].cells, strict=False)]
     return [Row(rows[0].line, ("band", "reflectance")), *pairs]
