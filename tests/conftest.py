@@ -12,7 +12,8 @@ from rpmi.instruments.emulator.cable import Cable
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
 from rpmi.logbook import Logbook
-from tests.support import ROOT
+from tests.sixs_days import read_cases
+from tests.support import REFERENCE, ROOT
 
 settings.register_profile("quick", derandomize=True, max_examples=100, deadline=None, database=None)
 settings.load_profile("quick")
@@ -35,6 +36,22 @@ def data():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("../shared/data is absent")
     return folder
+
+
+@pytest.fixture(params=["own", "shared"])
+def sixs_cases(request):
+    """The rows of the project's own 6S table, and then those of the larger one, if it is there."""
+    if request.param == "own":
+        return read_cases(REFERENCE / "sixs_orbit.csv")
+    return read_cases(request.getfixturevalue("data") / "reference" / "sixs_cases.csv")
+
+
+@pytest.fixture(params=["own", "shared"])
+def disort_table(request):
+    """The path of the project's own DISORT table, and then of the larger one, if it is there."""
+    if request.param == "own":
+        return REFERENCE / "disort_two_layers.csv"
+    return request.getfixturevalue("data") / "reference" / "disort_cases.csv"
 
 
 @pytest.fixture

@@ -6,9 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from tests.rasters import write_scene
+from tests.sixs_days import read_cases
+from tests.support import REFERENCE
 
 GROUNDS = {"lake": 0.01, "surround": 0.2, "sand": 0.45}
 DAY = "2024-04-04T10:00:00Z"
+
+
+def mss_rows(atmosphere, table="sixs_orbit.csv"):
+    """The four MSS bands of one atmosphere, from one of the project's own tables."""
+    return [
+        case
+        for case in read_cases(REFERENCE / table)
+        if case["atmosphere"] == atmosphere and case["sensor"] == "landsat5-mss"
+    ]
 
 
 def seen(case, ground):
@@ -19,13 +30,14 @@ def seen(case, ground):
 
 
 def scene_of(rows, name="scene", time=DAY, loss=0.0):
+    """A scene of the three GROUNDS, by a sensor that has lost the share `loss` of its gain."""
     toa = [
         np.repeat([[seen(row, rho) * (1 - loss) for rho in GROUNDS.values()]] * 9, 9, axis=1)
         for row in rows
     ]
-    return write_scene(
-        name, toa, "1234", "landsat5-mss", time, f"sun_zenith_deg = {rows[0]['sun_zenith_deg']}"
-    )
+    keys = [key for key in ("sun_zenith_deg", "altitude_m") if key in rows[0]]
+    geometry = "\n".join(f"{key} = {rows[0][key]}" for key in keys)
+    return write_scene(name, toa, "1234", "landsat5-mss", time, geometry)
 
 
 def session_of(rpmi, rows, time=DAY):

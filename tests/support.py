@@ -11,6 +11,7 @@ from rpmi.procedure.starting import open_meter
 from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Session, SessionLog
 
 ROOT = Path(__file__).resolve().parents[1]
+REFERENCE = ROOT / "tests" / "reference"
 EXAMPLE = ROOT / "field_sheets" / "example.csv"
 NOON = datetime(2024, 6, 1, 12, tzinfo=UTC)
 HASTY = Patience(reply_s=0.05, silence_s=0.6, outage_s=5, settle_s=0.005)

@@ -1,4 +1,3 @@
-import io
 from functools import partial
 from pathlib import Path
 
@@ -10,16 +9,19 @@ from rpmi.core.scattering.aerosols import aerosol
 from rpmi.core.scattering.radiative_transfer import Layers, polarisation_correction, solve
 from rpmi.core.scattering.two_layers import henyey_greenstein
 from tests import disort
-from tests.sixs_days import read_cases
 from tests.support import ROOT
 
 
-def test_every_output_of_the_disort_table(rpmi, data):
-    path = data / "reference" / "disort_cases.csv"
-    printed = rpmi("model", path).stdout
-    assert printed.splitlines()[0] == path.read_text().splitlines()[0]
-    table = partial(np.loadtxt, delimiter=",", skiprows=1)
-    assert table(io.StringIO(printed)) == pytest.approx(table(path), rel=0.002)
+def test_every_output_of_the_disort_table(rpmi, disort_table):
+    header, *rows = disort_table.read_text().splitlines()
+    # The command is given the eight inputs alone, so it cannot pass by echoing the answers.
+    inputs = [",".join(line.split(",")[:8]) for line in (header, *rows)]
+    Path("inputs.csv").write_text("\n".join(inputs))
+    printed_header, *printed_rows = rpmi("model", "inputs.csv").stdout.splitlines()
+    assert printed_header == header
+    assert np.loadtxt(printed_rows, delimiter=",") == pytest.approx(
+        np.loadtxt(rows, delimiter=","), rel=0.002
+    )
 
 
 @pytest.mark.parametrize("level", [0, 1, 2])
@@ -93,15 +95,12 @@ def test_rayleigh_depth_and_ozone_against_published_spectra(data):
         )
 
 
-def test_a_given_atmosphere_against_6s(data):
+def test_a_given_atmosphere_against_6s(sixs_cases):
     """On low ground only; docs/methods.md gives the gap over high ground."""
     errors = []
-    cases = read_cases(data / "reference" / "sixs_cases.csv")
-    for case in (
-        one
-        for one in cases
-        if one["aerosol"] in ("continental", "maritime") and one["elevation_m"] < 400
-    ):
+    for case in sixs_cases:
+        if case["aerosol"] not in ("continental", "maritime") or case["elevation_m"] >= 400:
+            continue
         gases = core.Gases(case["pressure_hpa"], case["ozone_du"], case["water_cm"])
         band = core.sensor_bands(case["sensor"])[case["band"]]
         [found] = core.Atmosphere(case["aod550"], case["aerosol"], gases).coefficients(

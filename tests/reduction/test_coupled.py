@@ -7,36 +7,44 @@ import numpy as np
 import pytest
 
 from rpmi.core import read_parameters
-from tests.sixs_days import coverage, read_cases, results, score
+from tests.sixs_days import coverage, results, score
 from tests.support import EXAMPLE, by
 
 MSS, TM = "landsat5-mss", "landsat5-tm"
 
 
-@pytest.fixture(scope="module")
-def cases(data):
-    return read_cases(data / "reference" / "sixs_cases.csv")
-
-
 @pytest.mark.parametrize(
-    ("read_with", "corrected", "rmse", "share"),
+    ("read_with", "corrected", "largest_rmse", "least_share"),
     [(MSS, MSS, 0.004, 0.98), (TM, TM, 0.004, 0.98), (MSS, TM, 0.005, 0.95)],
 )
-def test_surface_reflectance_against_6s(cases, read_with, corrected, rmse, share):
-    found = score(list(results(cases, read_with, corrected)))
-    assert found[0] <= rmse
-    assert found[1] >= share
+def test_surface_reflectance_against_6s(
+    sixs_cases, read_with, corrected, largest_rmse, least_share
+):
+    """Sixteen atmospheres at most keep this quick; tests/benchmarks/accuracy.py runs them all."""
+    cases = [case for case in sixs_cases if case["atmosphere"] < 16]
+    rmse, share = score(list(results(cases, read_with, corrected)))
+    assert rmse <= largest_rmse
+    assert share >= least_share
 
 
-def test_95_percent_intervals_cover_6s(cases):
-    found = [one for sensor in (MSS, TM) for one in results(cases, sensor, sensor, seed=1)]
+def test_95_percent_intervals_cover_6s(sixs_cases):
+    """A dozen days cannot tell 95% from 99%, so a small table has its errors drawn twice."""
+    atmospheres = {case["atmosphere"] for case in sixs_cases}
+    seeds = (1, 2) if len(atmospheres) < 24 else (1,)
+    found = [
+        result
+        for seed in seeds
+        for sensor in (MSS, TM)
+        for result in results(sixs_cases, sensor, sensor, seed=seed)
+    ]
     assert {
         name: share for name, share in coverage(found).items() if not 0.9 <= share <= 0.99
     } == {}
 
 
-def test_with_h_sun_alone_it_works_and_says_what_it_assumed(cases):
-    found = list(results(cases[:120], MSS, MSS, kinds=["h_sun"]))
+def test_with_h_sun_alone_it_works_and_says_what_it_assumed(sixs_cases):
+    cases = [case for case in sixs_cases if case["atmosphere"] < 12]
+    found = list(results(cases, MSS, MSS, kinds=["h_sun"]))
     assert score(found)[0] < 0.025  # leaving the data uncorrected gives 0.04
     parameters = found[0][2]
     assert "With H_sun alone" in parameters.warnings[-1]
@@ -127,10 +135,10 @@ def test_with_the_sun_high_the_model_carries_the_scan_on(rpmi):
 def test_the_modelled_sky_is_near_the_one_of_27_march_1973(rpmi, data):
     rpmi("import", data / "sheets" / "orchard-lake-1973-03-27.csv")
     sky = rpmi.json("sky")
-    assert [one["modelled"] / one["measured"] for one in sky[:3]] == pytest.approx(
+    assert [band["modelled"] / band["measured"] for band in sky[:3]] == pytest.approx(
         [1] * 3, abs=0.15
     )
-    assert [one["path_radiance"] for one in sky] == pytest.approx(
+    assert [band["path_radiance"] for band in sky] == pytest.approx(
         [2.68, 1.27, 0.81, 1.03], rel=0.002
     )
 
