@@ -96,11 +96,10 @@ def _deck(air, sensor, band, ground):
     # 6S counts the azimuth to where the sensor stands, and takes heights as negative kilometres.
     view_azimuth_deg = 180 - air.get("relative_azimuth_deg", 0)
     view = f"{air.get('view_zenith_deg', 0)} {view_azimuth_deg}"
+    sensor_height = [-1000]  # This stands for a satellite.
     if air.get("altitude_m"):
         # Each -1 lets 6S work out the water, ozone and aerosol that lie below the aircraft.
         sensor_height = [-air["altitude_m"] / 1000, "-1 -1", -1]
-    else:
-        sensor_height = [-1000]  # This stands for a satellite.
     return [
         0,  # The angles are given.
         f"{air['sun_zenith_deg']} 0 {view} {MONTH_AND_DAY}",

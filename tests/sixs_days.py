@@ -48,7 +48,8 @@ def export(rows, sensor=None, kinds=("h_sun", "h_sky", "l_target"), errors=None)
     for kind in kinds:
         shared = scale * (1 + {"h_sky": shade, "l_target": surround}.get(kind, 0))
         values = ",".join(str(row[kind] * shared * (1 + off(0.005))) for row in rows)
-        lines.append(f"{TIME},{kind},{'surround' * (kind == 'l_target')},{elevation},{values}")
+        target = "surround" if kind == "l_target" else ""
+        lines.append(f"{TIME},{kind},{target},{elevation},{values}")
     Path("day.csv").write_text("\n".join(lines))
     profile = read_profile(Path("unit.toml"))
     day = Day(read_sheet("day.csv", lambda _: profile).log, profile)

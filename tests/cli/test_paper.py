@@ -13,9 +13,9 @@ SITE = "plan", "--latitude", 42.6, "--longitude", -83.4, "--date", "2027-03-27"
 
 def test_a_plan_against_pvlib(rpmi):
     command = *SITE, "--overpass", "11:50", "--timezone", "America/Detroit"
-    plan = {one["event"]: one for one in rpmi.json(*command)}
+    plan = {entry["event"]: entry for entry in rpmi.json(*command)}
     assert plan["pass"]["time"] == "2027-03-27T11:50-04:00"
-    times = pd.DatetimeIndex([one["time"] for one in plan.values()])
+    times = pd.DatetimeIndex([entry["time"] for entry in plan.values()])
     zenith = pvlib.solarposition.get_solarposition(times, 42.6, -83.4).apparent_zenith.to_numpy()
     masses = dict(zip(plan, pvlib.atmosphere.get_relative_airmass(zenith), strict=True))
     ends = [masses[f"{half} Langley {end}"] for half in ("am", "pm") for end in ("starts", "ends")]
@@ -41,6 +41,7 @@ def test_a_report_is_whole_and_keeps_text_as_text(rpmi):
         True,
         True,
     )
+    # The page fetches nothing. What its three plots draw is checked in tests/reports.
     assert re.findall(r'(?:src|href)="(.{15})', page) == ["data:image/png;"] * 3
     assert "4.59</td>" in page
     assert ".html" in rpmi.refuses("report", "-o", "logbook.db")
@@ -70,7 +71,7 @@ def test_the_printable_sheets_are_current_and_match_the_importable_one(rpmi):
 )
 def test_a_plan_near_the_date_line_is_of_one_local_day(rpmi, place, more, day):
     plan = rpmi.json("plan", "--latitude", place[0], "--longitude", place[1], "--date", day, *more)
-    assert {one["time"][:10] for one in plan} == {day}
+    assert {entry["time"][:10] for entry in plan} == {day}
 
 
 def test_a_plan_doubts_a_longitude_and_assumes_no_zone(rpmi):
