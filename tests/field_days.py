@@ -63,7 +63,7 @@ class Sky:
         self.head = rows[0]
         self.bands = list(dict.fromkeys(row["band"] for row in rows))
         self.masses = np.array(sorted({float(row["air_mass"]) for row in rows}))
-        self.hazes = sorted({float(row["haze_factor"]) for row in rows})
+        self.hazes = sorted({float(row["aod_factor"]) for row in rows})
         self._rows = rows
 
     def column(self, name):
