@@ -22,6 +22,8 @@ READERS_FILES = {
 }
 PUBLIC = ("core", "logbook", "records", "reduction", "sun")
 COMMANDS = dict(commands())
+# Its examples change the source, so they are not run, and some of the files that it names are new.
+CONTRIBUTING = ROOT / "CONTRIBUTING.md"
 # What an example takes for granted, by the start of its command.
 BEFOREHAND = {
     "rpmi merge": ["rpmi backup copy.db"],
@@ -81,7 +83,7 @@ def test_commands_and_options_named_in_passing_exist(page):
         command = COMMANDS[" ".join(words[:2])]
         if isinstance(command, click.Group) and words[2:] and words[2].isalpha():
             command = COMMANDS[" ".join(words[:3])]
-        known = {"--help", *(name for one in command.params for name in one.opts)}
+        known = {"--help", *(name for option in command.params for name in option.opts)}
         assert {word for word in words if word.startswith("--")} <= known, mention
 
 
@@ -101,7 +103,28 @@ def test_each_public_name_is_in_the_docs(module):
     assert [name for name in names if f"`{name}`" not in page] == []
 
 
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, CONTRIBUTING], ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert anchor in anchors(target), f"{path}#{anchor}"
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def test_cited_tests_scripts_and_source_files_exist(page):
+    cited = re.findall(r"`((?:rpmi|scripts|tests)/[\w/.]*)`", page.read_text("utf-8"))
+    assert [path for path in cited if not (ROOT / path).exists()] == []
+
+
+def test_the_architecture_page_names_every_package():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    packages = [path.parent.name for path in ROOT.glob("rpmi/*/__init__.py")]
+    assert [name for name in packages if f"`{name}`" not in page] == []
