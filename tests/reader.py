@@ -49,9 +49,14 @@ def commands(group=cli, path="rpmi"):
 
 def examples(page):
     """Each Python block, and each command in a block or at the start of a table's row."""
-    pattern = r"^```python\n((?s:.*?))^```|^(rpmi .*)|^\| `(rpmi(?: log[^`]*)?)` \|"
-    found = re.findall(pattern, page.read_text("utf-8"), re.M)
-    return [("python", code) if code else ("rpmi", line or cell) for code, line, cell in found]
+    pattern = r"^```(\w*)\n((?s:.*?))^```|^\| `(rpmi(?: log[^`]*)?)` \|"
+    found = []
+    for language, block, cell in re.findall(pattern, page.read_text("utf-8"), re.M):
+        if language == "python":
+            found.append(("python", block))
+        else:
+            found += [("rpmi", line) for line in re.findall(r"^rpmi(?: .*)?$", block or cell, re.M)]
+    return found
 
 
 def bring_the_examples(folder="."):
