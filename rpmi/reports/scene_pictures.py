@@ -6,28 +6,52 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 
+from rpmi.records.scene import Scene
 from rpmi.reports.figures import figure
+from rpmi.scenes.corrections import Correction, Method
+from rpmi.scenes.haze import HazeLevels
 from rpmi.scenes.views import View
 
-_LEVELS = 16  # as on Rogers's monitor
+_COLOURS = 16  # as on Rogers's monitor
+_HAZE_MARGIN = 0.25  # of the span between the two levels, shown beyond each of them
+# These are our judgement of what looks right. White is the brightest pixel but a few, unless that
+# is several times the median: cloud must not set the scale, or the land is left black.
+_WHITE_QUANTILE = 0.995
+_WHITE_OVER_MEDIAN_AT_MOST = 3
+_DARKEST_WHITE = 1e-6
+_GAMMA = 0.7
 
 
-def reflectance_map(
-    path: Path, title: str, shown: View, limits: tuple[float, float], legend: str = "Reflectance"
+def picture_title(scene: Scene, what: str, correction: Correction | None = None) -> str:
+    """The scene's name and `what` is shown, marked if the scene or its correction is emulated."""
+    is_emulated = scene.emulated or (correction is not None and correction.emulated)
+    return f"EMULATED: {scene.name}, {what}" if is_emulated else f"{scene.name}, {what}"
+
+
+def reflectance_map(path: Path, title: str, view: View, limits: tuple[float, float]) -> None:
+    """Write a PNG of the view's surface reflectance, in sixteen colours between `limits`."""
+    _colour_map(path, title, view, limits, "Reflectance")
+
+
+def haze_picture(path: Path, title: str, view: View, levels: HazeLevels) -> None:
+    """Write a PNG of a haze map's view, on a scale a little wider than its segments' `levels`."""
+    margin = _HAZE_MARGIN * levels.span
+    limits = (max(0, levels.clear - margin), levels.hazy + margin)
+    _colour_map(path, title, view, limits, "Aerosol level")
+
+
+def _colour_map(
+    path: Path, title: str, view: View, limits: tuple[float, float], legend: str
 ) -> None:
+    colours = matplotlib.colormaps["viridis"].resampled(_COLOURS)
     with figure(path, title, 8, 7) as drawn:
         axes = drawn.subplots()
-        colours = (
-            matplotlib.colormaps["viridis"]
-            .resampled(_LEVELS)
-            .with_extremes(under="black", over="orangered")
-        )
         image = axes.imshow(
-            shown.surface,
-            colours,
+            view.surface,
+            colours.with_extremes(under="black", over="orangered"),
             vmin=limits[0],
             vmax=limits[1],
-            extent=shown.extent,
+            extent=view.extent,
             interpolation="nearest",
         )
         drawn.colorbar(image, label=legend, extend="both", shrink=0.8)
@@ -35,25 +59,24 @@ def reflectance_map(
 
 
 def before_and_after(path: Path, title: str, colours: Sequence[View], method: str) -> None:
-    """Both on one scale, so that what differs is the correction alone."""
-    # Cloud must not set the scale, or the land is left black.
-    tops = np.array([np.nanquantile(one.toa, [0.995, 0.5]) for one in colours]).max(axis=0)
-    brightest = float(min(tops[0], 3 * tops[1]))
+    """Write a PNG of the red, green and blue views, before and after correction by `method`.
+
+    Both sides are on one scale, so that what differs is the correction alone.
+    """
+    quantiles = [np.nanquantile(view.toa, [_WHITE_QUANTILE, 0.5]) for view in colours]
+    brightest, median = np.max(quantiles, axis=0)
+    white = float(min(brightest, _WHITE_OVER_MEDIAN_AT_MOST * median))
+    after = "Not corrected" if method == Method.NONE else f"Surface, by {method}"
+    sides = {
+        "Top of the atmosphere": [view.toa for view in colours],
+        after: [view.surface for view in colours],
+    }
     with figure(path, title, 12, 6.4) as drawn:
-        for axes, side, label in zip(
-            drawn.subplots(1, 2),
-            ("toa", "surface"),
-            (
-                "Top of the atmosphere",
-                "Not corrected" if method == "none" else f"Surface, by {method}",
-            ),
-            strict=True,
-        ):
-            stack = np.stack([getattr(one, side) for one in colours], axis=-1)
-            shown = np.clip(np.nan_to_num(stack) / max(brightest, 1e-6), 0, 1) ** 0.7
+        for axes, (label, bands) in zip(drawn.subplots(1, 2), sides.items(), strict=True):
+            stack = np.stack(bands, axis=-1)
+            rgb = np.clip(np.nan_to_num(stack) / max(white, _DARKEST_WHITE), 0, 1) ** _GAMMA
+            opacity = np.isfinite(stack).all(axis=-1)
             axes.imshow(
-                np.dstack([shown, np.isfinite(stack).all(axis=-1)]),
-                extent=colours[0].extent,
-                interpolation="nearest",
+                np.dstack([rgb, opacity]), extent=colours[0].extent, interpolation="nearest"
             )
-            axes.set(title=f"{label} (0 to {brightest:.2f})", xlabel="Column", ylabel="Row")
+            axes.set(title=f"{label} (0 to {white:.2f})", xlabel="Column", ylabel="Row")

@@ -1,30 +1,36 @@
-"""Parts of a scene, and their statistics: Rogers's statistical edit (1973, 2.3)."""
+"""Parts of a scene, and their statistics in one band."""
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from rasterio import features, warp, windows
 from rasterio.windows import Window
 
 from rpmi.core import Coefficients, RpmiError, surface_reflectance
+from rpmi.formats.geojson import read_geojson
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
-from rpmi.scenes.rasters import TILE, Dataset, band_file, toa_of
+from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, toa_of
 
-_GEOGRAPHIC = "EPSG:4326"
+POINT_SIDE_PIXELS = 3  # the smallest square that has the point's own pixel in its middle
+_ROWS_AT_ONCE = TILE // 4
+
+_Shape = Mapping[str, Any]  # a GeoJSON geometry
+_Edges = tuple[float, float, float, float]  # left, top, right and bottom, in pixels
 
 
 @dataclass(frozen=True)
 class Area:
-    """A box of the first band's pixels, or else a point or polygon."""
+    """A box of the first band's pixels, or a point or polygon. With neither, the whole scene."""
 
     name: str
     box: Window | None = None
-    geometry: Mapping[str, Any] | None = None
+    geometry: _Shape | None = None
     in_degrees: bool = True
     """Otherwise the geometry is in the scene's own map coordinates."""
     size_m: float | None = None
@@ -34,11 +40,17 @@ class Area:
     def around(
         cls, name: str, x: float, y: float, size_m: float | None = None, in_degrees: bool = True
     ) -> "Area":
+        """The square of side `size_m` around a longitude `x` and latitude `y`, or a map's x, y."""
         return cls(name, None, {"type": "Point", "coordinates": (x, y)}, in_degrees, size_m)
+
+
+WHOLE_SCENE = Area("The scene")
 
 
 @dataclass(frozen=True)
 class Statistics:
+    """One area in one band. The means are over `pixels`, which leaves out the `saturated`."""
+
     pixels: int
     saturated: int
     mean_count: float
@@ -47,56 +59,31 @@ class Statistics:
     reflectance: float
 
 
+def read_areas(path: Path) -> list[Area]:
+    """The points and polygons of a GeoJSON file."""
+    return [Area(name, geometry=geometry) for name, geometry in read_geojson(path)]
+
+
 def first_grid(scene: Scene) -> tuple[int, int]:
-    with band_file(*next(iter(scene.bands.items()))) as dataset:
+    """The height and width of the scene's first band, in pixels."""
+    with first_band_file(scene) as dataset:
         return dataset.height, dataset.width
 
 
-def grid_facts(scene: Scene) -> dict[str, object]:
-    """Of the first band's file; none if that cannot be read."""
-    with suppress(RpmiError, StopIteration), band_file(*next(iter(scene.bands.items()))) as dataset:
-        facts: dict[str, object] = {"columns": dataset.width, "rows": dataset.height}
-        if dataset.crs:
-            facts |= {"crs": dataset.crs.to_string()[:60], "pixel_size": dataset.res[0]}
-            facts["west_south_east_north"] = [round(one, 6) for one in dataset.bounds]
-        return facts
-    return {}
+def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape | None]:
+    """Find `area` in `dataset`, which is one of the scene's bands.
 
-
-def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, Mapping[str, Any] | None]:
-    """The window that holds the area in this band, and its outline there if it is a polygon."""
+    It returns the window that holds the area, cut to the scene, and for a polygon its outline in
+    the band's map coordinates. An area that lies wholly outside is refused.
+    """
     outline = None
     if area.geometry is None:
-        box, scale = (
-            area.box or Window(0, 0, *first_grid(scene)[::-1]),
-            round(dataset.width / first_grid(scene)[1], 1),
-        )
-        left, top, right, bottom = (
-            scale * n
-            for n in (box.col_off, box.row_off, box.col_off + box.width, box.row_off + box.height)
-        )
+        left, top, right, bottom = _box_edges(scene, area.box, dataset)
     else:
-        if dataset.crs is None:
-            raise RpmiError(f"{scene.name} has no map coordinates. Give a box of pixels.")
-        try:
-            shape = (
-                warp.transform_geom(_GEOGRAPHIC, dataset.crs, area.geometry)
-                if area.in_degrees
-                else area.geometry
-            )
-        except Exception as error:  # GDAL's own, for a place far outside the projection
-            raise RpmiError(f"{area.name} lies outside {scene.name}.") from error
-        west, south, east, north = features.bounds(shape)
-        columns, rows = zip(
-            *(~dataset.transform * (x, y) for x in (west, east) for y in (south, north)),
-            strict=True,
-        )
-        left, top, right, bottom = min(columns), min(rows), max(columns), max(rows)
+        shape = _on_the_map(scene, area, area.geometry, dataset)
+        left, top, right, bottom = _shape_edges(shape, dataset)
         if shape["type"] == "Point":
-            pixel_m = dataset.res[0] * (METRES_PER_DEGREE if dataset.crs.is_geographic else 1)
-            side = max(1, math.floor(area.size_m / pixel_m)) if area.size_m else 3
-            left, top = (math.floor(centre - side / 2 + 0.5) for centre in (left, top))
-            right, bottom = left + side, top + side
+            left, top, right, bottom = _square_around(left, top, area.size_m, dataset)
         else:
             outline = shape
     left, top = max(0, math.floor(left)), max(0, math.floor(top))
@@ -106,55 +93,111 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, Mapping[
     return Window(left, top, right - left, bottom - top), outline
 
 
+def _box_edges(scene: Scene, box: Window | None, dataset: Dataset) -> _Edges:
+    height, width = first_grid(scene)
+    box = box or Window(0, 0, width, height)
+    # A panchromatic band is one pixel short of twice as wide, so the scale is rounded.
+    scale = round(dataset.width / width, 1)
+    right, bottom = box.col_off + box.width, box.row_off + box.height
+    return scale * box.col_off, scale * box.row_off, scale * right, scale * bottom
+
+
+def _on_the_map(scene: Scene, area: Area, shape: _Shape, dataset: Dataset) -> _Shape:
+    if dataset.crs is None:
+        raise RpmiError(f"{scene.name} has no map coordinates. Give a box of pixels.")
+    if not area.in_degrees:
+        return shape
+    try:
+        projected: _Shape = warp.transform_geom(GEOGRAPHIC_CRS, dataset.crs, shape)
+    except Exception as error:  # GDAL's own, for a place far outside the projection
+        raise RpmiError(f"{area.name} lies outside {scene.name}.") from error
+    return projected
+
+
+def _shape_edges(shape: _Shape, dataset: Dataset) -> _Edges:
+    west, south, east, north = features.bounds(shape)
+    corners = [~dataset.transform * (x, y) for x in (west, east) for y in (south, north)]
+    columns, rows = zip(*corners, strict=True)
+    return min(columns), min(rows), max(columns), max(rows)
+
+
+def _square_around(column: float, row: float, size_m: float | None, dataset: Dataset) -> _Edges:
+    pixel_m = dataset.res[0] * (METRES_PER_DEGREE if dataset.crs.is_geographic else 1)
+    side = max(1, math.floor(size_m / pixel_m)) if size_m else POINT_SIDE_PIXELS
+    left, top = math.floor(column - side / 2 + 0.5), math.floor(row - side / 2 + 0.5)
+    return left, top, left + side, top + side
+
+
 def statistics(
     scene: Scene, name: str, area: Area, coefficients: Coefficients | None = None, edge: int = 0
 ) -> Statistics:
-    """Over the pixels that are neither fill nor saturated, and lie `edge` pixels inside."""
+    """The means over an area's pixels that are neither fill nor saturated.
+
+    Parameters
+    ----------
+    scene, name, area
+        The open scene, the name of one of its bands, and the part to read.
+    coefficients
+        The band's correction. Without one, `reflectance` is that at the top of the atmosphere.
+    edge
+        How many pixels to leave out along the area's edge, where they mix with their neighbours.
+
+    Returns
+    -------
+    The statistics. An area without one such pixel is refused.
+    """
     band, sums, saturated = scene.bands[name], np.zeros(5), 0
     with band_file(name, band) as dataset:
         whole, outline = locate(scene, area, dataset)
-        for top in range(edge, whole.height - edge, TILE // 4):
-            rows = min(TILE // 4, whole.height - edge - top) + 2 * edge
+        for top in range(edge, whole.height - edge, _ROWS_AT_ONCE):
+            # Strips overlap by the edge, so that only the area's own edge is lost.
+            rows = min(_ROWS_AT_ONCE, whole.height - edge - top) + 2 * edge
             window = Window(whole.col_off, whole.row_off + top - edge, whole.width, rows)
             counts = dataset.read(band.index, window=window)
             toa = toa_of(counts, band, dataset.nodata)
             inside = np.isfinite(toa)
             if outline:
-                inside &= features.geometry_mask(
-                    [outline],
-                    counts.shape,
-                    windows.transform(window, dataset.transform),
-                    invert=True,
-                )
-            for _ in range(edge):
-                padded = np.pad(inside, 1)
-                inside &= (
-                    padded[:-2, 1:-1] & padded[2:, 1:-1] & padded[1:-1, :-2] & padded[1:-1, 2:]
-                )
-            burnt = inside & (counts >= (band.saturated or np.inf))
-            saturated += int(burnt.sum())
-            good, seen = (one[inside & ~burnt].astype(float) for one in (counts, toa))
+                transform = windows.transform(window, dataset.transform)
+                inside &= features.geometry_mask([outline], counts.shape, transform, invert=True)
+            inside = _eroded(inside, edge)
+            is_saturated = inside & (counts >= (band.saturated or np.inf))
+            saturated += int(is_saturated.sum())
+            usable = inside & ~is_saturated
+            counts, seen = counts[usable].astype(float), toa[usable].astype(float)
             surface = surface_reflectance(seen, coefficients) if coefficients else seen
-            sums += (len(good), good.sum(), (good**2).sum(), seen.sum(), surface.sum())
-    if not sums[0]:
+            sums += (len(counts), counts.sum(), (counts**2).sum(), seen.sum(), surface.sum())
+    pixels = int(sums[0])
+    if not pixels:
         if min(whole.width, whole.height) <= 2 * edge:
             raise RpmiError(f"{area.name} is too small: it must be {2 * edge + 1} pixels wide.")
-        inner = " away from its edge" * bool(edge)
+        where = " away from its edge" if edge else ""
         raise RpmiError(
-            f"{area.name} has no pixel{inner} in band {name} that is not fill or saturated."
+            f"{area.name} has no pixel{where} in band {name} that is not fill or saturated."
         )
-    _, mean, square, toa_mean, surface_mean = (sums / sums[0]).tolist()
-    deviation = math.sqrt(max(0.0, square - mean**2) * sums[0] / max(sums[0] - 1, 1))
-    return Statistics(int(sums[0]), saturated, mean, deviation, toa_mean, surface_mean)
+    mean, mean_square, toa_mean, surface_mean = (sums[1:] / pixels).tolist()
+    deviation = math.sqrt(max(0.0, mean_square - mean**2) * pixels / max(pixels - 1, 1))
+    return Statistics(pixels, saturated, mean, deviation, toa_mean, surface_mean)
+
+
+def _eroded(inside: NDArray[np.bool_], pixels: int) -> NDArray[np.bool_]:
+    for _ in range(pixels):
+        padded = np.pad(inside, 1)
+        above, below = padded[:-2, 1:-1], padded[2:, 1:-1]
+        left, right = padded[1:-1, :-2], padded[1:-1, 2:]
+        inside = inside & above & below & left & right
+    return inside
 
 
 def distance_km(scene: Scene, latitude: float, longitude: float) -> float | None:
-    """From a place to the scene's nearest edge; None if the scene has no map coordinates."""
-    with band_file(*next(iter(scene.bands.items()))) as dataset:
+    """From a place, in degrees, to the scene's nearest edge; None without map coordinates."""
+    with first_band_file(scene) as dataset:
         if dataset.crs is None:
             return None
-        west, south, east, north = warp.transform_bounds(dataset.crs, _GEOGRAPHIC, *dataset.bounds)
-    half = (east - west) % 360 / 2
-    across = max(0.0, abs((longitude - west - half + 180) % 360 - 180) - half)
-    along = max(0.0, south - latitude, latitude - north)
-    return math.hypot(across * math.cos(math.radians(latitude)), along) * METRES_PER_DEGREE / 1000
+        bounds = warp.transform_bounds(dataset.crs, GEOGRAPHIC_CRS, *dataset.bounds)
+    west, south, east, north = bounds
+    # Longitudes are wrapped, since a scene may straddle the date line.
+    half_width = (east - west) % 360 / 2
+    from_centre = abs((longitude - west - half_width + 180) % 360 - 180)
+    east_west = max(0.0, from_centre - half_width) * math.cos(math.radians(latitude))
+    north_south = max(0.0, south - latitude, latitude - north)
+    return math.hypot(east_west, north_south) * METRES_PER_DEGREE / 1000

@@ -10,24 +10,26 @@ from rpmi.core import RpmiError, SpectralBand
 from rpmi.formats.cells.text import same_name
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
-from rpmi.reduction import Day, Reflectance, reflectances
+from rpmi.reduction import Day, reflectances
 from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.spectrum_reflectance import (
     GROUND_LASTS_S,
-    SpectrumReflectance,
     spectrum_reflectances,
     spectrum_warnings,
 )
 from rpmi.scenes.areas import Area, statistics
-from rpmi.scenes.corrections import counterpart, spectral_bands_of
+from rpmi.scenes.band_matching import counterpart, spectral_bands_of
 
-_WIDER_BY_AT_MOST, _NARROWEST_NM = 1.5, 100
-_OnTheGround = Reflectance | SpectrumReflectance
+# Our judgement: an instrument's band stands in for a scene's band up to 1.5 times as wide. A narrow
+# filter counts as 100 nm wide, since most ground changes little within that.
+_WIDER_BY_AT_MOST = 1.5
+_NARROWEST_NM = 100
+_SMALLEST_VARIANCE = 1e-12  # keeps the weight of a value without uncertainty finite
 
 
 @dataclass(frozen=True)
 class Truth:
-    """One target in one of the scene's bands."""
+    """One target in one of the scene's bands. All three numbers are reflectances."""
 
     target: str
     band: str
@@ -36,9 +38,21 @@ class Truth:
     toa: float
 
 
+@dataclass(frozen=True)
+class _Measurement:
+    """One reflectance from the ground, under the name of the scene's band that it serves."""
+
+    target: str
+    band: str
+    reflectance: float
+    uncertainty: float
+
+
 def target_areas(day: Day) -> list[Area]:
+    """The area of each of the day's targets that has a position. It refuses a day with none."""
     areas = [
-        Area.around(one.name, one.longitude, one.latitude, one.size_m) for one in day.log.positions
+        Area.around(target.name, target.longitude, target.latitude, target.size_m)
+        for target in day.log.positions
     ]
     if not areas:
         raise RpmiError(
@@ -50,75 +64,111 @@ def target_areas(day: Day) -> list[Area]:
 def ground_truth(
     scene: Scene, day: Day, edge: int = 0, force: bool = False
 ) -> tuple[list[Truth], list[str]]:
-    """Each placed target's mean reflectance on the ground and from above, and what went amiss."""
-    is_dated = day.observations or any(one.when for one in day.log.spectra)
+    """Pair each placed target's mean reflectance on the ground with that seen from above.
+
+    Parameters
+    ----------
+    scene, day
+        The open scene, and the session that measured targets in it.
+    edge
+        How many pixels to leave out along each target's edge.
+    force
+        Also use flagged reflectances, and those measured too long before or after the scene.
+
+    Returns
+    -------
+    One truth for each target and band, and warnings about what was left out.
+    """
+    is_dated = day.observations or any(spectrum.when for spectrum in day.log.spectra)
     if is_dated and not force and (gap := _too_long_from(scene, day.log.began)):
         raise RpmiError(
             f"Session {day.log.session.id} is {gap} from the scene. Name another, or add --force."
         )
-    truths, remarks = [], list[str]()
-    measured = _measured(scene, day, force, remarks)
+    of_readings, reading_warnings = _from_readings(scene, day, force)
+    of_spectra, spectra_warnings = _from_spectra(scene, day, force)
+    measurements, warnings = of_readings + of_spectra, reading_warnings + spectra_warnings
+    truths = []
     for area in target_areas(day):
-        own = [(band, one) for target, band, one in measured if same_name(target, area.name)]
-        remarks += [f"{area.name} has no reflectance in the scene's bands."] * (not own)
+        of_target = [found for found in measurements if same_name(found.target, area.name)]
+        if not of_target:
+            warnings.append(f"{area.name} has no reflectance in the scene's bands.")
         for band in scene.bands:
-            if found := [one for name, one in own if name == band]:
+            if in_band := [found for found in of_target if found.band == band]:
                 try:
-                    truths.append(_truth(scene, band, area, found, edge))
+                    truths.append(_truth(scene, band, area, in_band, edge))
                 except RpmiError as error:
-                    remarks.append(str(error))
-    remarks = list(dict.fromkeys(remarks))
+                    warnings.append(str(error))
+    warnings = list(dict.fromkeys(warnings))
     if not truths:
-        raise RpmiError(" ".join(remarks))
-    return truths, remarks
+        raise RpmiError(" ".join(warnings))
+    return truths, warnings
 
 
 def _too_long_from(scene: Scene, time: datetime | None) -> str | None:
-    gap = abs((scene.time - time).total_seconds()) if scene.time and time else 0
-    return span_text(gap) if gap > GROUND_LASTS_S else None
+    """The gap in words, if the ground may have changed in it."""
+    gap_s = abs((scene.time - time).total_seconds()) if scene.time and time else 0
+    return span_text(gap_s) if gap_s > GROUND_LASTS_S else None
 
 
-def _measured(
-    scene: Scene, day: Day, force: bool, remarks: list[str]
-) -> list[tuple[str, str, _OnTheGround]]:
-    """Every reflectance of the session, with its target and the scene's band that it serves."""
-    every, own = reflectances(day), spectral_bands(day.profile)
-    read = [result for result in every if force or not result.doubts]
-    if doubted := sum(bool(result.doubts) for result in every):
-        what = "are used all the same" if force else "are left out"
-        remarks.append(f"{doubted} flagged reflectances {what}. See: rpmi verdict")
-    paired: dict[str, str | None] = {name: name for name in scene.bands}
+def _from_readings(scene: Scene, day: Day, force: bool) -> tuple[list[_Measurement], list[str]]:
+    results, warnings = reflectances(day), []
+    if flagged := [result for result in results if result.doubts]:
+        fate = "are used all the same" if force else "are left out"
+        warnings.append(f"{len(flagged)} flagged reflectances {fate}. See: rpmi verdict")
+    used = [result for result in results if force or not result.doubts]
+    stand_ins: dict[str, str | None] = {name: name for name in scene.bands}
     if scene.sensor not in (day.profile.sensor, day.profile.id):
-        paired = {name: _stand_in(band.spectral, own) for name, band in scene.bands.items()}
-        remarks += [
-            "The ground was measured in other bands; each is matched by wavelength."
-        ] * bool(read)
-    measured: list[tuple[str, str, _OnTheGround]] = [
-        (one.observation.aim.target, name, one)
-        for one in read
-        for name, theirs in paired.items()
-        if one.band == theirs
+        own = spectral_bands(day.profile)
+        stand_ins = {name: _stand_in(band.spectral, own) for name, band in scene.bands.items()}
+        if used:
+            warnings.append(
+                "The ground was measured in other bands; each is matched by wavelength."
+            )
+    measurements = [
+        _Measurement(result.observation.aim.target, name, result.reflectance, result.uncertainty)
+        for result in used
+        for name, stand_in in stand_ins.items()
+        if result.band == stand_in
     ]
-    spectra = spectrum_reflectances(day, spectral_bands_of(scene)) if day.log.spectra else []
-    remarks += spectrum_warnings(spectra)
-    for one in spectra:
-        if not force and (gap := _too_long_from(scene, one.spectrum.when)):
-            remarks.append(f"{one.spectrum.source} is {gap} from the scene, and is not used.")
+    return measurements, warnings
+
+
+def _from_spectra(scene: Scene, day: Day, force: bool) -> tuple[list[_Measurement], list[str]]:
+    if not day.log.spectra:
+        return [], []
+    results = spectrum_reflectances(day, spectral_bands_of(scene))
+    measurements, warnings = [], list(spectrum_warnings(results))
+    for result in results:
+        spectrum = result.spectrum
+        if not force and (gap := _too_long_from(scene, spectrum.when)):
+            warnings.append(f"{spectrum.source} is {gap} from the scene, and is not used.")
         else:
-            measured.append((one.spectrum.target, one.band, one))
-    return measured
+            measurements.append(
+                _Measurement(spectrum.target, result.band, result.reflectance, result.uncertainty)
+            )
+    return measurements, warnings
 
 
 def _stand_in(band: SpectralBand | None, own: Mapping[str, SpectralBand]) -> str | None:
     """None for a band much wider than the instrument's, such as a panchromatic one."""
-    if band is None or (name := counterpart(band, own)) is None:
+    name = counterpart(band, own)
+    if band is None or name is None:
         return None
-    width, theirs = (one.limits_nm[1] - one.limits_nm[0] for one in (band, own[name]))
-    return name if width <= _WIDER_BY_AT_MOST * max(theirs, _NARROWEST_NM) else None
+    widest_nm = _WIDER_BY_AT_MOST * max(_width_nm(own[name]), _NARROWEST_NM)
+    return name if _width_nm(band) <= widest_nm else None
 
 
-def _truth(scene: Scene, band: str, area: Area, found: Sequence[_OnTheGround], edge: int) -> Truth:
-    weights = [1 / (one.uncertainty**2 + 1e-12) for one in found]
-    ground = float(np.average([one.reflectance for one in found], weights=weights))
-    seen = statistics(scene, band, area, edge=edge).toa_reflectance
-    return Truth(area.name, band, ground, min(one.uncertainty for one in found), seen)
+def _width_nm(band: SpectralBand) -> float:
+    return band.limits_nm[1] - band.limits_nm[0]
+
+
+def _truth(
+    scene: Scene, band: str, area: Area, measurements: Sequence[_Measurement], edge: int
+) -> Truth:
+    values = [measurement.reflectance for measurement in measurements]
+    uncertainties = [measurement.uncertainty for measurement in measurements]
+    weights = [1 / (uncertainty**2 + _SMALLEST_VARIANCE) for uncertainty in uncertainties]
+    ground = float(np.average(values, weights=weights))
+    toa = statistics(scene, band, area, edge=edge).toa_reflectance
+    # The measurements share most of their errors, so the mean is no surer than the best of them.
+    return Truth(area.name, band, ground, min(uncertainties), toa)

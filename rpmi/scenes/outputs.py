@@ -11,10 +11,12 @@ REFLECTANCE_DESCRIPTION = "reflectance, band"
 SATURATION_DESCRIPTION = "1 where saturated"
 HAZE_DESCRIPTION = "aerosol level"
 
-_TIFF_STARTS = (b"II", b"MM")
+_TIFF_STARTS = (b"II", b"MM")  # the two byte orders
 
 
 def raster_kind(name: str, fits: Callable[[Dataset], bool]) -> OutputKind:
+    """The kind of output called `name`: any TIFF of which `fits` is true."""
+
     def recognises(path: Path) -> bool:
         if first_bytes(path, len(_TIFF_STARTS[0])) not in _TIFF_STARTS:
             return False

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,12 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from rpmi.core import RpmiError
-from rpmi.records.scene import SceneBand
+from rpmi.records.scene import Scene, SceneBand
 
-TILE = 512
+GEOGRAPHIC_CRS = "EPSG:4326"  # latitude and longitude on WGS 84
+TILE = 512  # the side of a written file's tiles, in pixels
 THREADS = min(os.cpu_count() or 1, 4)
+IN_ARCHIVE = "/vsisubfile/"  # begins GDAL's address for a part of another file
 _WIDEST_BLOCK = 16 * TILE
 _CACHE_BYTES = 48 * 2**20
 
@@ -28,34 +30,61 @@ warnings.simplefilter("ignore", NotGeoreferencedWarning)  # a scanner's raw line
 
 @contextmanager
 def opened(file: str, label: str) -> Iterator[Dataset]:
+    """Open the raster at the GDAL address `file`. An error, then or later, calls it `label`."""
     try:
         with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(file) as dataset:
             yield dataset
     except RasterioError as error:
-        if "No such file" in str(error):
+        # Unlike Path.exists, this never raises, whatever the name.
+        if not file.startswith(IN_ARCHIVE) and not os.path.exists(file):  # noqa: PTH110
             raise RpmiError(f"{label}: no such file.") from error
-        cause = error.__cause__ or error
-        raise RpmiError(f"{label} is cut off, damaged or no raster ({cause}).") from error
+        raise _damaged(label, error) from error
+
+
+def _damaged(label: str, error: Exception) -> RpmiError:
+    return RpmiError(f"{label} is cut off, damaged or no raster ({error.__cause__ or error}).")
 
 
 @contextmanager
 def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
+    """Open the raster that holds `band`, which an error calls by its `name`."""
     with opened(band.file, f"Band {name}'s file") as dataset:
         if band.index > dataset.count:
             raise RpmiError(f"Band {name} is layer {band.index}, but its file has {dataset.count}.")
         yield dataset
 
 
+def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:
+    """Open the scene's first band, whose grid stands for the scene's."""
+    name = next(iter(scene.bands))
+    return band_file(name, scene.bands[name])
+
+
+def read_counts(name: str, band: SceneBand, dataset: Dataset, window: Window) -> NDArray[Any]:
+    """The counts in a window of the band's open file.
+
+    Read with this inside `created`, which takes any other error of GDAL's for a failed write.
+    """
+    try:
+        counts: NDArray[Any] = dataset.read(band.index, window=window)
+    except RasterioError as error:
+        raise _damaged(f"Band {name}'s file", error) from error
+    return counts
+
+
 def blocks(dataset: Dataset, rows: int = TILE) -> Iterator[Window]:
+    """Windows of at most `rows` rows that cover the dataset, from the top left."""
     for top in range(0, dataset.height, rows):
+        height = min(rows, dataset.height - top)
         for left in range(0, dataset.width, _WIDEST_BLOCK):
-            yield Window(
-                left, top, min(_WIDEST_BLOCK, dataset.width - left), min(rows, dataset.height - top)
-            )
+            yield Window(left, top, min(_WIDEST_BLOCK, dataset.width - left), height)
 
 
 def toa_of(counts: NDArray[Any], band: SceneBand, nodata: float | None) -> NDArray[np.float32]:
-    """NaN for fill. The top count is saturation, whatever the file's nodata tag says."""
+    """Top-of-atmosphere reflectance from a band's counts, with NaN for its fill and `nodata`.
+
+    The top count is saturation and is kept, whatever the file's nodata tag says.
+    """
     toa = counts.astype(np.float32) * np.float32(band.gain) + np.float32(band.offset)
     for empty in {band.fill, nodata} - {None, band.saturated}:
         toa[counts == empty] = np.nan
@@ -65,22 +94,23 @@ def toa_of(counts: NDArray[Any], band: SceneBand, nodata: float | None) -> NDArr
 def overview(
     name: str, band: SceneBand, window: Window | None, shape: tuple[int, int]
 ) -> NDArray[np.float32]:
-    """Top-of-atmosphere reflectance, thinned to `shape`."""
+    """Top-of-atmosphere reflectance in `window`, or else the whole band, thinned to `shape`."""
     with band_file(name, band) as dataset:
-        return toa_of(
-            dataset.read(band.index, window=window, out_shape=shape), band, dataset.nodata
-        )
+        counts = dataset.read(band.index, window=window, out_shape=shape)
+        return toa_of(counts, band, dataset.nodata)
 
 
 @contextmanager
 def created(path: Path, like: Dataset, **options: Any) -> Iterator[Dataset]:
-    """Tiled and compressed, on the grid of `like` unless `options` say otherwise."""
-    points, points_crs = like.gcps
-    placed = (
-        {"gcps": points, "crs": points_crs}
-        if points
-        else {"transform": like.transform, "crs": like.crs}
-    )
+    """Open a new GeoTIFF of one band for writing, and check afterwards that it is whole.
+
+    It is tiled and compressed, and on the grid of `like` unless rasterio's `options` say otherwise.
+    """
+    control_points, control_crs = like.gcps
+    if control_points:
+        georeferencing = {"gcps": control_points, "crs": control_crs}
+    else:
+        georeferencing = {"transform": like.transform, "crs": like.crs}
     profile = {
         "driver": "GTiff",
         "width": like.width,
@@ -92,16 +122,15 @@ def created(path: Path, like: Dataset, **options: Any) -> Iterator[Dataset]:
         "compress": "deflate",
         "zlevel": 2,
         "bigtiff": "if_safer",
-        **placed,
+        **georeferencing,
+        **options,
     }
     try:
-        with rasterio.open(path, "w", **profile | options) as dataset:
+        with rasterio.open(path, "w", **profile) as dataset:
             dataset.update_tags(AREA_OR_POINT=like.tags().get("AREA_OR_POINT", "Area"))
             yield dataset
         _check_whole(path, sparse=bool(options.get("sparse_ok")))
     except RasterioError as error:
-        if "read" in str(error).lower().split()[:1]:
-            raise
         raise RpmiError(
             f"{path.parent}: cannot write there; is the disk full? ({error})"
         ) from error
@@ -112,11 +141,10 @@ def _check_whole(path: Path, sparse: bool) -> None:
     size = path.stat().st_size
     with rasterio.open(path) as written:
         for (row, column), _ in written.block_windows(1):
-            start, length = (
-                int(written.get_tag_item(f"BLOCK_{item}_{column}_{row}", "TIFF", 1) or 0)
-                for item in ("OFFSET", "SIZE")
-            )
-            if start + length > size or not (length or sparse):
+            start = int(written.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", 1) or 0)
+            length = int(written.get_tag_item(f"BLOCK_SIZE_{column}_{row}", "TIFF", 1) or 0)
+            is_missing = length == 0 and not sparse
+            if is_missing or start + length > size:
                 raise RpmiError(
                     f"{path.parent}: a file could not be written whole. Is the disk full?"
                 )

@@ -1,5 +1,7 @@
 """A scene thinned for the eye."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,61 +15,102 @@ from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.rasters import band_file, opened, overview
 
+PICTURE_COLUMNS = 1400  # more than a figure can show
+_STRETCH_QUANTILES = (0.01, 0.99)  # so that a few odd pixels do not set the scale
+_NARROWEST_STRETCH = 1e-4  # in reflectance, so that a uniform area still has a scale
+# The wavelengths that are shown as red, green and blue.
+_NATURAL_COLOUR_NM = (660, 560, 480)
+_COLOUR_INFRARED_NM = (850, 660, 560)
+_LONGEST_BLUE_NM = 510
+
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """One band's reflectance before and after its correction, by row and column."""
+
     toa: NDArray[np.float32]
     surface: NDArray[np.float32]
     extent: tuple[float, float, float, float]
-    """Left, right, bottom and top, in pixels."""
+    """Left, right, bottom and top, in the scene's pixels."""
 
 
-def view(
+def band_view(
     scene: Scene,
     correction: Correction,
     label: str,
     area: Area,
-    columns: int,
+    columns: int = PICTURE_COLUMNS,
     row_height: float = 1,
 ) -> View:
-    """At most `columns` wide. `row_height` is 2 for a terminal, whose characters are tall."""
+    """Thin one band for showing.
+
+    Parameters
+    ----------
+    scene, correction, area
+        The open scene, its correction, and the part to show.
+    label
+        The band, as the user spells it.
+    columns
+        The view's greatest width. Its height is at most twice that.
+    row_height
+        The height of a row over the width of a column: 2 in a terminal, whose characters are tall.
+
+    Returns
+    -------
+    The view. An area that fits is shown pixel for pixel, and one that is all fill is refused.
+    """
     name = band_named(label, correction.coefficients)
     if name not in correction.coefficients:
         raise RpmiError(
             f"Band {name} is not there to show. Choose from {', '.join(correction.coefficients)}."
         )
     with band_file(name, scene.bands[name]) as dataset:
-        window = locate(scene, area, dataset)[0]
+        window, _ = locate(scene, area, dataset)
     scale = min(1.0, columns / window.width, 2 * columns / window.height)
-    shape = (
-        max(1, round(window.height * scale / (row_height if scale < 1 else 1))),
-        max(1, round(window.width * scale)),
-    )
+    rows = window.height * scale / row_height if scale < 1 else window.height
+    shape = (max(1, round(rows)), max(1, round(window.width * scale)))
     toa = overview(name, scene.bands[name], window, shape)
     if not np.isfinite(toa).any():
         raise RpmiError(f"Band {name} is all fill there.")
-    extent = (
-        window.col_off,
-        window.col_off + window.width,
-        window.row_off + window.height,
-        window.row_off,
-    )
+    left, top = window.col_off, window.row_off
+    extent = (left, left + window.width, top + window.height, top)
     return View(toa, surface_reflectance(toa, correction.coefficients[name]), extent)
 
 
-def map_view(path: Path, cell: int, columns: int = 1400) -> View:
-    """A haze map, placed by its scene's pixels."""
+def haze_map_view(path: Path, cell: int) -> View:
+    """The levels in a haze map whose cells are `cell` pixels wide, placed by its scene's pixels."""
     with opened(str(path), str(path)) as dataset:
-        thinning = -(-max(dataset.shape) // columns)
-        levels = dataset.read(1, out_shape=tuple(-(-size // thinning) for size in dataset.shape))
+        thinning = math.ceil(max(dataset.shape) / PICTURE_COLUMNS)
+        shape = (math.ceil(dataset.height / thinning), math.ceil(dataset.width / thinning))
+        levels = dataset.read(1, out_shape=shape)
         return View(levels, levels, (0, dataset.width * cell, dataset.height * cell, 0))
 
 
+def stretch(view: View, limits: Sequence[float] | None = None) -> tuple[float, float]:
+    """The lowest and highest reflectance to show: `limits`, or else 1 to 99% of the pixels."""
+    low, high = limits or np.nanquantile(view.surface, _STRETCH_QUANTILES)
+    return float(low), float(max(high, low + _NARROWEST_STRETCH))
+
+
 def colour_bands(scene: Scene, correction: Correction) -> list[str]:
-    """Red, green and blue if the sensor has blue; otherwise infrared, red and green."""
-    spectral = {name: scene.bands[name].spectral for name in correction.coefficients}
-    known = {name: band.wavelength_nm for name, band in spectral.items() if band}
-    if len(known) < 3:
-        return (list(correction.coefficients) * 3)[:3]
-    wanted = (660, 560, 480) if min(known.values()) < 510 else (850, 660, 560)
-    return [min(known, key=lambda name: abs(known[name] - nm)) for nm in wanted]
+    """Three corrected bands: red, green and blue, or without blue, infrared, red and green."""
+    wavelengths = {}
+    for name in correction.coefficients:
+        if spectral := scene.bands[name].spectral:
+            wavelengths[name] = spectral.wavelength_nm
+    if len(wavelengths) < 3:
+        names = list(correction.coefficients)
+        return [names[index % len(names)] for index in range(3)]
+    has_blue = min(wavelengths.values()) < _LONGEST_BLUE_NM
+    wanted = _NATURAL_COLOUR_NM if has_blue else _COLOUR_INFRARED_NM
+    return [min(wavelengths, key=lambda name: abs(wavelengths[name] - nm)) for nm in wanted]
+
+
+def colour_views(
+    scene: Scene, correction: Correction, labels: Sequence[str], area: Area
+) -> list[View]:
+    """The views of `area` in the three bands that `labels` name as red, green and blue."""
+    views = [band_view(scene, correction, label, area) for label in labels]
+    if len(views) != 3 or len({view.toa.shape for view in views}) > 1:
+        raise RpmiError("--bands takes three bands of one pixel size.")
+    return views

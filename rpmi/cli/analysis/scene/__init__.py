@@ -7,10 +7,19 @@ import click
 from rpmi.cli.options import db_option
 from rpmi.core import RpmiError
 
+# The module that holds each command, in the order of the help.
 _MODULES = {
-    **{name: name for name in ("info", "correct", "compare", "practice")},
-    **dict.fromkeys(("stats", "map", "picture", "print", "slice"), "viewing"),
-    **{name: name for name in ("haze", "check")},
+    "info": "info",
+    "correct": "correct",
+    "compare": "compare",
+    "practice": "practice",
+    "stats": "viewing",
+    "map": "viewing",
+    "picture": "viewing",
+    "print": "viewing",
+    "slice": "viewing",
+    "haze": "haze",
+    "check": "check",
 }
 
 
@@ -30,10 +39,8 @@ class _SceneCommands(click.Group):
                 'The scene commands need rasterio, the extra "scenes". In the folder that you '
                 'installed rpmi from, run: pip install ".[scenes]"'
             ) from error
-        command: click.Command = getattr(
-            importlib.import_module(f"rpmi.cli.analysis.scene.{_MODULES[cmd_name]}"),
-            f"{cmd_name}_command",
-        )
+        module = importlib.import_module(f"rpmi.cli.analysis.scene.{_MODULES[cmd_name]}")
+        command: click.Command = getattr(module, f"{cmd_name}_command")
         return command
 
 

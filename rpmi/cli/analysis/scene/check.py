@@ -11,7 +11,7 @@ from rpmi.cli.analysis.scene.methods import scene_argument
 from rpmi.cli.options import FILE, listing_options, session_option
 from rpmi.cli.output import warn
 from rpmi.reduction.sensor_trend import judge_checks
-from rpmi.scenes.products import open_scene, require_correctable
+from rpmi.scenes.products import open_correctable
 from rpmi.scenes.sensor_check import check_sensor
 
 
@@ -34,13 +34,13 @@ def check_command(
       rpmi scene check practice.toml
     """
     with ExitStack() as stack:
-        scenes = [stack.enter_context(open_scene(one)) for one in (path, aircraft) if one]
-        for scene in scenes:
-            require_correctable(scene)
-        day = day_at(scenes[0].time, session_id)
-        checks, remarks = check_sensor(scenes[0], day, scenes[1] if aircraft else None)
+        scene = stack.enter_context(open_correctable(path))
+        aircraft_scene = stack.enter_context(open_correctable(aircraft)) if aircraft else None
+        day = day_at(scene.time, session_id)
+        checks, warnings = check_sensor(scene, day, aircraft_scene)
     with writing() as logbook:
         logbook.add(day.log.session.id, checks)
-        judged = judge_checks(logbook.sensor_checks())
-    warn(remarks)
-    print_checks([one for one in judged if one.check.uid in {check.uid for check in checks}], style)
+        every_check = judge_checks(logbook.sensor_checks())
+    warn(warnings)
+    new_uids = {check.uid for check in checks}
+    print_checks([judged for judged in every_check if judged.check.uid in new_uids], style)

@@ -3,7 +3,7 @@
 import signal
 import sys
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +17,10 @@ from rpmi.cli.analysis.scene.methods import (
 )
 from rpmi.cli.options import FILE, style_options
 from rpmi.cli.output import print_listing, say, warn
-from rpmi.core import Atmosphere, RpmiError, read_parameters
-from rpmi.scenes.correct import correct_scene, doubts
-from rpmi.scenes.following_haze import FollowingHaze
+from rpmi.scenes.correct import correct_scene, result_warnings
+from rpmi.scenes.following_haze import follow_haze
 
-_STEPS = 200
+_PROGRESS_STEPS = 200
 
 
 @click.command("correct")
@@ -29,7 +28,9 @@ _STEPS = 200
 @click.option(
     "-o", "--output", type=FILE, required=True, metavar="DIR", help="The folder to write."
 )
-@click.option("--haze", type=FILE, metavar="MAP.tif", help="Follow this map of aerosol depth.")
+@click.option(
+    "--haze", type=FILE, metavar="MAP.tif", help="Follow this map of aerosol optical depth."
+)
 @method_option
 @input_options
 @style_options
@@ -47,30 +48,27 @@ def correct_command(
     Example:
       rpmi scene correct practice.toml --params parameters.json -o corrected
     """
-    with suppress(ValueError):  # only the main thread may
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl+C
+    # Being terminated cleans up as Ctrl+C does. Only the main thread may ask for that.
+    with suppress(ValueError):
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     with corrected(path, method, options) as (scene, correction):
         varying = None
         if haze:
-            if correction.method != "coupled":
-                raise RpmiError("--haze needs --params, and the method coupled.")
-            station = Atmosphere.from_parameters(read_parameters(options["params"]))
-            varying = FollowingHaze(scene, correction, station, haze)
-            correction = replace(correction, source=f"{correction.source}, following {haze.name}")
+            correction, varying = follow_haze(scene, correction, options["params"], haze)
         hidden = not sys.stderr.isatty()
         with click.progressbar(
-            length=_STEPS, label="Correcting", file=sys.stderr, hidden=hidden
+            length=_PROGRESS_STEPS, label="Correcting", file=sys.stderr, hidden=hidden
         ) as bar:
             written = correct_scene(
                 scene,
                 correction,
                 output,
-                lambda done: bar.update(round(done * _STEPS) - bar.pos),
+                lambda done: bar.update(round(done * _PROGRESS_STEPS) - bar.pos),
                 varying,
             )
-    entries = [asdict(one) for one in written]
+    entries = [asdict(band) for band in written]
     print_listing(entries, style, list(entries[0]), "")
-    warn(doubts(scene, written, output))
+    warn(result_warnings(scene, written, output))
     say(
         f"Wrote {len(written)} band(s) to {output}, "
         f"by {correction.method} from {correction.source}."

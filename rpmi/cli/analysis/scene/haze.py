@@ -2,43 +2,57 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import click
-import numpy as np
 
-from rpmi.cli.analysis.scene.methods import box_area
+from rpmi.cli.analysis.scene.methods import BOX, box_area
+from rpmi.cli.analysis.tables import rounded
 from rpmi.cli.options import FILE, listing_options, output_option, plot_option
 from rpmi.cli.output import print_listing, say, warn
-from rpmi.core import Atmosphere, RpmiError, rank_channels, read_parameters
-from rpmi.core.arrays import FloatArray
+from rpmi.core import Atmosphere, RpmiError, read_parameters
 from rpmi.formats.cells.numbers import parse_number
-from rpmi.records.profile import band_named
-from rpmi.records.scene import Scene
-from rpmi.scenes.haze import haze_bands, one_count, segment, write_haze_map
+from rpmi.scenes.haze import (
+    DEFAULT_CELL_PIXELS,
+    DEFAULT_THRESHOLD_COUNTS,
+    HazeLevels,
+    RankedChannels,
+    Segment,
+    map_haze,
+)
 from rpmi.scenes.products import open_image
-from rpmi.scenes.views import map_view
 
-_SEGMENT = "A file with the same bands, or a box of the image: COLUMN,ROW,WIDTH,HEIGHT."
-_SHOWN = 10
+_SEGMENT = f"A file with the same bands, or a box of the image: {BOX}."
+_TABLE_ROWS = 10
+_COLUMNS = ("x", "y", "cell_error", "clear_bias", "clear_scatter", "hazy_bias", "hazy_scatter")
 
 
-def _levels(text: str) -> list[float]:
-    levels = [
-        Atmosphere.from_parameters(read_parameters(part)).aerosol_depth_550
-        if Path(part).is_file()
-        else parse_number(part, "A level", 0)
-        for part in text.split(",")
-    ]
+def _parse_level(text: str) -> float:
+    if Path(text).is_file():
+        return Atmosphere.from_parameters(read_parameters(text)).aerosol_depth_550
+    return parse_number(text, "A level", 0)
+
+
+def _parse_levels(text: str) -> HazeLevels:
+    levels = [_parse_level(part) for part in text.split(",")]
     if len(levels) != 2 or levels[0] >= levels[1]:
         raise RpmiError("--levels takes the clear level and then a higher, hazy one.")
-    return levels
+    return HazeLevels(*levels)
 
 
-def _segment(text: str, scene: Scene, names: list[str], cell: int) -> FloatArray:
-    if text.count(",") == 3 and not Path(text).exists():
-        return segment(scene, names, box_area(text), cell)
-    with open_image(Path(text)) as other:
-        return segment(other, names, box_area(None), cell)
+def _parse_segment(text: str) -> Segment:
+    is_box = text.count(",") == BOX.count(",") and not Path(text).exists()
+    return box_area(text) if is_box else Path(text)
+
+
+def _entry(channels: RankedChannels) -> dict[str, Any]:
+    return {
+        "x": ",".join(channels.x),
+        "y": channels.y,
+        "cell_error": channels.cell_error,
+        **{f"clear_{key}": value for key, value in asdict(channels.clear).items()},
+        **{f"hazy_{key}": value for key, value in asdict(channels.hazy).items()},
+    }
 
 
 @click.command("haze")
@@ -48,9 +62,19 @@ def _segment(text: str, scene: Scene, names: list[str], cell: int) -> FloatArray
 @click.option("--levels", required=True, metavar="LOW,HIGH", help="Numbers, or parameter files.")
 @click.option("--bands", metavar="X,Y", help="Or several X before Y.  [default: the best pair]")
 @click.option("--multi", is_flag=True, help="Pick the best of several channels at once.")
-@click.option("--cell", type=click.IntRange(1, 1000), default=10, show_default=True, metavar="N")
 @click.option(
-    "--threshold", type=click.FloatRange(0), default=1.0, show_default=True, metavar="COUNTS"
+    "--cell",
+    type=click.IntRange(1, 1000),
+    default=DEFAULT_CELL_PIXELS,
+    show_default=True,
+    metavar="N",
+)
+@click.option(
+    "--threshold",
+    type=click.FloatRange(0),
+    default=DEFAULT_THRESHOLD_COUNTS,
+    show_default=True,
+    metavar="COUNTS",
 )
 @output_option("OUT.tif")
 @plot_option
@@ -78,64 +102,26 @@ def haze_command(
     Example:
       rpmi scene haze hazy.toml --clear 0,190,40,50 --hazy 200,190,40,50 --levels 0.1,0.5 -o map.tif
     """
-    low, high = _levels(levels)
+    known_levels = _parse_levels(levels)
     with open_image(path) as scene:
-        if output.exists() and any(
-            str(output.absolute()) == band.file for band in scene.bands.values()
-        ):
-            raise RpmiError(f"{output} is the image itself. Name another file.")
-        names = haze_bands(scene)
-        chosen = [band_named(label, names) for label in bands.split(",")] if bands else []
-        if chosen and not (len(set(chosen)) == len(chosen) >= 2 and set(chosen) <= set(names)):
-            raise RpmiError(f"--bands takes two or more different bands of {', '.join(names)}.")
-        names = chosen or names
-        ranked = rank_channels(
-            _segment(clear, scene, names, cell),
-            _segment(hazy, scene, names, cell),
-            cell,
-            bands=range(len(chosen)),
+        haze_map = map_haze(
+            scene,
+            _parse_segment(clear),
+            _parse_segment(hazy),
+            known_levels,
+            output,
+            bands=bands.split(",") if bands else (),
             several=multi,
-            smallest_gaps=[threshold * one_count(scene, name) for name in names],
+            cell=cell,
+            threshold_counts=threshold,
         )
-        write_haze_map(scene, names, ranked[0], (low, high), cell, output)
-    entries = [
-        {
-            "x": ",".join(names[index] for index in one.x),
-            "y": names[one.y],
-            "cell_error": one.cell_error * (high - low),
-            **{
-                f"{side}_{key}": value
-                * (high - low if key in ("bias", "scatter", "cell_error") else 1)
-                for side, errors in zip(("clear", "hazy"), one.errors, strict=True)
-                for key, value in asdict(errors).items()
-            },
-        }
-        for one in ranked
-    ]
-    columns = ("x", "y", "cell_error", "clear_bias", "clear_scatter", "hazy_bias", "hazy_scatter")
-    rounded = [
-        {k: round(v, 4) + 0.0 if isinstance(v, float) else v for k, v in one.items()}
-        for one in entries[:_SHOWN]
-    ]
-    print_listing(entries if style else rounded, style, columns, "")
+    entries = [_entry(channels) for channels in haze_map.ranking]
+    if style is None:
+        entries = [rounded(entry) for entry in entries[:_TABLE_ROWS]]
+    print_listing(entries, style, _COLUMNS, "")
     say(f"Wrote {output}, from band {entries[0]['y']} against {entries[0]['x']}.")
-    shown = map_view(output, cell)
-    span, known = high - low, shown.surface[np.isfinite(shown.surface)]
-    if wild := int(np.sum((known < low - span) | (known > high + 2 * span))):
-        warn(
-            [
-                f"{wild / known.size:.1%} of the cells lie far from the levels. "
-                "Their ground may be unlike the segments'."
-            ]
-        )
+    warn(haze_map.warnings)
     if plot:
-        from rpmi.reports.scene_pictures import reflectance_map
+        from rpmi.reports.scene_pictures import haze_picture, picture_title
 
-        margin = (high - low) / 4
-        reflectance_map(
-            plot,
-            f"{'EMULATED: ' * scene.emulated}{scene.name}, haze",
-            shown,
-            (max(0, low - margin), high + margin),
-            "Aerosol level",
-        )
+        haze_picture(plot, picture_title(scene, "haze"), haze_map.view, known_levels)

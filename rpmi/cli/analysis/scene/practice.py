@@ -7,15 +7,15 @@ import click
 from rpmi.cli.access import day_of
 from rpmi.cli.options import db_option, output_option, session_option
 from rpmi.cli.output import say
-from rpmi.core import RpmiError
-from rpmi.reduction.export.overpass_geometry import choose_overpass
 from rpmi.scenes.practice import write_practice_scene
 
 
 @click.command("practice")
 @output_option("SCENE.toml")
 @click.option(
-    "--hazy", is_flag=True, help="With aerosol depth 0.1 in the west and 0.5 in the east."
+    "--hazy",
+    is_flag=True,
+    help="With an aerosol optical depth of 0.1 in the west and 0.5 in the east.",
 )
 @session_option
 @db_option
@@ -26,10 +26,5 @@ def practice_command(output: Path, hazy: bool, session_id: int | None) -> None:
     Example:
       rpmi scene practice -o practice.toml
     """
-    day = day_of(session_id)
-    if not day.emulated:
-        raise RpmiError(
-            f"Session {day.log.session.id} is no practice session. Try: rpmi log --emulate"
-        )
-    write_practice_scene(output, choose_overpass(day, None).overpass.time, hazy)
+    write_practice_scene(output, day_of(session_id), hazy)
     say(f"Wrote {output} and {output.with_suffix('.tif')}.")

@@ -7,11 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
 from rpmi.cli.analysis.scene.methods import (
     BOX,
-    areas_in,
     box_area,
     corrected,
     input_options,
@@ -21,16 +19,24 @@ from rpmi.cli.analysis.scene.methods import (
 from rpmi.cli.options import FILE, Decorated, output_option, style_options
 from rpmi.cli.output import print_listing, say
 from rpmi.core import RpmiError
-from rpmi.core.correction import white_radiance
 from rpmi.formats.cells.coordinates import parse_latitude, parse_longitude
 from rpmi.formats.cells.numbers import parse_numbers
-from rpmi.records.scene import Scene
-from rpmi.reports.printout import symbol_printout, two_level_slice
-from rpmi.scenes.areas import Area, statistics
-from rpmi.scenes.corrections import Correction
-from rpmi.scenes.views import View, colour_bands, view
+from rpmi.reports.printout import printout_view, symbol_printout, two_level_slice
+from rpmi.scenes.areas import POINT_SIDE_PIXELS, Area, read_areas
+from rpmi.scenes.corrections import Method
+from rpmi.scenes.statistical_edit import EditedBand, statistical_edit
+from rpmi.scenes.views import View, band_view, colour_bands, colour_views, stretch
 
-_PICTURE_PIXELS = 1400
+_STATS_COLUMNS = (
+    "band",
+    "pixels",
+    "saturated",
+    "mean_count",
+    "count_deviation",
+    "radiance",
+    "reflectance",
+    "ratio_to_next",
+)
 _band_option = click.option("--band", required=True, metavar="NAME")
 _range_option = click.option(
     "--range", "limits", metavar="LOW,HIGH", help="[default: 1 to 99% of the pixels]"
@@ -42,19 +48,40 @@ def _view_options(command: Decorated) -> Decorated:
     return scene_argument(box(method_option(input_options(command))))
 
 
-def _limits(text: str | None, shown: View) -> tuple[float, float]:
-    low, high = (
-        parse_numbers(text, "--range", "LOW,HIGH")
-        if text
-        else np.nanquantile(shown.surface, [0.01, 0.99])
-    )
-    if text and low >= high:
+def _parse_range(text: str | None) -> tuple[float, float] | None:
+    if not text:
+        return None
+    low, high = parse_numbers(text, "--range", "LOW,HIGH")
+    if low >= high:
         raise RpmiError("--range must rise from LOW to HIGH.")
-    return float(low), float(max(high, low + 1e-4))
+    return low, high
 
 
-def _title(scene: Scene, correction: Correction, what: str) -> str:
-    return f"{'EMULATED: ' * (scene.emulated or correction.emulated)}{scene.name}, {what}"
+def _parse_areas(
+    box: str | None, at: str | None, xy: str | None, polygon: Path | None, size_m: float | None
+) -> list[Area]:
+    if sum(option is not None for option in (box, at, xy, polygon)) > 1:
+        raise RpmiError("Give only one of --box, --at, --xy and --polygon.")
+    if polygon:
+        return read_areas(polygon)
+    if at:
+        latitude, _, longitude = at.partition(",")
+        return [Area.around(at, parse_longitude(longitude), parse_latitude(latitude), size_m)]
+    if xy:
+        x, y = parse_numbers(xy, "--xy", "X,Y")
+        return [Area.around(xy, x, y, size_m, in_degrees=False)]
+    return [box_area(box)]
+
+
+def _stats_entry(area: Area, edited: EditedBand) -> dict[str, Any]:
+    return {
+        "area": area.name,
+        "band": edited.band,
+        **asdict(edited.statistics),
+        "radiance": edited.radiance,
+        "ratio_to_next": edited.ratio_to_next,
+        "ratios": {f"{edited.band}/{other}": ratio for other, ratio in edited.ratios.items()},
+    }
 
 
 @click.command("stats")
@@ -62,7 +89,9 @@ def _title(scene: Scene, correction: Correction, what: str) -> str:
 @click.option("--at", metavar="LAT,LON", help="A place, in degrees.")
 @click.option("--xy", metavar="X,Y", help="A place, in the scene's map coordinates.")
 @click.option(
-    "--size-m", type=click.FloatRange(0, 1e6), help="Around a place.  [default: 3 pixels]"
+    "--size-m",
+    type=click.FloatRange(0, 1e6),
+    help=f"Around a place.  [default: {POINT_SIDE_PIXELS} pixels]",
 )
 @click.option("--polygon", type=FILE, metavar="GEOJSON", help="One or more areas.")
 @style_options
@@ -85,48 +114,15 @@ def stats_command(
     Example:
       rpmi scene stats practice.toml --box 55,65,20,20 --params parameters.json
     """
-    if sum(one is not None for one in (box, at, xy, polygon)) > 1:
-        raise RpmiError("Give only one of --box, --at, --xy and --polygon.")
-    areas = areas_in(polygon) if polygon else [box_area(box)]
-    if at:
-        latitude, _, longitude = at.partition(",")
-        areas = [Area.around(at, parse_longitude(longitude), parse_latitude(latitude), size_m)]
-    if xy:
-        x, y = parse_numbers(xy, "--xy", "X,Y")
-        areas = [Area.around(xy, x, y, size_m, in_degrees=False)]
-    entries = []
-    with corrected(path, method, options, default="none") as (scene, correction):
-        zenith = scene.geometry.sun_zenith_deg
-        for area in areas:
-            found = {
-                name: statistics(scene, name, area, one)
-                for name, one in correction.coefficients.items()
-            }
-            for (name, one), following in zip(found.items(), [*list(found)[1:], None], strict=True):
-                ratios = {
-                    f"{name}/{n}": one.reflectance / o.reflectance
-                    for n, o in found.items()
-                    if n != name and o.reflectance
-                }
-                h0 = scene.bands[name].h0
-                more = {
-                    "radiance": h0 and white_radiance(h0, zenith) * one.toa_reflectance,
-                    "ratio_to_next": ratios.get(f"{name}/{following}"),
-                }
-                entries.append(
-                    {"area": area.name, "band": name, **asdict(one), **more, "ratios": ratios}
-                )
-    columns = [
-        "band",
-        "pixels",
-        "saturated",
-        "mean_count",
-        "count_deviation",
-        "radiance",
-        "reflectance",
-        "ratio_to_next",
-    ]
-    print_listing(entries, style, ["area"] * (len(areas) > 1) + columns, "")
+    areas = _parse_areas(box, at, xy, polygon, size_m)
+    with corrected(path, method, options, Method.NONE) as (scene, correction):
+        entries = [
+            _stats_entry(area, edited)
+            for area in areas
+            for edited in statistical_edit(scene, correction, area)
+        ]
+    columns = ("area", *_STATS_COLUMNS) if len(areas) > 1 else _STATS_COLUMNS
+    print_listing(entries, style, columns, "")
 
 
 @click.command("map")
@@ -149,12 +145,12 @@ def map_command(
     Example:
       rpmi scene map practice.toml --band 7 --params parameters.json -o map.png
     """
-    from rpmi.reports.scene_pictures import reflectance_map
+    from rpmi.reports.scene_pictures import picture_title, reflectance_map
 
-    with corrected(path, method, options, default="none") as (scene, correction):
-        shown = view(scene, correction, band, box_area(box), _PICTURE_PIXELS)
-    title = _title(scene, correction, f"band {band}, method {correction.method}")
-    reflectance_map(output, title, shown, _limits(limits, shown))
+    with corrected(path, method, options, Method.NONE) as (scene, correction):
+        view = band_view(scene, correction, band, box_area(box))
+    title = picture_title(scene, f"band {band}, method {correction.method}", correction)
+    reflectance_map(output, title, view, stretch(view, _parse_range(limits)))
     say(f"Wrote {output}.")
 
 
@@ -171,35 +167,25 @@ def picture_command(
     Example:
       rpmi scene picture practice.toml --params parameters.json -o picture.png
     """
-    from rpmi.reports.scene_pictures import before_and_after
+    from rpmi.reports.scene_pictures import before_and_after, picture_title
 
     with corrected(path, method, options) as (scene, correction):
-        names = (
-            [name.strip() for name in bands.split(",")]
-            if bands
-            else colour_bands(scene, correction)
-        )
-        views = [view(scene, correction, name, box_area(box), _PICTURE_PIXELS) for name in names]
-    if len(views) != 3 or len({one.toa.shape for one in views}) > 1:
-        raise RpmiError("--bands takes three bands of one pixel size.")
-    before_and_after(
-        output, _title(scene, correction, f"bands {', '.join(names)}"), views, correction.method
-    )
+        if bands:
+            names = [name.strip() for name in bands.split(",")]
+        else:
+            names = colour_bands(scene, correction)
+        views = colour_views(scene, correction, names, box_area(box))
+    title = picture_title(scene, f"bands {', '.join(names)}", correction)
+    before_and_after(output, title, views, correction.method)
     say(f"Wrote {output}.")
 
 
 def _in_characters(
     path: Path, box: str | None, method: str | None, band: str, options: dict[str, Any]
 ) -> View:
-    with corrected(path, method, options, default="none") as (scene, correction):
-        return view(
-            scene,
-            correction,
-            band,
-            box_area(box),
-            max(20, shutil.get_terminal_size().columns - 7),
-            2,
-        )
+    with corrected(path, method, options, Method.NONE) as (scene, correction):
+        width = shutil.get_terminal_size().columns
+        return printout_view(scene, correction, band, box_area(box), width)
 
 
 @click.command("print")
@@ -215,8 +201,8 @@ def print_command(
     Example:
       rpmi scene print practice.toml --band 7
     """
-    shown = _in_characters(path, box, method, band, options)
-    click.echo(symbol_printout(shown, _limits(limits, shown)))
+    view = _in_characters(path, box, method, band, options)
+    click.echo(symbol_printout(view, stretch(view, _parse_range(limits))))
 
 
 @click.command("slice")
@@ -241,6 +227,9 @@ def slice_command(
     """
     if (threshold is None) == (limits is None):
         raise RpmiError("Give either --threshold or --range.")
-    shown = _in_characters(path, box, method, band, options)
-    bounds = _limits(limits, shown) if threshold is None else (-math.inf, threshold)
-    click.echo(two_level_slice(shown, *bounds))
+    view = _in_characters(path, box, method, band, options)
+    if threshold is None:
+        low, high = stretch(view, _parse_range(limits))
+    else:
+        low, high = -math.inf, threshold
+    click.echo(two_level_slice(view, low, high))

@@ -1,0 +1,86 @@
+"""The correction that a parameter file gives a scene."""
+
+from dataclasses import replace
+
+from rpmi.core import Coefficients, ParameterSet, RpmiError, sensor_bands
+from rpmi.core.bands import sensor_names
+from rpmi.core.parameters import PREFERRED_METHODS
+from rpmi.records.scene import Scene
+from rpmi.scenes.band_matching import counterpart
+from rpmi.scenes.corrections import Correction, Method
+from rpmi.scenes.parameter_checks import mismatches, small_differences
+
+
+def from_parameters(
+    scene: Scene, parameters: ParameterSet, method: str | None, source: str, force: bool = False
+) -> Correction:
+    """Take a scene's correction from a parameter set.
+
+    Parameters
+    ----------
+    scene, parameters
+        They must agree in sensor, day, place and height of view.
+    method
+        One of the set's methods, or `no-path`, which is Rogers's without the path radiance.
+        None takes the best that the set holds.
+    source
+        What to call the set in messages and tags, such as its file's name.
+    force
+        Use a set that does not agree with the scene, and only warn.
+
+    Returns
+    -------
+    The correction of each of the scene's bands that the set covers.
+    """
+    warnings = list(mismatches(scene, parameters))
+    if warnings and not force:
+        raise RpmiError(f"{' '.join(warnings)} To use them all the same, add --force.")
+    warnings += small_differences(scene, parameters)
+    # A band that has only the four measured quantities is worked out for the scene's own sun.
+    parameters = replace(parameters, sun_zenith_deg=scene.geometry.sun_zenith_deg)
+    method = method or _best_method(parameters)
+    stored_method = Method.ROGERS if method == Method.NO_PATH else method
+    coefficients = {}
+    why_not = f"They have bands {', '.join(parameters.bands)}."
+    for name, their_name in _band_names(scene, parameters).items():
+        try:
+            stored = parameters.coefficients(their_name, stored_method)
+        except RpmiError as error:
+            why_not = str(error)
+            continue
+        ratio = _h0_ratio(scene, name, parameters, their_name)
+        path = 0.0 if method == Method.NO_PATH else stored.path_reflectance * ratio
+        coefficients[name] = Coefficients(
+            path, stored.transmittance * ratio, stored.spherical_albedo
+        )
+    if not coefficients:
+        raise RpmiError(f"The parameters cover none of the scene's bands. {why_not}")
+    skipped = "the parameters have no such band, by its name or at its wavelength"
+    return Correction(method, coefficients, source, warnings, parameters.emulated, skipped)
+
+
+def _best_method(parameters: ParameterSet) -> str:
+    held = [method for band in parameters.bands.values() for method in band.methods]
+    for method in PREFERRED_METHODS:
+        if method in held:
+            return method
+    return held[0] if held else Method.ROGERS
+
+
+def _h0_ratio(scene: Scene, name: str, parameters: ParameterSet, their_name: str) -> float:
+    """A radiance is measured against the day's own H0 (Rogers 1973, eq. 5), not a standard one."""
+    band, own_h0 = scene.bands[name], parameters.bands[their_name].h0
+    if band.is_radiance and own_h0 and band.h0 and parameters.sensor in (None, scene.sensor):
+        return own_h0 / band.h0
+    return 1.0
+
+
+def _band_names(scene: Scene, parameters: ParameterSet) -> dict[str, str]:
+    """Another sensor's band of the same name is another colour, so those go by wavelength."""
+    names: dict[str, str | None] = {name: name for name in scene.bands}
+    if scene.sensor and parameters.sensor != scene.sensor and parameters.sensor in sensor_names():
+        their_bands = sensor_bands(parameters.sensor or "")
+        names = {
+            name: counterpart(band.spectral, their_bands) for name, band in scene.bands.items()
+        }
+    return {name: theirs for name, theirs in names.items() if theirs and theirs in parameters.bands}
