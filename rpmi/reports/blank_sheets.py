@@ -4,6 +4,7 @@ Their fields are named as those of the sheet that `rpmi import` reads.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from rpmi.procedure.steps import STEPS
 from rpmi.records import EventKind, Kind, Profile
@@ -16,31 +17,41 @@ KEYS = (
     ("pressure_hpa", "ozone_du", "water_cm"),
     ("surface", "moisture", "cloud"),
 )
+# The app's instructions that make no sense on paper are replaced.
 _BY_HAND: dict[Kind | EventKind, str] = {
     Kind.L_SKY: "Lock the telescope on and select RADIANCE. Aim where rpmi plan said."
 }
 _AIR = ("h_sun", "h_sky", "h_global")
-_SHEETS: Sequence[tuple[str, str, Sequence[str], Sequence[str]]] = (
-    (
+
+
+class _Sheet(NamedTuple):
+    title: str
+    advice: str
+    extra_columns: Sequence[str]
+    row_kinds: Sequence[str]
+
+
+_SHEETS = (
+    _Sheet(
         "Atmosphere",
         "Take a set before the pass, at it and after it. Relative azimuth 0 is towards the sun.",
         ("sun_elevation_deg", "view_zenith_deg", "relative_azimuth_deg"),
         (*_AIR, "l_sky", "l_sky", "l_sky") * 3,
     ),
-    (
+    _Sheet(
         "Targets",
         "Read the light within 15 minutes of each target. "
         "Name the ground around the site surround.",
         ("target", "sun_elevation_deg"),
         (*_AIR, *["l_target"] * 6) * 2,
     ),
-    (
+    _Sheet(
         "Langley plot",
         "Read the sun every 5 to 10 minutes while it stands between 10° and 30° high.",
         ("sun_elevation_deg",),
         ("h_sun",) * 20,
     ),
-    (
+    _Sheet(
         "Panels",
         "Read each panel level and unshaded, before and after the targets. Its name is the target.",
         ("target",),
@@ -50,18 +61,33 @@ _SHEETS: Sequence[tuple[str, str, Sequence[str], Sequence[str]]] = (
 
 
 def blank_pages(profile: Profile, named: bool) -> str:
-    """With `named`, the instrument is filled in."""
-    filled = {"instrument": profile.id * named}
-    head = table(
-        (),
-        [[cell for key in keys for cell in (key, filled.get(key, ""))] for keys in KEYS],
-        "blank",
-    )
-    sections = []
-    for title, advice, columns, kinds in _SHEETS:
-        headings = ("time", "kind", *profile.band_names, *columns, "note")
-        rows = [("", kind, *[""] * (len(headings) - 2)) for kind in kinds]
-        sections.append(tag("h1", title) + head + tag("p", advice) + table(headings, rows, "blank"))
+    """The data sheets and the checklist for the bands of `profile`, as one HTML document.
+
+    With `named`, the instrument is filled in.
+    """
+    head = _head(profile.id if named else "")
+    sections = [*(_data_sheet(sheet, head, profile) for sheet in _SHEETS), _checklist()]
+    return page("RPMI field sheets", *(f"<section>{section}</section>" for section in sections))
+
+
+def _head(instrument: str) -> str:
+    rows = []
+    for keys in KEYS:
+        cells = []
+        for key in keys:
+            cells += [key, instrument if key == "instrument" else ""]
+        rows.append(cells)
+    return table((), rows, "blank")
+
+
+def _data_sheet(sheet: _Sheet, head: str, profile: Profile) -> str:
+    to_fill = (*profile.band_names, *sheet.extra_columns, "note")
+    rows = [("", kind, *("" for _ in to_fill)) for kind in sheet.row_kinds]
+    readings = table(("time", "kind", *to_fill), rows, "blank")
+    return tag("h1", sheet.title) + head + tag("p", sheet.advice) + readings
+
+
+def _checklist() -> str:
     steps = [("☐", step.title, _BY_HAND.get(step.logs, step.instruction), "") for step in STEPS]
     before = ("☐", "Clock", "Set the watch against a GPS or a phone, and note its time zone.", "")
     after = (
@@ -70,8 +96,5 @@ def blank_pages(profile: Profile, named: bool) -> str:
         "Take H_sun and H_sky once more, and note cloud and moisture.",
         "",
     )
-    sections.append(
-        tag("h1", "Checklist")
-        + table(("Done", "Step", "How", "Needle\u00a0or\u00a0remark"), [before, *steps, after])
-    )
-    return page("RPMI field sheets", *(f"<section>{one}</section>" for one in sections))
+    headings = ("Done", "Step", "How", "Needle\u00a0or\u00a0remark")
+    return tag("h1", "Checklist") + table(headings, [before, *steps, after])

@@ -36,6 +36,7 @@ _PLOT = OutputKind("plot", _is_plot)
 
 
 def require_plot_path(path: Path) -> None:
+    """Refuse a `path` that is no PNG's, or that holds anything but an earlier plot."""
     if path.suffix.lower() != ".png":
         raise RpmiError(f"{path}: name a .png file.")
     require_replaceable(path, _PLOT)
@@ -43,6 +44,7 @@ def require_plot_path(path: Path) -> None:
 
 @contextmanager
 def blank_figure(width: float, height: float) -> Iterator[Figure]:
+    """An empty figure in the house style. Its `width` and `height` are in inches."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a letter that the font lacks shows as a box
         yield Figure(figsize=(width, height), dpi=130, layout="constrained")
@@ -50,6 +52,7 @@ def blank_figure(width: float, height: float) -> Iterator[Figure]:
 
 @contextmanager
 def figure(path: Path, title: str, width: float, height: float) -> Iterator[Figure]:
+    """A `blank_figure` with a title, which is saved to `path` as a PNG once it is drawn."""
     require_plot_path(path)
     with blank_figure(width, height) as drawn:
         drawn.suptitle(title)
@@ -59,7 +62,7 @@ def figure(path: Path, title: str, width: float, height: float) -> Iterator[Figu
 
 
 def inline(drawn: Figure, description: str) -> str:
-    """As an HTML image that needs no other file."""
+    """The figure as an HTML image that needs no other file. `description` is its alt text."""
     image = io.BytesIO()
     drawn.savefig(image, format="png", dpi=200)
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"

@@ -29,26 +29,38 @@ section + section { break-before: page; margin-top: 12mm }
 
 
 def tag(name: str, text: str, style: str = "") -> str:
-    inside = escape(text).replace("_", "_<wbr>") if name == "th" else escape(text)
+    """The HTML element `name` around plain `text`, with `style` as its CSS class."""
+    inside = escape(text)
+    if name == "th":  # a heading such as sun_elevation_deg may wrap in a narrow column
+        inside = inside.replace("_", "_<wbr>")
     return f'<{name} class="{style}">{inside}</{name}>' if style else f"<{name}>{inside}</{name}>"
 
 
 def bullets(lines: Iterable[str]) -> str:
+    """An HTML list of plain `lines`."""
     return f"<ul>{''.join(tag('li', line) for line in lines)}</ul>"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], style: str = "") -> str:
-    body = "\n".join(f"<tr>{''.join(tag('td', cell) for cell in row)}</tr>" for row in rows)
-    head = f"<thead><tr>{''.join(tag('th', one) for one in headings)}</tr></thead>"
-    return f'<table class="{style}">{head if headings else ""}{body}</table>' if body else ""
+    """An HTML table of plain texts, with `style` as its CSS class. Nothing, if it has no rows."""
+    body = "\n".join(_row("td", row) for row in rows)
+    if not body:
+        return ""
+    head = f"<thead>{_row('th', headings)}</thead>" if headings else ""
+    return f'<table class="{style}">{head}{body}</table>'
+
+
+def _row(cell_tag: str, cells: Sequence[str]) -> str:
+    return f"<tr>{''.join(tag(cell_tag, cell) for cell in cells)}</tr>"
 
 
 def titled(heading: str, *parts: str) -> str:
-    """Nothing, if there is nothing under the heading."""
+    """The HTML `parts` under a plain `heading`. Nothing, if they are all empty."""
     return tag("h2", heading) + "\n".join(parts) if any(parts) else ""
 
 
 def page(title: str, *parts: str) -> str:
+    """A whole HTML document with its own styles, from a plain `title` and HTML `parts`."""
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'

@@ -6,64 +6,75 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 
 from rpmi.core import Coefficients, Spectrum, toa_reflectance
 from rpmi.reduction.sensor_trend import JudgedCheck
 from rpmi.reports.figures import DASHES, MARKERS, figure
 
+_FEWEST_POINTS_FOR_A_LINE = 20  # fewer are band means, between which nothing is known
 
-def gain_plot(path: Path, judged: Sequence[JudgedCheck]) -> None:
-    """Sabatini and Rabchevsky 1970, figure 26."""
+
+def gain_plot(path: Path, checks: Sequence[JudgedCheck]) -> None:
+    """Write a PNG of gain by date, a panel for each band (Sabatini and Rabchevsky 1970, fig. 26).
+
+    `checks` are in order of time, and there is at least one.
+    """
     panels: dict[str, list[JudgedCheck]] = {}
-    for one in judged:
-        check = one.check
-        panels.setdefault(
-            f"{'EMULATED ' * check.emulated}{check.sensor}, band {check.band}", []
-        ).append(one)
-    markers = dict(
-        zip(dict.fromkeys(one.check.site for one in judged), cycle(MARKERS), strict=False)
-    )
+    for judged in checks:
+        title = f"{judged.check.sensor}, band {judged.check.band}"
+        if judged.check.emulated:
+            title = f"EMULATED {title}"
+        panels.setdefault(title, []).append(judged)
+    sites = list(dict.fromkeys(judged.check.site for judged in checks))
     with figure(path, "Gain: radiance observed over predicted", 9, 1 + 1.7 * len(panels)) as drawn:
-        for axes, (title, own) in zip(
-            drawn.subplots(len(panels), sharex=True, squeeze=False)[:, 0],
-            panels.items(),
-            strict=True,
-        ):
-            days = np.array([one.check.time for one in own])
-            trend, width, gain = np.transpose(
-                [(one.trend, one.envelope, one.check.gain) for one in own]
-            )
-            axes.fill_between(
-                days, trend - width, trend + width, color="0.88", label="trend envelope"
-            )
-            for number, (site, marker) in enumerate(markers.items()):
-                here = [one.check.site == site for one in own]
-                axes.plot(days[here], gain[here], marker, color=f"C{number}", label=site)
-            errors = gain * [one.check.uncertainty for one in own]
-            axes.errorbar(days, gain, errors, fmt="none", color="0.5", linewidth=0.8)
-            axes.axhline(1, color="0.3", linewidth=0.6)
-            axes.margins(y=0.2)
-            out = [one.departs for one in own]
-            axes.plot(
-                days[out],
-                gain[out],
-                "o",
-                color="red",
-                fillstyle="none",
-                markersize=13,
-                label="departure",
-            )
+        column = drawn.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
+        for axes, (title, of_band) in zip(column, panels.items(), strict=True):
+            _draw_gains(axes, of_band, sites)
             axes.set_title(title, loc="left")
-        first, last = judged[0].check.time, judged[-1].check.time
+        bottom = column[-1]
+        first, last = checks[0].check.time, checks[-1].check.time
         margin = max((last - first) / 20, timedelta(days=5))
-        axes.set_xlim(first - margin, last + margin)
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
-        drawn.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        bottom.set_xlim(first - margin, last + margin)
+        dates = ConciseDateFormatter(bottom.xaxis.get_major_locator())  # type: ignore[no-untyped-call]
+        bottom.xaxis.set_major_formatter(dates)
+        drawn.legend(*bottom.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+
+
+def _draw_gains(axes: Axes, checks: Sequence[JudgedCheck], sites: Sequence[str]) -> None:
+    """Every panel is given all the `sites`, so that a site has one marker throughout."""
+    times = np.array([judged.check.time for judged in checks])
+    gains = np.array([judged.check.gain for judged in checks])
+    trend = np.array([judged.trend for judged in checks])
+    envelope = np.array([judged.envelope for judged in checks])
+    axes.fill_between(
+        times, trend - envelope, trend + envelope, color="0.88", label="trend envelope"
+    )
+    for number, (site, marker) in enumerate(zip(sites, cycle(MARKERS), strict=False)):
+        at_site = [judged.check.site == site for judged in checks]
+        axes.plot(times[at_site], gains[at_site], marker, color=f"C{number}", label=site)
+    errors = gains * [judged.check.uncertainty for judged in checks]
+    axes.errorbar(times, gains, errors, fmt="none", color="0.5", linewidth=0.8)
+    axes.axhline(1, color="0.3", linewidth=0.6)
+    axes.margins(y=0.2)
+    departs = [judged.departs for judged in checks]
+    axes.plot(
+        times[departs],
+        gains[departs],
+        "o",
+        color="red",
+        fillstyle="none",
+        markersize=13,
+        label="departure",
+    )
 
 
 def correction_curves(path: Path, title: str, bands: Mapping[str, Coefficients]) -> None:
-    """Isaacs and Chang 1975, figures 7.11 and 7.14."""
+    """Write a PNG of the reflectance seen from above against the ground's, for each of `bands`.
+
+    The second panel enlarges the dark end (Isaacs and Chang 1975, figures 7.11 and 7.14).
+    """
     with figure(path, title, 11, 5.4) as drawn:
         for axes, top in zip(drawn.subplots(1, 2), (1.0, 0.1), strict=True):
             ground = np.linspace(0, top, 51)
@@ -83,10 +94,11 @@ def correction_curves(path: Path, title: str, bands: Mapping[str, Coefficients])
 
 
 def spectra_plot(path: Path, title: str, quantity: str, spectra: Mapping[str, Spectrum]) -> None:
+    """Write a PNG of `spectra`, by their labels, with `quantity` on the vertical axis."""
     with figure(path, title, 9, 5) as drawn:
         axes = drawn.subplots()
         for (label, spectrum), dashes in zip(spectra.items(), cycle(DASHES), strict=False):
-            style = "o" if len(spectrum.values) < 20 else dashes
+            style = "o" if len(spectrum.values) < _FEWEST_POINTS_FOR_A_LINE else dashes
             axes.plot(spectrum.wavelength_nm, spectrum.values, style, label=label)
         axes.set(xlabel="Wavelength, nm", ylabel=quantity)
         axes.grid(alpha=0.3)

@@ -6,7 +6,7 @@ from datetime import UTC
 from typing import Any
 
 from rpmi import __version__
-from rpmi.core import RpmiError
+from rpmi.core import BandParameters, RpmiError
 from rpmi.procedure.overpass_cues import pass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing
@@ -41,7 +41,7 @@ _FACTS = {
     "notes": "Notes",
 }
 _QUANTITIES = _FACTS | {
-    "aerosol_depth_550": "Aerosol depth at 550 nm",
+    "aerosol_depth_550": "Aerosol optical depth at 550 nm",
     "angstrom_exponent": "Ångström exponent",
     "aerosol_albedo_550": "Single-scattering albedo at 550 nm",
 }
@@ -50,15 +50,21 @@ _BY_BAND = {
     "h_sky": "H_sky, W/m²",
     "path_radiance": "Path radiance, W/m²/sr",
 }
+_MOST_BANDS_IN_FULL_SIZE = 5  # more fit across the page only in smaller type
 
 
 def session_page(day: Day) -> str:
+    """The day's verdict, results, calibrations and readings, as one HTML document.
+
+    The verdict and the tables share one review, so the retrieval runs once for each overpass.
+    """
     review, session = Review(day), day.log.session
     title = f"{day.details.site or f'Session {session.id}'}, {day.date}"
+    practice = tag("p", "EMULATED: a practice day. Nothing here was measured.", "banner")
     return page(
         title,
         tag("h1", title),
-        tag("p", "EMULATED: a practice day. Nothing here was measured.", "banner") * day.emulated,
+        practice if day.emulated else "",
         *_verdict(review),
         _facts(day),
         *(part for overpass in review.passes for part in _atmosphere(review, overpass)),
@@ -77,18 +83,20 @@ def _verdict(review: Review) -> Iterator[str]:
         yield tag("p", "Field spectra, for ground truth. The sun was not read.", "banner")
         lines = list(spectrum_warnings(review.spectrum_reflectances))
     else:
-        found = briefing(review)
-        yield tag("p", found.verdict.headline, "banner")
-        yield tag("p", f"Next: {found.verdict.next}")
-        lines = [remark.text for remark in found.verdict.remarks]
-        lines += [*filter(None, [found.verdict.cost]), *found.missing, *found.advice]
+        summary = briefing(review)
+        yield tag("p", summary.verdict.headline, "banner")
+        yield tag("p", f"Next: {summary.verdict.next}")
+        lines = [remark.text for remark in summary.verdict.remarks]
+        if summary.verdict.cost:
+            lines.append(summary.verdict.cost)
+        lines += [*summary.missing, *summary.advice]
     if lines:
         yield bullets(lines)
 
 
 def _facts(day: Day) -> str:
     session = day.log.session
-    serial_number = session.serial_number * (session.serial_number not in day.profile.id)
+    serial_number = "" if session.serial_number in day.profile.id else session.serial_number
     facts = {
         "Session": f"{session.id} ({session.origin})",
         "Instrument": f"{day.profile.id} {serial_number}",
@@ -106,57 +114,62 @@ def _facts(day: Day) -> str:
 
 def _atmosphere(review: Review, overpass: Overpass | None) -> Iterator[str]:
     try:
-        coupled = review.coupled(overpass)
-        parameters = parameters_of(coupled)
+        retrieved = review.coupled(overpass)
+        parameters = parameters_of(retrieved)
     except RpmiError:  # the verdict says why
         return
-
-    def with_error(value: float, extra: Mapping[str, Any], name: str) -> tuple[str, str]:
-        return f"{value:.4g} ± {extra['uncertainty'][name]:.2g}", extra["origin"][name]
-
     air = parameters.extra["atmosphere"]
-    rows = [(_QUANTITIES[name], *with_error(air[name], air, name)) for name in air["origin"]]
+    rows = [
+        (_QUANTITIES[name], _with_uncertainty(air[name], air, name), basis)
+        for name, basis in air["origin"].items()
+    ]
     by_band = [
-        (
-            name,
-            *(
-                "{} ({})".format(*with_error(getattr(band, key), band.extra, key))
-                for key in _BY_BAND
-            ),
-        )
+        (name, *(_band_cell(band, quantity) for quantity in _BY_BAND))
         for name, band in parameters.bands.items()
     ]
     yield titled(
         f"Atmosphere at {parameters.time:%H:%M:%S}, Z = {parameters.sun_zenith_deg:.1f}°",
-        table(("Quantity", "Value", "Origin"), rows),
+        table(("Quantity", "Value", "Basis"), rows),
         table(("Band", *_BY_BAND.values()), by_band),
     )
-    if plot := sky_plot(compare_sky(coupled)):
+    if plot := sky_plot(compare_sky(retrieved)):
         yield titled("Sky radiance", plot, tag("p", "Markers are readings; dashes are the model."))
 
 
+def _with_uncertainty(value: float, section: Mapping[str, Any], quantity: str) -> str:
+    return f"{value:.4g} ± {section['uncertainty'][quantity]:.2g}"
+
+
+def _band_cell(band: BandParameters, quantity: str) -> str:
+    basis = band.extra["origin"][quantity]
+    return f"{_with_uncertainty(getattr(band, quantity), band.extra, quantity)} ({basis})"
+
+
 def _reflectances(review: Review) -> str:
-    bands = review.day.profile.band_names
-    found: dict[tuple[str, ...], dict[str, Reflectance | SpectrumReflectance]] = defaultdict(dict)
-    for one in review.reflectances:
-        key = (one.observation.uid, f"{one.time:%H:%M:%S}", one.observation.aim.label, one.method)
-        found[key][one.band] = one
-    for seen in review.spectrum_reflectances:
-        when = f"{seen.spectrum.time.astimezone(UTC):%H:%M:%S}" if seen.spectrum.time else ""
-        found[seen.spectrum.key, when, seen.spectrum.target, "spectrum"][seen.band] = seen
+    bands, sensor = review.day.profile.band_names, review.day.profile.sensor
+    # A row is one observation or spectrum by one method.
+    by_row: dict[tuple[str, ...], dict[str, Reflectance | SpectrumReflectance]] = defaultdict(dict)
+    for result in review.reflectances:
+        observation, time = result.observation, f"{result.time:%H:%M:%S}"
+        by_row[observation.uid, time, observation.aim.label, result.method][result.band] = result
+    for of_spectrum in review.spectrum_reflectances:
+        spectrum = of_spectrum.spectrum
+        time = f"{spectrum.time.astimezone(UTC):%H:%M:%S}" if spectrum.time else ""
+        by_row[spectrum.key, time, spectrum.target, "spectrum"][of_spectrum.band] = of_spectrum
     rows = []
-    for (_, time, target, method), own in found.items():
-        cells = {b: f"{one.reflectance:.4f} ±{one.uncertainty:.4f}" for b, one in own.items()}
-        flags = dict.fromkeys(flag.replace("_", " ") for one in own.values() for flag in one.flags)
-        rows.append((time, target, ", ".join((method, *flags)), *(cells.get(b, "") for b in bands)))
-    sensor = review.day.profile.sensor
+    for (_, time, target, method), by_band in by_row.items():
+        cells, notes = dict.fromkeys(bands, ""), [method]
+        for band, shown in by_band.items():
+            cells[band] = f"{shown.reflectance:.4f} ±{shown.uncertainty:.4f}"
+            notes += [flag.replace("_", " ") for flag in shown.flags]
+        rows.append((time, target, ", ".join(dict.fromkeys(notes)), *cells.values()))
     return titled(
-        f"Reflectance{f', in the bands of {sensor}' if sensor else ''}",
+        f"Reflectance, in the bands of {sensor}" if sensor else "Reflectance",
         reflectance_plot(review.reflectances, review.spectrum_reflectances, bands),
         table(
             ("Time", "Target", "Method", *(f"Band {band}" for band in bands)),
             rows,
-            "dense" * (len(bands) > 5),
+            "dense" if len(bands) > _MOST_BANDS_IN_FULL_SIZE else "",
         ),
     )
 
@@ -164,14 +177,16 @@ def _reflectances(review: Review) -> str:
 def _spectra(day: Day) -> str:
     rows = [
         (
-            one.source,
-            one.target,
-            one.panel or ("unknown" if one.is_ratio else "none"),
-            "left out" * (one.key in day.excluded),
+            spectrum.source,
+            spectrum.target,
+            spectrum.panel or ("unknown" if spectrum.is_ratio else "none"),
+            "left out" if spectrum.key in day.excluded else "",
         )
-        for one in day.log.spectra
+        for spectrum in day.log.spectra
     ]
-    curves = [(one.target, on_the_ground(day, one)[0]) for one in standing_spectra(day)]
+    curves = [
+        (spectrum.target, on_the_ground(day, spectrum)[0]) for spectrum in standing_spectra(day)
+    ]
     return titled(
         "Field spectra", spectra_plot(curves), table(("File", "Target", "Panel", "Remarks"), rows)
     )
@@ -180,35 +195,43 @@ def _spectra(day: Day) -> str:
 def _langley(review: Review) -> str:
     rows = [
         (
-            f"{one.date} {one.half}",
-            one.band,
-            f"{one.fit.h0:.5g}",
-            f"{one.fit.beam_transmittance:.4f}",
-            f"{one.fit.used.sum()} of {len(one.air_mass)}",
-            one.refusal or "accepted",
+            f"{half_day.date} {half_day.half}",
+            half_day.band,
+            f"{half_day.fit.h0:.5g}",
+            f"{half_day.fit.beam_transmittance:.4f}",
+            f"{half_day.fit.used.sum()} of {len(half_day.air_mass)}",
+            half_day.refusal or "accepted",
         )
-        for one in review.light.fits
-        if one.fit and not one.computed
+        for half_day in review.light.fits
+        if half_day.fit and not half_day.computed
     ]
-    key = tag("p", "Crosses are rejected points; a dotted line is a refused fit.") * bool(rows)
+    if not rows:
+        return ""
+    key = tag("p", "Crosses are rejected points; a dotted line is a refused fit.")
     headings = ("Half day", "Band", "H0 at 1 AU, W/m²", "Transmittance", "Points used", "Verdict")
-    return titled(
-        "Langley fits", langley_plot(review.light.fits) if rows else "", key, table(headings, rows)
-    )
+    return titled("Langley fits", langley_plot(review.light.fits), key, table(headings, rows))
 
 
 def _calibrations(review: Review) -> str:
     day, rows = review.day, []
-    for band in day.profile.bands if day.observations else ():
+    # A session of field spectra alone did not use the instrument's calibration.
+    bands = day.profile.bands if day.observations else ()
+    for band in bands:
         h0 = solar_constant(day, review.light.fits, band, day.date)
         known = (f"{h0.h0_1au:.5g}", h0.source) if h0 else ("", "unknown")
         rows.append((band.name, f"{band.k1:.5g}", f"{band.k2:.5g}", *known))
-    used = {one.panel: certificate_of(day, one) for one in day.log.spectra if one.panel}
+    used = {
+        spectrum.panel: certificate_of(day, spectrum)
+        for spectrum in day.log.spectra
+        if spectrum.panel
+    }
     used |= {name: panel_calibration(day, name) for name in panel_names(day)}
-    panels = [
-        (name, str(one.date or "none"), one.source) if one else (name, "", "unknown")
-        for name, one in used.items()
-    ]
+    panels = []
+    for name, calibration in used.items():
+        if calibration:
+            panels.append((name, str(calibration.date or "none"), calibration.source))
+        else:
+            panels.append((name, "", "unknown"))
     return titled(
         "Calibrations",
         table(("Band", "K1", "K2", "H0 at 1 AU, W/m²", "H0 from"), rows),
@@ -218,11 +241,15 @@ def _calibrations(review: Review) -> str:
 
 def _data_sheet(review: Review) -> str:
     day, bands, rows = review.day, review.day.profile.band_names, []
+    # There is one entry for each reading, in the order of the observations.
     flags = iter(reading_flags(day, review.findings))
     for observation, time in zip(day.observations, day.times, strict=True):
-        shown = {one.band: f"{one.indication:.5g}" for one in observation.readings}
-        marks = {flag for _ in observation.readings for flag in next(flags)} - {"emulated"}
-        remarks = [*sorted(marks), "retake" * bool(observation.replaces), observation.note]
+        shown = {reading.band: f"{reading.indication:.5g}" for reading in observation.readings}
+        marks: set[str] = set()
+        for _ in observation.readings:
+            marks.update(next(flags))
+        marks.discard("emulated")  # the banner says so once
+        remarks = [*sorted(marks), "retake" if observation.replaces else "", observation.note]
         if observation.sun_elevation_deg is not None:
             remarks.insert(0, f"sun elevation {observation.sun_elevation_deg:g}°")
         values = (shown.get(band, "") for band in bands)
@@ -238,10 +265,10 @@ def _data_sheet(review: Review) -> str:
 def _remarks(review: Review) -> str:
     day = review.day
     about = {
-        one.uid: f"{one.aim.label} of {time:%H:%M:%S}"
-        for one, time in zip(day.observations, day.times, strict=True)
+        observation.uid: f"{observation.aim.label} of {time:%H:%M:%S}"
+        for observation, time in zip(day.observations, day.times, strict=True)
     }
-    about |= {one.key: one.source for one in day.log.spectra}
+    about |= {spectrum.key: spectrum.source for spectrum in day.log.spectra}
     warnings = [
         (about.get(finding.subjects[0], "") if len(finding.subjects) == 1 else "", finding.text)
         for finding in without_symptoms(review.findings)
@@ -249,14 +276,14 @@ def _remarks(review: Review) -> str:
     warnings += [(about[uid], BAD_AIM) for uid in about if uid in day.badly_aimed]
     events = [
         (
-            f"{one.time:%H:%M:%S}",
-            one.kind.value,
-            about.get(one.subject or "", ""),
-            "" if one.value is None else f"{one.value:.4g}",
-            one.text,
+            f"{event.time:%H:%M:%S}",
+            event.kind.value,
+            about.get(event.subject or "", ""),
+            "" if event.value is None else f"{event.value:.4g}",
+            event.text,
         )
-        for one in day.log.events()
+        for event in day.log.events()
     ]
-    return titled("Warnings", table(("About", "Warning"), warnings)) + titled(
-        "Checks, notes and reasons", table(("Time", "Event", "About", "Value", "Text"), events)
-    )
+    warnings_table = table(("About", "Warning"), warnings)
+    events_table = table(("Time", "Event", "About", "Value", "Text"), events)
+    return titled("Warnings", warnings_table) + titled("Checks, notes and reasons", events_table)

@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from rpmi.core import Spectrum
 from rpmi.reduction import HalfDayFit, Reflectance
@@ -12,50 +13,64 @@ from rpmi.reduction.export.sky_comparison import SkyComparison
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance
 from rpmi.reports.figures import DASHES, MARKERS, blank_figure, inline
 
-_MOST_TARGETS = 14  # that a legend has room for
+# These are what a page has room for.
+_MOST_HALF_DAYS = 4
+_MOST_TARGETS = 14
+_LONGEST_NAME = 30
+_COVERAGE_FACTOR = 2  # standard uncertainties in a 95% bar
 
 
 def langley_plot(fits: Sequence[HalfDayFit]) -> str:
-    halves = list(dict.fromkeys((one.date, one.half) for one in fits if one.fit))[:4]
+    """An HTML image of the Langley lines, a panel for each half day. Nothing, if there is none."""
+    halves = list(dict.fromkeys((band.date, band.half) for band in fits if band.fit))
+    halves = halves[:_MOST_HALF_DAYS]
     if not halves:
         return ""
     with blank_figure(7.5, 3.2) as drawn:
         panels = drawn.subplots(1, len(halves), sharey=True, squeeze=False)[0]
-        for axes, half in zip(panels, halves, strict=True):
-            own = [one for one in fits if (one.date, one.half) == half]
-            for number, (one, marker) in enumerate(zip(own, cycle(MARKERS), strict=False)):
-                if fit := one.fit:
-                    mass, logs, colour = one.air_mass, np.log(one.h_sun_1au), f"C{number}"
-                    ends = np.array([0, mass.max()])
-                    line = np.log(fit.h0) + ends * np.log(fit.beam_transmittance)
-                    axes.plot(ends, line, "-" if one.accepted else ":", color=colour, lw=0.8)
-                    used = (mass[fit.used], logs[fit.used])
-                    axes.plot(*used, marker, color=colour, ms=3, label=f"band {one.band}")
-                    axes.plot(mass[~fit.used], logs[~fit.used], "kx", ms=4)
-            axes.set(title=f"{half[0]} {half[1]}", xlabel="Air mass", xlim=(0, None))
+        for axes, (date, half) in zip(panels, halves, strict=True):
+            bands = [band for band in fits if (band.date, band.half) == (date, half)]
+            for number, (band, marker) in enumerate(zip(bands, cycle(MARKERS), strict=False)):
+                _draw_langley_line(axes, band, marker, f"C{number}")
+            axes.set(title=f"{date} {half}", xlabel="Air mass", xlim=(0, None))
         panels[0].set_ylabel("ln H_sun at 1 AU")
         drawn.legend(*panels[0].get_legend_handles_labels(), loc="outside right center")
         return inline(drawn, "Langley plot")
 
 
-def sky_plot(compared: Sequence[SkyComparison]) -> str:
-    if not compared:
+def _draw_langley_line(axes: Axes, band: HalfDayFit, marker: str, colour: str) -> None:
+    if band.fit is None:
+        return
+    air_mass, log_sun, used = band.air_mass, np.log(band.h_sun_1au), band.fit.used
+    ends = np.array([0, air_mass.max()])
+    line = np.log(band.fit.h0) + ends * np.log(band.fit.beam_transmittance)
+    axes.plot(ends, line, "-" if band.accepted else ":", color=colour, lw=0.8)
+    axes.plot(air_mass[used], log_sun[used], marker, color=colour, ms=3, label=f"band {band.band}")
+    axes.plot(air_mass[~used], log_sun[~used], "kx", ms=4)
+
+
+def sky_plot(views: Sequence[SkyComparison]) -> str:
+    """An HTML image of measured and modelled sky radiance by angle. Nothing, without `views`."""
+    if not views:
         return ""
+    bands = dict.fromkeys(view.band for view in views)
+    brightest = max(max(view.measured, view.modelled) for view in views)
     with blank_figure(7.5, 3) as drawn:
-        axes, bands = drawn.subplots(), dict.fromkeys(one.band for one in compared)
+        axes = drawn.subplots()
         for number, (band, marker) in enumerate(zip(bands, cycle(MARKERS), strict=False)):
-            angle, measured, modelled = np.transpose(
-                sorted(
-                    (c.scattering_deg, c.measured, c.modelled) for c in compared if c.band == band
-                )
-            )
+            points = [
+                (view.scattering_deg, view.measured, view.modelled)
+                for view in views
+                if view.band == band
+            ]
+            angle, measured, modelled = np.transpose(sorted(points))
             axes.plot(angle, measured, marker, color=f"C{number}", ms=4, label=f"band {band}")
             axes.plot(angle, modelled, "_-", color=f"C{number}", lw=0.8, ms=16)
         axes.set(
             xlabel="Scattering angle, degrees",
             ylabel="W/m²/sr",
             xlim=(0, 180),
-            ylim=(0, 1.1 * max(max(c.measured, c.modelled) for c in compared)),
+            ylim=(0, 1.1 * brightest),
         )
         axes.grid(alpha=0.3)
         drawn.legend(loc="outside right center")
@@ -63,43 +78,55 @@ def sky_plot(compared: Sequence[SkyComparison]) -> str:
 
 
 def spectra_plot(spectra: Sequence[tuple[str, Spectrum]]) -> str:
+    """An HTML image of reflectance spectra, each with its target's name. Nothing, without any."""
     if not spectra:
         return ""
     with blank_figure(7.5, 3) as drawn:
         axes = drawn.subplots()
         lines = [
-            axes.plot(one.wavelength_nm, one.values, dashes, lw=1)[0]
-            for (_, one), dashes in zip(spectra, cycle(DASHES), strict=False)
+            axes.plot(spectrum.wavelength_nm, spectrum.values, dashes, lw=1)[0]
+            for (_, spectrum), dashes in zip(spectra, cycle(DASHES), strict=False)
         ]
-        # Where the air's water leaves no light, the ratio is noise of any size.
-        top = min(1.3, 1.15 * max(float(np.quantile(one.values, 0.9)) for _, one in spectra))
-        axes.set(xlabel="Wavelength, nm", ylabel="Reflectance", ylim=(0, max(top, 0.01)))
+        # Where water vapour leaves no light the ratio is noise of any size, so the scale follows
+        # the bulk of the values and not the highest.
+        bulk = max(float(np.quantile(spectrum.values, 0.9)) for _, spectrum in spectra)
+        top = float(np.clip(1.15 * bulk, 0.01, 1.3))
+        axes.set(xlabel="Wavelength, nm", ylabel="Reflectance", ylim=(0, top))
         if len(spectra) <= _MOST_TARGETS:
-            drawn.legend(lines, [name[:30] for name, _ in spectra], loc="outside right center")
+            names = [name[:_LONGEST_NAME] for name, _ in spectra]
+            drawn.legend(lines, names, loc="outside right center")
         return inline(drawn, "Field spectra")
 
 
 def reflectance_plot(
-    found: Sequence[Reflectance], of_spectra: Sequence[SpectrumReflectance], bands: Sequence[str]
+    of_readings: Sequence[Reflectance],
+    of_spectra: Sequence[SpectrumReflectance],
+    bands: Sequence[str],
 ) -> str:
-    """Each target's last observation, by its surest method."""
-    best: dict[str, dict[str, Reflectance | SpectrumReflectance]] = {}
-    for seen in of_spectra:
-        best.setdefault(seen.spectrum.target, {})[seen.band] = seen
-    for one in sorted(found, key=lambda one: (one.time, -one.uncertainty)):
-        best.setdefault(one.observation.aim.target, {})[one.band] = one
-    if not best:
+    """An HTML image of each target's reflectance in `bands`. Nothing, without a target.
+
+    It shows the target's last observation, by its surest method.
+    """
+    # Each result replaces an earlier one, so the order decides which is shown.
+    by_target: dict[str, dict[str, Reflectance | SpectrumReflectance]] = {}
+    for of_spectrum in of_spectra:
+        by_target.setdefault(of_spectrum.spectrum.target, {})[of_spectrum.band] = of_spectrum
+    for result in sorted(of_readings, key=lambda result: (result.time, -result.uncertainty)):
+        by_target.setdefault(result.observation.aim.target, {})[result.band] = result
+    if not by_target:
         return ""
     with blank_figure(7.5, 3) as drawn:
         axes = drawn.subplots()
         lines: list[Any] = []
-        for own, marker in zip(best.values(), cycle(MARKERS), strict=False):
+        for by_band, marker in zip(by_target.values(), cycle(MARKERS), strict=False):
             points = sorted(
-                (bands.index(b), r.reflectance, 2 * r.uncertainty) for b, r in own.items()
+                (bands.index(band), shown.reflectance, _COVERAGE_FACTOR * shown.uncertainty)
+                for band, shown in by_band.items()
             )
             lines.append(axes.errorbar(*np.transpose(points), marker=marker, ms=4, lw=1, capsize=3))
         axes.set_xticks(range(len(bands)), bands)
         axes.set(xlabel="Band", ylabel="Reflectance, with 95% bars")
-        if len(best) <= _MOST_TARGETS:
-            drawn.legend(lines, [name[:30] for name in best], loc="outside right center")
+        if len(by_target) <= _MOST_TARGETS:
+            names = [name[:_LONGEST_NAME] for name in by_target]
+            drawn.legend(lines, names, loc="outside right center")
         return inline(drawn, "Reflectance by band")

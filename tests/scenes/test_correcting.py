@@ -115,7 +115,7 @@ def test_foreign_parameters_need_asking_for(rpmi, tm, differs, cause):
     assert cause in rpmi.refuses(*command)
     forced = rpmi(*command, "--force", "--json")
     assert cause in forced.stderr
-    assert [one["band"] for one in json.loads(forced.stdout)] == list(
+    assert [band["band"] for band in json.loads(forced.stdout)] == list(
         "234" if "sensor" in differs else "457"
     )
 

@@ -58,7 +58,8 @@ def test_a_haze_map_beats_one_parameter_set(rpmi, landsat):
         "aerosol_models": {"continental": 1},
     }
     methods = {
-        name: {"methods": {"coupled": vars(one)}} for name, one in zip(bands, station, strict=True)
+        name: {"methods": {"coupled": vars(coupled)}}
+        for name, coupled in zip(bands, station, strict=True)
     }
     Path("p.json").write_text(
         json.dumps({"bands": methods, "atmosphere": air | vars(core.Gases())})
@@ -67,7 +68,9 @@ def test_a_haze_map_beats_one_parameter_set(rpmi, landsat):
     for options in ([], ["--haze", "haze.tif"]):
         rpmi("scene", "correct", scene, "--params", "p.json", "-o", "out", *options)
         errors.append(
-            rmse([pixels(f"*_SR_B{n}.tif") - one for n, one in zip(bands, surface, strict=True)])
+            rmse(
+                [pixels(f"*_SR_B{n}.tif") - truth for n, truth in zip(bands, surface, strict=True)]
+            )
         )
     assert errors[1] < errors[0] / 2
     elsewhere = "scene", "correct", landsat / "tm5_1988", "--params", "p.json", "--haze", "haze.tif"

@@ -14,14 +14,16 @@ def test_a_five_percent_loss_under_6s_skies(rpmi, air):
         time = f"{2018 + n}-04-04T10:00:00Z"
         session_of(rpmi, air(atmosphere), time)
         checks = rpmi.json(
-            "scene", "check", scene_of(air(atmosphere), f"scene{n}", time, loss=0.05 * (n == 5))
+            "scene",
+            "check",
+            scene_of(air(atmosphere), f"scene{n}", time, loss=0.05 if n == 5 else 0),
         )
-        assert [one["gain"] for one in checks] == pytest.approx(
+        assert [check["gain"] for check in checks] == pytest.approx(
             [0.95 if n == 5 else 1] * 4, abs=0.02
         )
     rpmi("scene", "check", "scene5.toml")
     rpmi("merge", "logbook.db", "--db", "other.db")
-    assert [one["flags"] for one in rpmi.json("monitor", "--db", "other.db")] == [[]] * 20 + [
+    assert [check["flags"] for check in rpmi.json("monitor", "--db", "other.db")] == [[]] * 20 + [
         ["departure"]
     ] * 4
     assert "band 1 departs on 2023-04-04" in rpmi("monitor", "--plot", "gains.png").stderr
@@ -31,10 +33,10 @@ def test_a_five_percent_loss_under_6s_skies(rpmi, air):
 def test_edge_pixels_are_left_out_and_a_site_outside_is_named(rpmi, air):
     session_of(rpmi, air(0))
     scene = scene_of(air(0))
-    clean = [one["gain"] for one in rpmi.json("scene", "check", scene)]
+    clean = [check["gain"] for check in rpmi.json("scene", "check", scene)]
     with rasterio.open("scene.tif", "r+") as file:
         file.write(np.where(np.isin(np.arange(9), (2, 6))[:, None], 0.9, file.read()))
-    assert [one["gain"] for one in rpmi.json("scene", "check", scene)] == pytest.approx(clean)
+    assert [check["gain"] for check in rpmi.json("scene", "check", scene)] == pytest.approx(clean)
     for name in GROUNDS:
         rpmi("target", "place", name, "--latitude", 40, "--longitude", 10)
     assert "lake lies outside" in rpmi.refuses("scene", "check", scene)
@@ -50,8 +52,8 @@ def test_from_an_aircraft(rpmi, air):
     )
     below = core.Atmosphere(rows[0]["aod550"], gases=gases).coefficients(bands, geometry)
     seen = [
-        np.repeat([core.toa_reflectance(list(GROUNDS.values()), one)] * 9, 9, axis=1)
-        for one in below
+        np.repeat([core.toa_reflectance(list(GROUNDS.values()), band)] * 9, 9, axis=1)
+        for band in below
     ]
     plane = write_scene(
         "plane",
@@ -62,5 +64,5 @@ def test_from_an_aircraft(rpmi, air):
         "sun_zenith_deg = 48.62\naltitude_m = 2000",
     )
     checks = rpmi.json("scene", "check", scene_of(rows), "--aircraft", plane)
-    assert [one["gain"] for one in checks] == pytest.approx([1] * 4, abs=0.03)
+    assert [check["gain"] for check in checks] == pytest.approx([1] * 4, abs=0.03)
     assert checks[0]["source"] == "aircraft"

@@ -39,8 +39,8 @@ def test_archives_plain_compressed_and_nested(rpmi, landsat):
         with tarfile.open("outer.tar", "w") as outer:
             outer.add(path, f"order/{path.name}")
         direct, nested = (
-            rpmi.json("scene", "correct", one, "--method", "none", "-o", "out")
-            for one in (path, "outer.tar")
+            rpmi.json("scene", "correct", archive, "--method", "none", "-o", "out")
+            for archive in (path, "outer.tar")
         )
         assert direct == nested
         assert len(direct) == count

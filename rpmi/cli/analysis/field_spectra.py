@@ -1,6 +1,7 @@
 """The field spectra that a logbook keeps."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -25,6 +26,7 @@ from rpmi.records.stamps import iso, utc_now
 
 
 def supplying_options(command: Decorated) -> Decorated:
+    """Give a command the options that `supplied` reads."""
     for name, metavar, text in (
         ("time", "TIME", "When a spectrum was taken, if its file does not say."),
         ("timezone", "ZONE", "Of the spectrometer's clock."),
@@ -38,6 +40,7 @@ def supplying_options(command: Decorated) -> Decorated:
 def supplied(
     target: str | None, panel: str | None, timezone: str | None, time: str | None
 ) -> Supplied:
+    """What the values of `supplying_options` say about a spectrum that its file does not."""
     zone = parse_zone(timezone) if timezone else None
     return Supplied(target, panel, zone, parse_time(time, zone=zone) if time else None)
 
@@ -61,24 +64,45 @@ def add_command(
     Example:
       rpmi spectrum add field_sheets/example-reflectance.csv --target meadow --session 1
     """
-    given, remarks = supplied(**options), list[str]()
-    spectra = [read_field_spectrum(path, remarks, reference) for path in paths]
+    given = supplied(**options)
+    file_warnings: list[str] = []
+    spectra = [read_field_spectrum(path, file_warnings, reference) for path in paths]
     with writing() as logbook, logbook.transaction():
         messages, warnings = store_spectra(logbook, spectra, given, session_id)
-    say(*map("{}: {}".format, paths, messages))
-    warn([*remarks, *warnings])
+    for path, message in zip(paths, messages, strict=True):
+        say(f"{path}: {message}")
+    warn([*file_warnings, *warnings])
 
 
 def _named(log: SessionLog, name: str | None) -> list[FieldSpectrum]:
     found = [
-        one
-        for number, one in enumerate(log.spectra, start=1)
-        if name in (None, str(number), one.source) or same_name(name or "", one.target)
+        spectrum
+        for number, spectrum in enumerate(log.spectra, start=1)
+        if name in (None, str(number), spectrum.source) or same_name(name or "", spectrum.target)
     ]
     if not found:
         which = "spectra" if name is None else f"spectrum {name!r}"
         raise RpmiError(f"Session {log.session.id} has no {which}. See: rpmi spectrum list")
     return found
+
+
+def _sources(spectra: list[FieldSpectrum]) -> str:
+    return ", ".join(spectrum.source for spectrum in spectra)
+
+
+def _entry(number: int, spectrum: FieldSpectrum, is_excluded: bool) -> dict[str, Any]:
+    return {
+        "number": number,
+        "time": iso(spectrum.time) if spectrum.time else spectrum.clock or None,
+        "target": spectrum.target,
+        "panel": spectrum.panel or ("unknown" if spectrum.is_ratio else None),
+        "span": spectrum_of(spectrum.spectrum).span,
+        "flags": ["excluded"] if is_excluded else [],
+        "source": spectrum.source,
+        "serial_number": spectrum.serial_number,
+        "latitude": spectrum.latitude,
+        "longitude": spectrum.longitude,
+    }
 
 
 @click.command("edit")
@@ -97,8 +121,8 @@ def edit_command(name: str | None, session_id: int | None, **options: str | None
         raise RpmiError("Nothing to change. See: rpmi spectrum edit --help")
     with amending(session_id) as (logbook, log):
         spectra = _named(log, name)
-        warnings = store_spectra(logbook, spectra, given, log.session.id)[1]
-    say(f"Changed in session {log.session.id}: {', '.join(one.source for one in spectra)}.")
+        _, warnings = store_spectra(logbook, spectra, given, log.session.id)
+    say(f"Changed in session {log.session.id}: {_sources(spectra)}.")
     warn(warnings)
 
 
@@ -118,10 +142,9 @@ def exclude_command(name: str, reason: str, undo: bool, session_id: int | None) 
     kind = EventKind.RESTORED if undo else EventKind.EXCLUDED
     with amending(session_id) as (logbook, log):
         spectra = _named(log, name)
-        logbook.add(
-            log.session.id, [Event(utc_now(), kind, reason, subject=s.key) for s in spectra]
-        )
-    say(f"{'Used again' if undo else 'Left out'}: {', '.join(one.source for one in spectra)}.")
+        events = [Event(utc_now(), kind, reason, subject=spectrum.key) for spectrum in spectra]
+        logbook.add(log.session.id, events)
+    say(f"{'Used again' if undo else 'Left out'}: {_sources(spectra)}.")
 
 
 @click.command("list")
@@ -136,19 +159,8 @@ def list_command(session_id: int | None, style: str | None) -> None:
     """
     day = day_of(session_id)
     entries = [
-        {
-            "number": number,
-            "time": iso(one.time) if one.time else one.clock or None,
-            "target": one.target,
-            "panel": one.panel or ("unknown" if one.is_ratio else None),
-            "span": spectrum_of(one.spectrum).span,
-            "flags": ["excluded"] * (one.key in day.excluded),
-            **{
-                key: getattr(one, key)
-                for key in ("source", "serial_number", "latitude", "longitude")
-            },
-        }
-        for number, one in enumerate(day.log.spectra, start=1)
+        _entry(number, spectrum, spectrum.key in day.excluded)
+        for number, spectrum in enumerate(day.log.spectra, start=1)
     ]
     columns = ("number", "time", "target", "panel", "span", "flags")
     print_listing(entries, style, columns, "The session has no spectra.")

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import click
 
+from rpmi.cli.analysis.tables import entries_of
 from rpmi.cli.options import FILE, listing_options
 from rpmi.cli.output import print_listing
-from rpmi.core import solve_two_layers
 from rpmi.formats.cases import read_cases
+from rpmi.scenes.modelling.cases import solve_cases
 
 
 @click.command("model")
@@ -24,15 +25,7 @@ def model_command(path: Path, style: str | None) -> None:
       rpmi model field_sheets/example-cases.csv
     """
     cases = read_cases(path)
-    ground = cases["ground"]
-    response = solve_two_layers(**{name: cases[name] for name in cases if name != "ground"})
-    results = {
-        "toa_reflectance": response.sensor_reflectance(ground),
-        "sky_reflectance": response.sky_over(ground),
-        "direct_ground": response.direct_down,
-        "diffuse_ground": response.diffuse_over(ground),
-        "toa_albedo": response.albedo_over(ground),
-    }
-    columns = cases | {name: [float(f"{x:.6g}") for x in one] for name, one in results.items()}
-    entries = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    print_listing(entries, style or "csv", list(columns), f"{path} has no cases.")
+    columns = dict(cases)
+    for name, results in solve_cases(cases).items():
+        columns[name] = [float(f"{result:.6g}") for result in results]
+    print_listing(entries_of(columns), style or "csv", list(columns), f"{path} has no cases.")

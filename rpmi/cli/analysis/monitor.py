@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,21 +27,36 @@ _COLUMNS = (
 )
 
 
-def print_checks(judged: Sequence[JudgedCheck], style: str | None) -> None:
-    entries = [
-        asdict(one.check)
-        | {"time": iso(one.check.time), "date": str(one.check.time.date()), "gain": one.check.gain}
-        | {"trend": one.trend, "envelope": one.envelope}
-        | {"flags": ["emulated"] * one.check.emulated + ["departure"] * one.departs}
-        for one in judged
-    ]
-    print_listing(entries, style, _COLUMNS, "No sensor checks yet. See: rpmi scene check --help")
-    warn(
-        f"{one.check.sensor} band {one.check.band} departs on {one.check.time:%Y-%m-%d}: gain "
-        f"{one.check.gain:.3f}, against a trend of {one.trend:.3f} +/- {one.envelope:.3f}."
-        for one in judged
-        if one.departs
+def _entry(judged: JudgedCheck) -> dict[str, Any]:
+    check, flags = judged.check, []
+    if check.emulated:
+        flags.append("emulated")
+    if judged.departs:
+        flags.append("departure")
+    return {
+        **asdict(check),
+        "time": iso(check.time),
+        "date": str(check.time.date()),
+        "gain": check.gain,
+        "trend": judged.trend,
+        "envelope": judged.envelope,
+        "flags": flags,
+    }
+
+
+def _departure_text(judged: JudgedCheck) -> str:
+    check = judged.check
+    return (
+        f"{check.sensor} band {check.band} departs on {check.time:%Y-%m-%d}: gain "
+        f"{check.gain:.3f}, against a trend of {judged.trend:.3f} +/- {judged.envelope:.3f}."
     )
+
+
+def print_checks(checks: Sequence[JudgedCheck], style: str | None) -> None:
+    """List sensor checks in the listing's `style`, and warn of each that departs from its trend."""
+    entries = [_entry(judged) for judged in checks]
+    print_listing(entries, style, _COLUMNS, "No sensor checks yet. See: rpmi scene check --help")
+    warn(_departure_text(judged) for judged in checks if judged.departs)
 
 
 @click.command("monitor")
@@ -56,10 +72,12 @@ def monitor_command(sensor: str | None, plot: Path | None, style: str | None) ->
     """
     with reading() as logbook:
         checks = logbook.sensor_checks()
-    checked = dict.fromkeys(one.sensor for one in checks)
-    if checks and sensor not in (None, *checked):
-        raise RpmiError(f"No check is of {sensor}. The logbook has {', '.join(checked)}.")
-    judged = judge_checks(one for one in checks if sensor in (None, one.sensor))
+    if checks and sensor is not None:
+        sensors = dict.fromkeys(check.sensor for check in checks)
+        if sensor not in sensors:
+            raise RpmiError(f"No check is of {sensor}. The logbook has {', '.join(sensors)}.")
+        checks = [check for check in checks if check.sensor == sensor]
+    judged = judge_checks(checks)
     print_checks(judged, style)
     if plot and judged:
         from rpmi.reports.plots import gain_plot
