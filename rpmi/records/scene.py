@@ -34,7 +34,7 @@ class Scene:
     level: str = "L1"
     absent: Mapping[str, str] = field(default_factory=dict)
     """The bands that it should have and lacks, and why."""
-    bands_without_files: tuple[str, ...] = ()
-    """Those of `absent` that have gains, and whose file is missing."""
     emulated: bool = False
     housekeeping: Mapping[str, object] = field(default_factory=dict)
+    bands_without_files: tuple[str, ...] = ()
+    """Those of `absent` that have gains, and whose file is missing."""
