@@ -69,3 +69,5 @@ class Scene:
     absent: Mapping[str, str] = field(default_factory=dict)
     emulated: bool = False
     housekeeping: Mapping[str, object] = field(default_factory=dict)
+    bands_without_files: tuple[str, ...] = ()
+    """Those of `absent` that have gains, and whose file is missing."""
