@@ -1,14 +1,16 @@
 import os
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from rpmi.instruments.connection import Connection
 from rpmi.instruments.link import Patience
-from rpmi.procedure.starting import open_meter
+from rpmi.instruments.serial_meter import SerialMeter
 from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Session, SessionLog
+from rpmi.reduction.profiles import find_profile
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "field_sheets" / "example.csv"
@@ -22,7 +24,7 @@ posix_only = pytest.mark.skipif(os.name == "nt", reason="needs a pty, fork or PO
 def meter_on(port, patience=HASTY, **options):
     connection = Connection(port, patience=patience, **options)
     try:
-        yield open_meter(connection, {})
+        yield SerialMeter(connection, partial(find_profile, {}))
     finally:
         connection.close()
 

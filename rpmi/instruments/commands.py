@@ -1,13 +1,13 @@
 """The protocol's commands as typed calls."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import datetime
 from urllib.parse import quote, unquote
 
 from rpmi.instruments.codec import RANGES
 from rpmi.instruments.link import Link, RefusedError
-from rpmi.instruments.meter import CannotSenseError, NotTakenError
+from rpmi.instruments.meter import CannotSenseError, Identity, NotTakenError
 from rpmi.records import Aim, Place
 from rpmi.records.stamps import from_seconds
 
@@ -16,24 +16,6 @@ _LONGEST_TARGET = 40  # encoded; the announcement must fit a line
 
 class RestartedError(NotTakenError):
     """The instrument's switches are not where they were put."""
-
-
-@dataclass(frozen=True)
-class Identity:
-    unit: str
-    """The id of its profile."""
-    serial_number: str
-    emulated: bool
-    band_count: int = field(default=0, compare=False)
-    ranges: tuple[str, ...] = field(default=(), compare=False)
-
-    def __str__(self) -> str:
-        serial_number = f" ({self.serial_number})" if self.serial_number else ""
-        return f"{'emulated ' * self.emulated}unit {self.unit}{serial_number}"
-
-    def admits(self, found: "Identity") -> bool:
-        """Without a serial number of its own, any will do."""
-        return found == replace(self, serial_number=self.serial_number or found.serial_number)
 
 
 @dataclass(frozen=True)

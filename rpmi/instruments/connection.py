@@ -3,10 +3,10 @@
 import threading
 from collections.abc import Callable, Collection
 
-from rpmi.instruments.commands import Commands, Identity
+from rpmi.instruments.commands import Commands
 from rpmi.instruments.link import Link, Patience
 from rpmi.instruments.link_reports import LinkChange, LinkReport
-from rpmi.instruments.meter import NotTakenError
+from rpmi.instruments.meter import Identity, NotTakenError
 from rpmi.instruments.ports import (
     LinkError,
     UsbAdapter,
@@ -33,12 +33,13 @@ class Connection:
         patience: Patience | None = None,
         traffic: Traffic | None = None,
         report: Callable[[LinkReport], None] = lambda _: None,
+        stopping: threading.Event | None = None,
     ) -> None:
         self.identity = expected
         self.port_name = port or ""
         self.patience = patience or Patience()
         self.report = report
-        self.stopping = threading.Event()
+        self.stopping = stopping or threading.Event()
         self._pattern = port
         self._named_adapter: UsbAdapter | None = None
         self._avoid = avoid

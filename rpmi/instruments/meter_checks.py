@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from rpmi.instruments.clipping import FAINTEST_USEFUL_NEEDLE, judge_zero
-from rpmi.instruments.commands import Commands, Identity, Sample, Switches
+from rpmi.instruments.commands import Commands, Sample, Switches
 from rpmi.instruments.link import Link
-from rpmi.instruments.meter import NotTakenError
+from rpmi.instruments.meter import Identity, NotTakenError
 from rpmi.instruments.sampling import find_range, search_ranges
 from rpmi.instruments.settling import DARK_BAND, Burst, darkened, watch_needle
 from rpmi.records import MeterFault

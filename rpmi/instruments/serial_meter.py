@@ -1,4 +1,4 @@
-"""The driver: a `Meter` on a serial port that never hands over a doubtful reading unmarked."""
+"""The driver for the RPMI's protocol. It never hands over a doubtful reading unmarked."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -7,14 +7,15 @@ from datetime import datetime, timedelta
 from typing import TypeVar
 
 from rpmi.core import RpmiError
-from rpmi.instruments.commands import Commands, Identity, RestartedError, Switches
+from rpmi.instruments.commands import Commands, RestartedError, Switches
 from rpmi.instruments.connection import Connection
 from rpmi.instruments.link_reports import LinkChange, LinkReport, poor_link
-from rpmi.instruments.meter import Needle, NotTakenError, observation_of
+from rpmi.instruments.meter import CabledMeter, MeterRequest, Needle, NotTakenError, observation_of
 from rpmi.instruments.ports import LinkError
 from rpmi.instruments.sampler import Sampler
 from rpmi.instruments.sampling import find_range
-from rpmi.records import Aim, Kind, Observation, Origin, Place, Profile
+from rpmi.instruments.traffic import Traffic
+from rpmi.records import Aim, Kind, Observation, Profile
 from rpmi.records.stamps import utc_now
 
 _T = TypeVar("_T")
@@ -22,20 +23,19 @@ _RETRY_PAUSE_S = 0.2
 _MOST_RESTARTS = 20
 
 
-class SerialMeter:
+class SerialMeter(CabledMeter):
     """Connects when made. `find_profile` turns the unit's id into its profile."""
 
     def __init__(self, connection: Connection, find_profile: Callable[[str], Profile]) -> None:
         self.connection = connection
-        self.practice_place: Place | None = None
         self._practice_lead = timedelta(0)
         self._last_ranges: dict[tuple[Aim, int], str] = {}
         self._announced: Aim | None = None
         try:
             self._in_use = connection.commands()
             assert connection.identity is not None
-            self.identity: Identity = connection.identity
-            self.profile = find_profile(self.identity.unit)
+            profile = find_profile(connection.identity.unit)
+            super().__init__(profile, connection.identity, connection.port_name)
             if self.identity.band_count != len(self.profile.bands):
                 raise RpmiError(
                     f"{self.identity} has {self.identity.band_count} bands, "
@@ -47,7 +47,32 @@ class SerialMeter:
             connection.close()
             raise
         self._sampler = Sampler(self._ranges, self.now)
-        self.origin = Origin.EMULATED if self.identity.emulated else Origin.SERIAL
+
+    @classmethod
+    def open(cls, request: MeterRequest) -> "SerialMeter":
+        """The meter on the first port of `request` where the right unit answers."""
+        connection = Connection(
+            request.port,
+            expected=request.expected,
+            avoid=request.avoid,
+            traffic=Traffic(request.traffic_path),
+            stopping=request.stopping,
+        )
+        return cls(connection, request.find_profile)
+
+    @property
+    def port_name(self) -> str:
+        return self.connection.port_name
+
+    @property
+    def is_linked(self) -> bool:
+        return self.connection.is_open
+
+    def report_to(self, listener: Callable[[LinkReport], None]) -> None:
+        self.connection.report = listener
+
+    def close(self) -> None:
+        self.connection.close()
 
     def now(self) -> datetime:
         """The laptop's clock, or the practice clock for an emulator."""

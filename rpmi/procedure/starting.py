@@ -1,27 +1,54 @@
 """Opening the instrument, and beginning a session on it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
-from pathlib import Path
 
-from rpmi.instruments.commands import Identity
-from rpmi.instruments.connection import Connection
-from rpmi.instruments.serial_meter import SerialMeter
+from rpmi.instruments.meter import CabledMeter, Identity, MeterRequest
 from rpmi.logbook import Logbook, SessionSummary
-from rpmi.records import Details, Event, EventKind, Origin, Place, Profile, Session, SessionLog
+from rpmi.records import Details, Event, EventKind, Origin, Place, Session, SessionLog
 from rpmi.reduction.profiles import find_profile
 
 PRACTICE_SITE = "Practice field"
 
 
-def traffic_path(logbook_path: Path) -> Path:
-    return logbook_path.with_name(f"{logbook_path.stem}-traffic.log")
+def meter_request(
+    logbook: Logbook,
+    port: str | None,
+    *,
+    instrument: str | None = None,
+    resumed: Session | None = None,
+    gps_port: str | None = None,
+) -> MeterRequest:
+    """What `open_meter` needs. It no longer touches the logbook, so any thread may use it.
 
-
-def open_meter(connection: Connection, own_profiles: Mapping[str, Profile]) -> SerialMeter:
-    return SerialMeter(connection, partial(find_profile, own_profiles))
+    Parameters
+    ----------
+    logbook
+        It holds the user's own profiles, and the record of the traffic goes beside it.
+    port
+        A device name, a pattern or a pyserial URL; None to search.
+    instrument
+        The instrument that the user named, if any.
+    resumed
+        The session to go on with, whose own unit must answer.
+    gps_port
+        The port of a GPS, which the search leaves alone.
+    """
+    profile_named = partial(find_profile, logbook.profiles())
+    expected = identity_of(resumed) if resumed else None
+    if expected:
+        instrument = expected.unit
+    elif instrument:
+        instrument = profile_named(instrument).id
+    return MeterRequest(
+        port,
+        profile_named,
+        instrument=instrument,
+        expected=expected,
+        avoid=[gps_port] if gps_port else [],
+        traffic_path=logbook.path.with_name(f"{logbook.path.stem}-traffic.log"),
+    )
 
 
 def interrupted_session(logbook: Logbook) -> SessionSummary | None:
@@ -46,7 +73,7 @@ def placed(details: Details, place: Place) -> Details:
     )
 
 
-def session_on(meter: SerialMeter, details: Details) -> SessionLog:
+def session_on(meter: CabledMeter, details: Details) -> SessionLog:
     """An emulator's light is that of its own site, whatever place was given."""
     if meter.practice_place:
         details = placed(replace(details, site=details.site or PRACTICE_SITE), meter.practice_place)
@@ -55,7 +82,7 @@ def session_on(meter: SerialMeter, details: Details) -> SessionLog:
         origin=meter.origin,
         started=meter.now(),
         serial_number=meter.identity.serial_number,
-        source=meter.connection.port_name,
+        source=meter.port_name,
     )
     return SessionLog(session, (details,))
 

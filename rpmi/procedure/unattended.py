@@ -10,9 +10,8 @@ from typing import TypeVar
 
 from rpmi.core import RpmiError
 from rpmi.instruments.link_reports import LinkReport
-from rpmi.instruments.meter import NotTakenError
+from rpmi.instruments.meter import CabledMeter, CannotSenseError, NotTakenError
 from rpmi.instruments.ports import LinkError
-from rpmi.instruments.serial_meter import SerialMeter
 from rpmi.logbook import CannotSaveError
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
@@ -21,6 +20,7 @@ from rpmi.reduction.quality.meter_checks import battery_complaint
 
 _T = TypeVar("_T")
 _BATTERY_EVERY_S = 30 * 60
+_RETRY_PAUSE_S = 0.2  # so that a driver that fails at once does not drain the laptop
 
 
 class Recorder:
@@ -29,7 +29,7 @@ class Recorder:
     def __init__(
         self,
         session: FieldSession,
-        meter: SerialMeter,
+        meter: CabledMeter,
         say: Callable[[str], None],
         spare: Path | None = None,
         give_up_after_s: float | None = None,
@@ -40,7 +40,7 @@ class Recorder:
         self._spare = spare
         self._give_up_after_s = give_up_after_s
         self._link_events: list[Event] = []
-        meter.connection.report = self._link_changed
+        meter.report_to(self._link_changed)
 
     def run(self, aim: Aim, count: int | None, interval_s: float) -> Iterator[Observation]:
         """Each observation, once it is on disk."""
@@ -68,7 +68,10 @@ class Recorder:
         return last
 
     def _test_battery(self) -> None:
-        level = self._insist(self._meter.battery)
+        try:
+            level = self._insist(self._meter.battery)
+        except CannotSenseError:
+            return
         self._store(Event(self._session.now(), EventKind.BATTERY, value=level))
         if complaint := battery_complaint(level):
             self._say(complaint)
@@ -78,11 +81,14 @@ class Recorder:
         while True:
             try:
                 return action()
+            except CannotSenseError:
+                raise
             except NotTakenError as error:
                 self._store()
                 waited, limit = time.monotonic() - started, self._give_up_after_s
                 if not isinstance(error, LinkError) or (limit is not None and waited >= limit):
                     raise
+                time.sleep(_RETRY_PAUSE_S)
 
     def _link_changed(self, report: LinkReport) -> None:
         self._say(report.text)

@@ -115,7 +115,7 @@ class RpmiApp(App[str]):
         """The last words of a session that was logged, or None if none was begun."""
         message = self.query_one("#message", Static)
         message.update("" if launch.source is Source.MANUAL else "Looking for the instrument…")
-        self._instrument = Instrument(self, launch.port, launch.gps)
+        self._instrument = Instrument(self, launch.port, launch.gps, launch.instrument)
         try:
             session = await starting.begin(self, self._logbook, launch, self._instrument)
         finally:

@@ -129,12 +129,12 @@ class FieldScreen(SessionScreen):
         self.show_status()
 
     def show_status(self) -> None:
-        session, meter = self.session, self.instrument.meter
+        session = self.session
         day, now = session.review.day, session.true_now()
         countdown = status.countdown_text(day, now)
         times = " · ".join(filter(None, (countdown, f"{now:%H:%M:%S} UTC")))
         self.put("title", status.title_line(session, times, self.size.width - 2))
-        link = "Link ok" if meter and meter.connection.is_open else "Link LOST"
+        link = "Link ok" if self.instrument.is_linked else "Link LOST"
         tests = [event.value for event in session.log.events(EventKind.BATTERY)[-1:]]
         polled = None if self.instrument.by_eye else self._battery
         parts = (

@@ -1,28 +1,28 @@
 """The instrument as the app sees it: every call runs in a thread, so none can freeze the screen."""
 
 import asyncio
+import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, TypeVar
 
 from textual.app import App
 
-from rpmi.instruments.commands import Identity
-from rpmi.instruments.connection import Connection
+from rpmi.instruments.drivers import open_meter
 from rpmi.instruments.emulator.cable import Cable, Fault
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
 from rpmi.instruments.manual_meter import ManualMeter, Question
-from rpmi.instruments.meter import CannotSenseError, NotTakenError
-from rpmi.instruments.serial_meter import SerialMeter
-from rpmi.instruments.traffic import Traffic
+from rpmi.instruments.meter import CabledMeter, CannotSenseError, NotTakenError
+from rpmi.instruments.ports import LinkError
 from rpmi.logbook import Logbook
 from rpmi.procedure.field_session import perform
-from rpmi.procedure.starting import open_meter, traffic_path
+from rpmi.procedure.starting import meter_request
 from rpmi.procedure.steps import Step
-from rpmi.records import Aim, Entry, Profile
+from rpmi.records import Aim, Entry, Profile, Session
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Field, Form
 
@@ -32,17 +32,30 @@ T = TypeVar("T")
 class Instrument:
     """Read by eye until `connect` succeeds, and whenever `by_eye` is set."""
 
-    def __init__(self, app: App[Any], port: str | None = None, gps: str | None = None) -> None:
-        self.meter: SerialMeter | None = None
+    def __init__(
+        self,
+        app: App[Any],
+        port: str | None = None,
+        gps: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.meter: CabledMeter | None = None
         self.by_eye = True
         self.taking = False
         self.port = port
         self.gps = gps
+        self._name = name
         self._app = app
         self._cable_thread = ThreadPoolExecutor(1, "cable")
-        self._connection: Connection | None = None
+        self._stopping = threading.Event()
+        self._last_call_lost_link = False
         self._closers = ExitStack()
         self._answer: Future[Any] = Future()
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether the instrument answers, as far as is known."""
+        return self.meter is not None and self.meter.is_linked and not self._last_call_lost_link
 
     def now(self) -> datetime:
         return self.meter.now() if self.meter else utc_now()
@@ -51,18 +64,29 @@ class Instrument:
         server = Server(Cable(EmulatedUnit(settings), faults), tcp=0)
         self.port = self._closers.enter_context(server).port
 
-    async def connect(self, logbook: Logbook, expected: Identity | None) -> SerialMeter:
-        traffic, profiles = Traffic(traffic_path(logbook.path)), logbook.profiles()
-        connection = Connection(
-            self.port, expected=expected, avoid=[self.gps or ""], traffic=traffic
+    async def connect(self, logbook: Logbook, resumed: Session | None) -> None:
+        """Open the meter, which must be the unit of the session `resumed` if there is one."""
+        request = meter_request(
+            logbook, self.port, instrument=self._name, resumed=resumed, gps_port=self.gps
         )
-        self._connection = connection
-        self.meter = await self.on_cable(lambda: open_meter(connection, profiles))
+
+        def open_until_closing() -> CabledMeter:
+            meter = open_meter(replace(request, stopping=self._stopping))
+            self._closers.callback(meter.close)
+            return meter
+
+        self.meter = await self.on_cable(open_until_closing)
         self.by_eye = False
-        return self.meter
 
     async def on_cable(self, call: Callable[[], T]) -> T:
-        return await asyncio.wrap_future(self._cable_thread.submit(call))
+        """The result of `call`, which runs in the only thread that may use the meter."""
+        try:
+            result = await asyncio.wrap_future(self._cable_thread.submit(call))
+        except LinkError:
+            self._last_call_lost_link = True
+            raise
+        self._last_call_lost_link = False
+        return result
 
     async def perform(self, profile: Profile, step: Step, aim: Aim | None) -> Entry:
         while self.taking:
@@ -79,17 +103,14 @@ class Instrument:
 
     def abort(self) -> None:
         """Stop waiting for the cable."""
-        if self._connection:
-            self._connection.stopping.set()
-            self._cable_thread.submit(self._connection.stopping.clear)
+        self._stopping.set()
+        self._cable_thread.submit(self._stopping.clear)
 
     def close(self) -> None:
+        """Close the meter and the emulator, and drop a question that is still open."""
         self._answer.cancel()
-        if self._connection:
-            self._connection.stopping.set()
+        self._stopping.set()
         self._cable_thread.shutdown(cancel_futures=True)
-        if self._connection:
-            self._connection.close()
         self._closers.close()
 
     def _ask(self, question: Question[Any]) -> Any:

@@ -27,7 +27,11 @@ from rpmi.reduction.profiles import find_profile
 @click.option("--port", metavar="PORT", help=PORT_HELP)
 @click.option("--manual", is_flag=True, help="Type what the needle shows.")
 @click.option("--emulate", is_flag=True, help="Practise on an emulated instrument.")
-@click.option("--instrument", metavar="ID", help="Which unit is read by eye, or emulated.")
+@click.option(
+    "--instrument",
+    metavar="ID",
+    help="The unit read by eye or emulated, or one with its own driver.",
+)
 @click.option("--resume", is_flag=True, help="Go on with the last session, or with --session.")
 @click.option("--session", "session_id", type=int, metavar="ID", help="Go on with this session.")
 @place_options

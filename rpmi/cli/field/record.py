@@ -1,32 +1,31 @@
 """Taking readings unattended."""
 
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from rpmi.cli.access import details_from, logbook_path, reading, writing
+from rpmi.cli.access import details_from, reading, writing
 from rpmi.cli.options import FILE, PORT_HELP, db_option, given, gps_option, place_options
 from rpmi.cli.output import as_json, printable, say, warn
 from rpmi.cli.sessions.listings import reading_entries
 from rpmi.core import RpmiError
 from rpmi.formats.cells.details import parse_quantity
 from rpmi.formats.cells.numbers import parse_number
-from rpmi.instruments.connection import Connection
+from rpmi.instruments.drivers import open_meter
 from rpmi.instruments.emulator.cable import Cable
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
-from rpmi.instruments.traffic import Traffic
 from rpmi.logbook.backups import back_up_after_session
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.places import longitude_doubt
 from rpmi.procedure.review import Review
 from rpmi.procedure.starting import (
     clock_setting,
-    open_meter,
+    meter_request,
     placed,
     session_on,
-    traffic_path,
 )
 from rpmi.procedure.unattended import Recorder
 from rpmi.procedure.verdict import verdict, verdict_lines
@@ -44,6 +43,7 @@ from rpmi.reduction.quality.judgement import plain_findings
     required=True,
     type=click.Choice([kind.value for kind in Kind if kind is not Kind.SUN_ANGLE], False),
 )
+@click.option("--instrument", metavar="ID", help="Only for one that has a driver of its own.")
 @click.option("--emulate", is_flag=True, help="From a steady emulator, instead of a port.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="[default: until Ctrl+C]")
 @click.option("--interval", default="0", metavar="S", help="Seconds from one set to the next.")
@@ -59,6 +59,7 @@ from rpmi.reduction.quality.judgement import plain_findings
 def record_command(
     port: str,
     kind: str,
+    instrument: str | None,
     emulate: bool,
     count: int | None,
     interval: str,
@@ -84,19 +85,15 @@ def record_command(
         Kind(kind), target, zenith, parse_quantity("relative_azimuth_deg", relative_azimuth_deg)
     )
     with reading() as logbook:
-        profiles, details = logbook.profiles(), details_from(logbook, given(options), Details())
+        details = details_from(logbook, given(options), Details())
+        pattern = None if port == "auto" else port
+        request = meter_request(logbook, pattern, instrument=instrument, gps_port=gps)
     details, clock_events = _place_and_clock(details, gps)
-    traffic = Traffic(traffic_path(logbook_path()))
-    pattern = None if port == "auto" else port
     with ExitStack() as stack:
         if emulate:
-            pattern = stack.enter_context(
-                Server(Cable(EmulatedUnit(UnitSettings(steady=True))), 0)
-            ).port
-        connection = stack.enter_context(
-            closing(Connection(pattern, avoid=[gps or ""], traffic=traffic))
-        )
-        meter = open_meter(connection, profiles)
+            emulator = Server(Cable(EmulatedUnit(UnitSettings(steady=True))), tcp=0)
+            request = replace(request, port=stack.enter_context(emulator).port, instrument=None)
+        meter = stack.enter_context(closing(open_meter(request)))
         log = session_on(meter, details).extended(*clock_events * (meter.origin is Origin.SERIAL))
         with writing() as logbook:
             session = FieldSession(logbook, log, meter.now)

@@ -10,7 +10,7 @@ from rpmi.instruments.emulator.unit import UnitSettings
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.starting import identity_of, interrupted_session, session_on
+from rpmi.procedure.starting import interrupted_session, session_on
 from rpmi.records import Event, EventKind, Origin, Session, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
@@ -76,7 +76,7 @@ async def connect(
     """True once connected, or if the technician would rather read by eye."""
     while True:
         try:
-            await instrument.connect(logbook, identity_of(session) if session else None)
+            await instrument.connect(logbook, session)
         except RpmiError as error:
             choices = [
                 Choice("Try again", "retry", "r"),

@@ -1,6 +1,7 @@
 """The needle. Watching it also finds a lost instrument again, and keeps an eye on the battery."""
 
 import asyncio
+from contextlib import suppress
 from functools import partial
 
 from textual import work
@@ -8,8 +9,7 @@ from textual.message import Message
 from textual.widgets import Static
 
 from rpmi.instruments.link_reports import LinkChange, LinkReport
-from rpmi.instruments.meter import Needle, NotTakenError
-from rpmi.instruments.serial_meter import SerialMeter
+from rpmi.instruments.meter import CabledMeter, CannotSenseError, Needle, NotTakenError
 from rpmi.procedure.steps import RANGE_REMINDER
 from rpmi.records import Aim, Kind
 from rpmi.tui.instrument import Instrument
@@ -56,12 +56,15 @@ class LiveMeter(Static):
                 self.update(plain(shown := text), layout=False)
             await asyncio.sleep(_GLANCE_EVERY_S)
 
-    async def _glance(self, meter: SerialMeter) -> str:
-        meter.connection.report = self._report
+    async def _glance(self, meter: CabledMeter) -> str:
+        meter.report_to(self._report)
         try:
             needle = await self._instrument.on_cable(partial(meter.glance, self.aim))
             if self._glances % _BATTERY_EVERY == 0:
-                self.post_message(BatteryRead(await self._instrument.on_cable(meter.battery)))
+                with suppress(CannotSenseError):
+                    self.post_message(BatteryRead(await self._instrument.on_cable(meter.battery)))
+        except CannotSenseError as error:
+            return str(error)
         except NotTakenError:
             return "No link. Looking for it; m reads by eye instead."
         self._glances += 1
