@@ -14,19 +14,25 @@ from rpmi.cli.options import db_option
 
 __all__ = ["main"]
 
-# Section, then name: module and summary. The function is named after the command.
+# By section and name: the module and the summary. The function is named after the command.
+# The everyday commands come first, in the order of a day's work.
 COMMANDS = {
-    "In the field": {
-        "plan": ("field.plan", "Give a day's Langley windows and the sun at the pass."),
-        "log": ("field.log", "Work through the data sheet in the terminal app."),
-        "record": ("field.record", "Log one kind of reading, unattended."),
-        "verdict": ("results.export", "Grade a session, and say what to do next."),
-    },
-    "Sessions": {
+    "Everyday": {
+        "log": ("field.log", "Take the day's readings, guided by the terminal app."),
         "import": (
             "sessions.importing",
             "Read field sheets, other instruments' files and logbooks.",
         ),
+        "verdict": ("results.export", "Grade a session, and say what to do next."),
+        "reflectance": ("results.reflectance", "List the targets' reflectances."),
+        "export": ("results.export", "Write the atmospheric parameter file."),
+        "scene": ("analysis.scene", "Read, correct and look at scenes; map their haze."),
+    },
+    "In the field": {
+        "plan": ("field.plan", "Give a day's Langley windows and the sun at the pass."),
+        "record": ("field.record", "Log one kind of reading, unattended."),
+    },
+    "Sessions": {
         "microtops": ("sessions.microtops", "Download a Microtops II sun photometer."),
         "sheet": ("sessions.sheet", "Print a blank field sheet."),
         "sessions": ("sessions.listings", "List the sessions."),
@@ -38,15 +44,12 @@ COMMANDS = {
         "site": ("sessions.sites", "Remember and list sites."),
     },
     "Results": {
-        "reflectance": ("results.reflectance", "List the targets' reflectances."),
         "langley": ("results.langley", "List the Langley fits."),
-        "aerosol": ("results.aerosol", "List each sun reading's aerosol depth."),
+        "aerosol": ("results.aerosol", "List each sun reading's aerosol optical depth."),
         "sky": ("results.sky", "List the sky radiances beside the model's."),
-        "export": ("results.export", "Write the atmospheric parameter file."),
         "report": ("results.report", "Write a session's report as one HTML page."),
     },
     "Analysis": {
-        "scene": ("analysis.scene", "Read, correct and look at scenes; map their haze."),
         "monitor": ("analysis.monitor", "Follow a sensor's calibration over time."),
         "effects": ("analysis.effects", "List what an atmosphere does in a sensor's bands."),
         "spectrum": (

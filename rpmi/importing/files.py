@@ -19,9 +19,9 @@ from rpmi.importing.sheets import read_checked_sheet, sheet_verdict, store_sheet
 from rpmi.importing.spectra import Supplied, store_spectra
 from rpmi.logbook import Logbook
 from rpmi.logbook.merge import merge
-from rpmi.records import Calibrated, Calibration
+from rpmi.reduction.given_calibrations import given_panel, panel_with_same_values, store_calibration
 from rpmi.reduction.profiles import add_profile
-from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
+from rpmi.reduction.quality.calibration_checks import vetted
 
 
 @dataclass
@@ -100,15 +100,15 @@ def merge_file(logbook: Logbook, path: Path, result: Imported) -> None:
 
 
 def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: list[str]) -> str:
-    panel = Calibration(of=Calibrated.PANEL, name=path.stem, source=path.name, **vars(values))
-    for known in (*logbook.calibrations(), *logbook.calibrations(include_withdrawn=True)):
-        if (known.of, known.by_band, known.spectrum) == (panel.of, panel.by_band, panel.spectrum):
-            said = f"already here, as panel {known.name}; nothing added."
-            if logbook.withdrawal(known):
-                said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
-            return said
-    warnings += vetted(panel_findings(panel), "If it is right, use rpmi panel add --force.")
-    logbook.add_calibration(panel)
+    given = given_panel(path.stem, values, path.name)
+    panel = given.calibration
+    if known := panel_with_same_values(logbook, panel):
+        said = f"already here, as panel {known.name}; nothing added."
+        if logbook.withdrawal(known):
+            said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
+        return said
+    warnings += vetted(given.findings, "If it is right, use rpmi panel add --force.")
+    store_calibration(logbook, panel)
     return (
         f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "
         "and if it is a target, rpmi spectrum add."

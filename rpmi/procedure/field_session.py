@@ -17,7 +17,9 @@ from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Obs
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.day import Day
+from rpmi.reduction.given_calibrations import store_calibration
 from rpmi.reduction.profiles import find_profile
+from rpmi.reduction.quality.meter_checks import battery_complaint
 
 
 def perform(meter: Meter, step: Step, aim: Aim | None, now: Callable[[], datetime]) -> Entry:
@@ -82,6 +84,15 @@ class FieldSession:
     def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
         return self.record(Event(self.now(), kind, text, subject=subject))
 
+    def watch_battery(self, level: float) -> bool:
+        """Log a polled `level` if the battery has gone bad since its test, and say whether so."""
+        tests = self.log.events(EventKind.BATTERY)
+        was_good = bool(tests) and not battery_complaint(tests[-1].value or 0)
+        if not (was_good and battery_complaint(level)):
+            return False
+        self.record(Event(self.now(), EventKind.BATTERY, value=level))
+        return True
+
     def change_details(self, details: Details) -> list[str]:
         """Returns sentences that say how far this moves the session or a remembered site."""
         moves = session_move(self.log.details, details)
@@ -105,7 +116,7 @@ class FieldSession:
         return said
 
     def add_calibration(self, calibration: Calibration) -> None:
-        self.logbook.add_calibration(calibration)
+        store_calibration(self.logbook, calibration)
         self.calibrations, self._review = self.logbook.calibrations(), None
 
     def use_newest_calibration(self) -> None:

@@ -1,17 +1,23 @@
 """Sites: remembering them, and doubting a place before the day is spent on it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
 from rpmi.ephemeris.sun import sun_position
+from rpmi.formats.cells.details import parse_details
 from rpmi.formats.cells.text import same_name
 from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.records import Details, Place, Site
 from rpmi.records.place import distance_text, move_text
+from rpmi.reduction.day import Day, wrong_longitude
 
 SITE_FIELDS = ("latitude", "longitude", "elevation_m", "surface", "moisture", "cloud")
+# Our judgement: a civil time zone, with summer time, seldom lies farther from solar time.
 _ZONE_FITS_WITHIN_H = 3.0
+# Our judgement: latitude and longitude together. A few km hardly move the sun, but more is a move.
+_ANOTHER_SITE_ABOVE_DEG = 0.05
 _SAME_SITE_WITHIN_KM = 0.1  # coordinates that are rounded to three decimals are this far out
 
 
@@ -38,17 +44,35 @@ def remember_site(logbook: Logbook, details: Details) -> list[str]:
     return []
 
 
-def remember_edited_site(logbook: Logbook, old: Details, new: Details) -> list[str]:
-    """As `remember_site`, but an edit of something else, such as the weather, moves no site."""
+def settle_edit(logbook: Logbook, old: Details, day: Day) -> list[str]:
+    """Remember the site of a session whose details were edited, and return warnings.
+
+    `old` are the details before the edit, and `day` is the session after it. A place that the sun
+    contradicts is not remembered, and an edit of the weather alone moves no site.
+    """
+    new = day.details
+    warnings = session_move(old, new)
+    if doubt := wrong_longitude(day):
+        return [*warnings, doubt.text]
     known = logbook.sites().get(new.site)
-    is_same_place = (old.site, old.latitude, old.longitude) == (
-        new.site,
-        new.latitude,
-        new.longitude,
-    )
-    if known and is_same_place and move_text(known.place, new.place):
-        return []
-    return remember_site(logbook, new)
+    has_stayed = (old.site, old.latitude, old.longitude) == (new.site, new.latitude, new.longitude)
+    if known and has_stayed and move_text(known.place, new.place):
+        return warnings
+    return warnings + remember_site(logbook, new)
+
+
+def is_another_site(place: Place, other: Place) -> bool:
+    """Whether `other` lies so far from `place` that the technician must choose between them."""
+    apart_deg = abs(place.latitude - other.latitude) + abs(place.longitude - other.longitude)
+    return apart_deg > _ANOTHER_SITE_ABOVE_DEG
+
+
+def details_from(logbook: Logbook, texts: Mapping[str, str], base: Details) -> Details:
+    """`base`, moved to the remembered site that `texts` names, and then changed by `texts`."""
+    for name, site in logbook.sites().items():
+        if same_name(name, texts.get("site", "")):
+            base, texts = moved_to(base, site), {**texts, "site": name}
+    return parse_details(texts, base)
 
 
 def session_move(old: Details, new: Details) -> list[str]:

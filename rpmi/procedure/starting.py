@@ -1,15 +1,18 @@
 """Opening the instrument, and beginning a session on it."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 
+from rpmi.core import RpmiError
 from rpmi.instruments.meter import CabledMeter, Identity, MeterRequest
+from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
-from rpmi.records import Details, Event, EventKind, Origin, Place, Session, SessionLog
+from rpmi.records import Details, Origin, Place, Session, SessionLog
 from rpmi.reduction.profiles import find_profile
 
 PRACTICE_SITE = "Practice field"
+_RECENT = timedelta(hours=24)  # our judgement: an older session belongs to another field day
 
 
 def meter_request(
@@ -53,10 +56,47 @@ def meter_request(
 
 def interrupted_session(logbook: Logbook) -> SessionSummary | None:
     """The last session logged here in the field, if it was never ended."""
-    own = [one for one in logbook.sessions() if not one.origin.is_file and one.home == logbook.uid]
-    return next(
-        (summary for summary in map(logbook.summary, own[-1:]) if summary.interrupted), None
-    )
+    for session in reversed(logbook.sessions()):
+        if not session.origin.is_file and session.home == logbook.uid:
+            summary = logbook.summary(session)
+            return summary if summary.interrupted else None
+    return None
+
+
+def session_to_resume(logbook: Logbook, session_id: int | None) -> Session:
+    """The session with that id. Without an id it is the interrupted one, or else the last."""
+    if session_id is None and (interrupted := interrupted_session(logbook)):
+        return interrupted.session
+    return logbook.session(session_id)
+
+
+def is_worth_resuming(session: Session, now: datetime, on_a_port: bool) -> bool:
+    """Whether to offer the interrupted `session` to somebody who starts a new one at `now`.
+
+    A practice session's clock does not tell its age, but it can go on only `on_a_port`.
+    """
+    if session.origin is Origin.EMULATED:
+        return on_a_port
+    return abs(now - session.started) < _RECENT
+
+
+def can_be_resumed(session: Session) -> bool:
+    """Whether `session` came from a meter that can be read again, and not from a file."""
+    if session.origin is Origin.EMULATED:
+        return session.logged_instrument in BUILT_IN  # An emulated Microtops gives only files.
+    return not session.origin.is_file
+
+
+def require_resumable(session: Session) -> None:
+    """Raise `RpmiError` unless more readings can be logged in `session`."""
+    if not can_be_resumed(session):
+        raise RpmiError(f"Session {session.id} was imported from a file, and cannot go on.")
+
+
+def practice_time_to_resume(log: SessionLog, emulator_now: datetime) -> datetime:
+    """Where to set an emulator's clock, so that new readings follow those in `log`."""
+    after_each = [observation.time + timedelta(minutes=1) for observation in log.observations]
+    return max(emulator_now, log.session.started, *after_each)
 
 
 def identity_of(session: Session) -> Identity:
@@ -85,8 +125,3 @@ def session_on(meter: CabledMeter, details: Details) -> SessionLog:
         source=meter.port_name,
     )
     return SessionLog(session, (details,))
-
-
-def clock_setting(now: datetime, offset_s: float, how: str, after: str | None = None) -> Event:
-    """From the observation after `after` on, true time is the laptop's plus `offset_s`."""
-    return Event(now, EventKind.CLOCK_OFFSET, how, round(offset_s, 1), subject=after)

@@ -21,7 +21,6 @@ from rpmi.procedure.overpass_cues import cue
 from rpmi.procedure.steps import STEPS, Step, step_for
 from rpmi.records import Aim, Event, EventKind, Kind, Observation, Origin
 from rpmi.reduction.panel_transfer import panel_calibration
-from rpmi.reduction.quality.meter_checks import battery_complaint
 from rpmi.tui.dialogs import Choice, choose
 from rpmi.tui.flows import (
     aiming,
@@ -182,10 +181,8 @@ class FieldScreen(SessionScreen):
         return Aim(Kind.H_GLOBAL)
 
     def on_battery_read(self, message: BatteryRead) -> None:
-        self._battery = level = message.level
-        tests = self.session.log.events(EventKind.BATTERY)
-        if tests and battery_complaint(level) and not battery_complaint(tests[-1].value or 0):
-            self.session.record(Event(self.session.now(), EventKind.BATTERY, value=level))
+        self._battery = message.level
+        if self.session.watch_battery(message.level):
             self.show_session()
 
     async def flow_take(self) -> str | None:

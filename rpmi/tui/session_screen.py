@@ -18,6 +18,7 @@ from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.mending import take_suggestion
 from rpmi.procedure.review import Review
+from rpmi.procedure.starting import can_be_resumed, require_resumable
 from rpmi.records import FieldSpectrum, Observation, Origin
 from rpmi.reduction.quality.bad_aim import BAD_AIM
 from rpmi.reduction.quality.findings import Severity
@@ -119,10 +120,10 @@ class SessionScreen(Screen[bool]):
         yield Static(key_line(*self._keys()), id="keys")
 
     def _keys(self) -> list[tuple[str, str]]:
-        origin = self.session.log.session.origin
-        if origin is Origin.SPECTRUM:
+        session = self.session.log.session
+        if session.origin is Origin.SPECTRUM:
             return list(_SPECTRUM_KEYS)
-        return [pair for pair in self.KEYS if not (origin.is_file and pair[0] == "u")]
+        return [(key, text) for key, text in self.KEYS if key != "u" or can_be_resumed(session)]
 
     def above_sheet(self) -> Iterator[Widget]:
         yield from ()
@@ -349,8 +350,7 @@ class SessionScreen(Screen[bool]):
         )
 
     async def flow_resume(self) -> None:
-        if self.session.log.session.origin.is_file:
-            raise RpmiError("This session was imported from a file, and cannot go on.")
+        require_resumable(self.session.log.session)
         if not self.LIVE and await self.may_leave():
             self.dismiss(True)
 

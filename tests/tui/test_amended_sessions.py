@@ -1,5 +1,5 @@
 from rpmi.tui.launch import Source
-from tests.support import EXAMPLE
+from tests.support import EXAMPLE, observation, session_log
 
 
 async def test_an_edit_that_moves_the_site_says_so(technician, rpmi):
@@ -20,3 +20,19 @@ async def test_a_session_goes_on_with_its_unit_after_a_change_of_instrument(tech
         await t.sees("unit 103")
         await t.sees("Link ok")
         await t.does("enter", "Saved: ")
+
+
+async def test_the_app_refuses_a_night_overpass_and_moves_no_site_for_the_weather(
+    technician, logbook, rpmi
+):
+    logbook.add_session(session_log(observation(), site="Heath", latitude=52, longitude=0))
+    rpmi("site", "add", "Heath", "--latitude", "53", "--longitude", "0")
+    async with technician() as t:
+        await t.sees("What would you like to do?")
+        await t.does("b", "Heath")
+        await t.does("enter", "observations")
+        await t.does("o", "counts down")
+        await t.does("'23:00' ctrl+s", "sun is down at 23:00 UTC")
+        await t.does("escape escape d", "Site and weather")
+        await t.does("up 'dry' ctrl+s", "The details are changed")
+    assert [site["latitude"] for site in rpmi.json("site", "list")] == [53]

@@ -10,18 +10,18 @@ from rpmi.cli.equipment import withdrawing
 from rpmi.cli.options import FILE, db_option, force_calibration_option, listing_options, way_out
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
-from rpmi.formats.cells.numbers import parse_number, split_band_values
 from rpmi.formats.cells.times import parse_date
 from rpmi.formats.profile_file import read_profile
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.procedure.taking_back import Wanted
-from rpmi.records import Calibrated, Calibration, Profile
+from rpmi.records import Calibrated, Profile
 from rpmi.records.stamps import utc_now
-from rpmi.reduction.calibration.calibrate import calibrate_on_sun
+from rpmi.reduction.calibration.calibrate import Derived, calibrate_on_sun
 from rpmi.reduction.calibration.drift import Change, changes
 from rpmi.reduction.calibration.in_force import Calibrations, age_warning
+from rpmi.reduction.given_calibrations import latest_real_calibration, store_calibration, typed_h0
 from rpmi.reduction.profiles import add_profile, find_profile
-from rpmi.reduction.quality.calibration_checks import typed_h0_findings, vetted
+from rpmi.reduction.quality.calibration_checks import vetted
 
 
 @click.group("instrument")
@@ -65,25 +65,21 @@ def list_instruments(withdrawn: bool, style: str | None) -> None:
     if withdrawn:
         withdrawing.list_withdrawn(Calibrated.INSTRUMENT, style)
         return
+    entries = []
     with reading() as logbook:
-        profiles, calibrations = BUILT_IN | logbook.profiles(), _real(logbook.calibrations())
-    entries = [
-        {
-            "id": profile.id,
-            "bands": list(profile.band_names),
-            "sensor": profile.sensor,
-            "sky_factor": profile.sky_factor,
-            "built_in": profile.built_in,
-            "calibrated": next((str(one.date or "undated") for one in history[-1:]), None),
-        }
-        for profile in profiles.values()
-        for history in [calibrations.history(Calibrated.INSTRUMENT, profile.id)]
-    ]
+        for profile in (BUILT_IN | logbook.profiles()).values():
+            latest = latest_real_calibration(logbook, profile)
+            entries.append(
+                {
+                    "id": profile.id,
+                    "bands": list(profile.band_names),
+                    "sensor": profile.sensor,
+                    "sky_factor": profile.sky_factor,
+                    "built_in": profile.built_in,
+                    "calibrated": str(latest.date or "undated") if latest else None,
+                }
+            )
     print_listing(entries, style, list(entries[0]), "")
-
-
-def _real(records: list[Calibration]) -> Calibrations:
-    return Calibrations(tuple(record for record in records if not record.emulated))
 
 
 @instrument_command.command()
@@ -99,7 +95,7 @@ def show(name: str, history: bool, style: str | None) -> None:
     """
     with reading() as logbook:
         profile, records = find_profile(logbook.profiles(), name), logbook.calibrations()
-    latest = _real(records).history(Calibrated.INSTRUMENT, profile.id)[-1:]
+        latest = latest_real_calibration(logbook, profile)
     if history:
         everything = Calibrations(tuple(records)).history(Calibrated.INSTRUMENT, profile.id)
         entries = [
@@ -110,11 +106,12 @@ def show(name: str, history: bool, style: str | None) -> None:
         print_listing(entries, style, columns, f"{profile.id} has only its profile's H0.")
     else:
         entries = [
-            vars(band) | {"h0_calibrated": latest[0].by_band.get(band.name) if latest else None}
+            vars(band) | {"h0_calibrated": latest.by_band.get(band.name) if latest else None}
             for band in profile.bands
         ]
         print_listing(entries, style, list(entries[0]), "")
-    warn(filter(None, (age_warning(one, utc_now().date()) for one in latest)))
+    if latest and (warning := age_warning(latest, utc_now().date())):
+        warn([warning])
 
 
 @instrument_command.command()
@@ -142,39 +139,37 @@ def calibrate(
     """
     with reading() as logbook:
         profile = find_profile(logbook.profiles(), name) if name else None
-        own = [one.id for one in logbook.sessions() if profile and one.instrument == profile.id]
-        known = _real(logbook.calibrations())
     if h0 is None:
-        chosen: list[int | None] = [*dict.fromkeys(session_ids or own[-1:])] or [None]
-        derived = calibrate_on_sun([day_of(one) for one in chosen])
-        calibration = derived.calibration
-        if profile and profile.id != calibration.name:
-            raise RpmiError(f"That session is of instrument {calibration.name}, not {profile.id}.")
-        warn([*vetted(derived.findings, way_out(force)), *derived.warnings])
+        derived = _fitted(profile, session_ids)
     elif profile is None or session_ids:
         raise RpmiError("With --h0, give the instrument's ID and no --session.")
     else:
-        calibration = _typed_calibration(profile, h0)
-        latest = next(reversed(known.history(Calibrated.INSTRUMENT, profile.id)), None)
-        warn(vetted(typed_h0_findings(calibration, profile, latest), way_out(force)))
+        with reading() as logbook:
+            derived = typed_h0(logbook, profile, h0)
+    warn([*vetted(derived.findings, way_out(force)), *derived.warnings])
+    calibration = derived.calibration
     if date:
         calibration = replace(calibration, date=parse_date(date))
     with writing() as logbook:
-        if calibration not in logbook.calibrations()[-1:]:
-            logbook.add_calibration(calibration)
+        store_calibration(logbook, calibration)
     values = ", ".join(f"{band}={value:.5g}" for band, value in calibration.by_band.items())
     say(f"Instrument {calibration.name}, from {calibration.date or 'always'}: H0 {values}.")
-    warn(["It is emulated, and serves practice sessions only."] * calibration.emulated)
+    if calibration.emulated:
+        warn(["It is emulated, and serves practice sessions only."])
 
 
-def _typed_calibration(profile: Profile, text: str) -> Calibration:
-    typed = split_band_values(text)
-    values = {}
-    for label, band in zip(typed, profile.match_bands(list(typed)), strict=True):
-        if band is None:
-            raise RpmiError(f"{profile.id} has bands {', '.join(profile.band_names)}, not {label}.")
-        values[band] = parse_number(typed[label], f"Band {label}", 1e-12)
-    return Calibration(of=Calibrated.INSTRUMENT, name=profile.id, by_band=values, source="typed")
+def _fitted(profile: Profile | None, session_ids: tuple[int, ...]) -> Derived:
+    """From the sessions named; else from the instrument's last session, or the logbook's."""
+    if profile and not session_ids:
+        with reading() as logbook:
+            own = [session.id for session in logbook.sessions() if session.instrument == profile.id]
+        session_ids = tuple(own[-1:])
+    days = [day_of(session_id) for session_id in dict.fromkeys(session_ids)] or [day_of(None)]
+    derived = calibrate_on_sun(days)
+    calibrated = derived.calibration.name
+    if profile and profile.id != calibrated:
+        raise RpmiError(f"That session is of instrument {calibrated}, not {profile.id}.")
+    return derived
 
 
 @instrument_command.command()

@@ -1,6 +1,5 @@
 """Reference panels and their calibrations."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -18,14 +17,15 @@ from rpmi.cli.options import (
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.cells.times import parse_date
-from rpmi.formats.panel_file import parse_band_reflectances, read_panel_file
-from rpmi.records import Calibrated, Calibration
+from rpmi.formats.panel_file import PanelValues, parse_band_reflectances, read_panel_file
+from rpmi.records import Calibrated
 from rpmi.records.stamps import utc_now
-from rpmi.reduction.calibration.calibrate import calibrate_panel
+from rpmi.reduction.calibration.calibrate import Derived, calibrate_panel
 from rpmi.reduction.calibration.drift import changes
 from rpmi.reduction.calibration.in_force import Calibrations, age_warning
+from rpmi.reduction.given_calibrations import TYPED, given_panel, store_calibration
 from rpmi.reduction.profiles import find_profile
-from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
+from rpmi.reduction.quality.calibration_checks import vetted
 
 
 @click.group("panel")
@@ -57,34 +57,27 @@ def add(
     """
     if not name.strip() or (path is None) == (reflectance is None):
         raise RpmiError("Give the panel's name, and either a FILE or --reflectance.")
-    calibration = Calibration(
-        of=Calibrated.PANEL, name=name.strip(), date=parse_date(date) if date else None
-    )
+    first_day = parse_date(date) if date else None
     warnings: list[str] = []
     if path is not None:
-        from_file = read_panel_file(path, warnings)
-        calibration = replace(calibration, source=path.name, **vars(from_file))
+        values, source = read_panel_file(path, warnings), path.name
     else:
-        values = parse_band_reflectances(reflectance or "")
-        calibration = replace(calibration, source="typed", by_band=values)
-    warnings += vetted(panel_findings(calibration), way_out(force))
-    _store(calibration)
-    warn(warnings)
+        values, source = PanelValues(parse_band_reflectances(reflectance or "")), TYPED
+    _store(given_panel(name, values, source, date=first_day, warnings=warnings), force)
 
 
-def _store(calibration: Calibration) -> None:
+def _store(derived: Derived, force: bool) -> None:
+    calibration, doubts = derived.calibration, vetted(derived.findings, way_out(force))
     with writing() as logbook:
-        known = Calibrations(tuple(logbook.calibrations())).history(
-            calibration.of, calibration.name
-        )
-        if calibration not in [one for one in known if one.date == calibration.date][-1:]:
-            logbook.add_calibration(calibration)
+        store_calibration(logbook, calibration)
     values = ", ".join(f"{band}={value:.4g}" for band, value in calibration.by_band.items())
     if spectrum := calibration.spectrum:
         mean = sum(value for _, value in spectrum) / len(spectrum)
         values = f"{spectrum[0][0]:g} to {spectrum[-1][0]:g} nm, with a mean of {mean:.4f}"
     say(f"Panel {calibration.name}: {values}.")
-    warn(["It is emulated, and serves practice sessions only."] * calibration.emulated)
+    if calibration.emulated:
+        warn(["It is emulated, and serves practice sessions only."])
+    warn([*doubts, *derived.warnings])
 
 
 @panel_command.command("list")
@@ -132,10 +125,7 @@ def calibrate(name: str, session_id: int | None, force: bool) -> None:
     Example:
       rpmi panel calibrate grey
     """
-    derived = calibrate_panel(day_of(session_id), name)
-    warnings = vetted(derived.findings, way_out(force))
-    _store(derived.calibration)
-    warn([*warnings, *derived.warnings])
+    _store(calibrate_panel(day_of(session_id), name), force)
 
 
 @panel_command.command()

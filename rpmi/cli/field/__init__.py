@@ -1,1 +1,1 @@
-"""The commands under "In the field"."""
+"""The commands that plan a field day and take its readings."""

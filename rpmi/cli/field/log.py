@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from rpmi.cli.access import details_from, writing
+from rpmi.cli.access import writing
 from rpmi.cli.equipment.faults import fault_option, parse_faults, parse_meter_faults
 from rpmi.cli.options import (
     PORT_HELP,
@@ -15,9 +15,9 @@ from rpmi.cli.options import (
 )
 from rpmi.cli.output import say
 from rpmi.core import RpmiError
-from rpmi.logbook import Logbook
+from rpmi.procedure.places import details_from
 from rpmi.procedure.starting import (
-    interrupted_session,
+    session_to_resume,
 )
 from rpmi.records import Details
 from rpmi.reduction.profiles import find_profile
@@ -69,11 +69,12 @@ def log_command(
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise RpmiError("The app needs a terminal. For the other commands: rpmi --help")
     with writing() as logbook:
+        resumes = resume or session_id is not None
         launch = Launch(
             source=sources[0] if sources else None,
             port=None if port == "auto" else port,
             instrument=find_profile(logbook.profiles(), instrument).id if instrument else None,
-            resume=_to_resume(logbook, session_id) if resume or session_id is not None else None,
+            resume=session_to_resume(logbook, session_id).id if resumes else None,
             details=details_from(logbook, given(options), Details()),
             gps=gps,
             faults=parse_faults(faults),
@@ -82,8 +83,3 @@ def log_command(
         app = RpmiApp(logbook, launch, sunlight=sunlight)
         say(*(app.run() or "").splitlines())
     click.get_current_context().exit(app.return_code or 0)
-
-
-def _to_resume(logbook: Logbook, session_id: int | None) -> int:
-    interrupted = None if session_id is not None else interrupted_session(logbook)
-    return (interrupted.session if interrupted else logbook.session(session_id)).id

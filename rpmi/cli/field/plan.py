@@ -4,7 +4,7 @@ from datetime import UTC
 
 import click
 
-from rpmi.cli.access import details_from, reading
+from rpmi.cli.access import reading
 from rpmi.cli.options import (
     details_options,
     given,
@@ -21,12 +21,13 @@ from rpmi.formats.cells.times import (
     parse_zone,
     read_written,
 )
-from rpmi.procedure.places import zone_doubt
+from rpmi.procedure.places import details_from, zone_doubt
 from rpmi.procedure.planning import Milestone, plan_day, solar_noon
 from rpmi.procedure.sky_scan import aim_at_angle, directions
 from rpmi.records import Aim, Details, Overpass, Place
 from rpmi.records.stamps import solar_date
 from rpmi.reduction.export.overpass_geometry import geometry_at_place
+from rpmi.reduction.overpasses import require_daylight
 
 
 @click.command("plan")
@@ -96,7 +97,6 @@ def plan_command(
 
 def _pointing(place: Place, overpass: Overpass) -> tuple[Aim, list[str]]:
     zenith = float(sun_position(overpass.time, place).zenith_deg)
-    if zenith >= 90:
-        raise RpmiError("The sun is down at the pass. Check the time, --timezone and the place.")
+    require_daylight(overpass.time, zenith)
     aim, match = aim_at_angle(zenith, geometry_at_place(place, overpass, zenith).scattering_deg)
     return aim, [f"Path radiance: {directions(place, overpass.time, aim)}", match]

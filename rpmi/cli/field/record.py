@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from rpmi.cli.access import details_from, reading, writing
+from rpmi.cli.access import reading, writing
 from rpmi.cli.options import FILE, PORT_HELP, db_option, given, gps_option, place_options
 from rpmi.cli.output import as_json, printable, say, warn
 from rpmi.cli.sessions.listings import reading_entries
@@ -18,18 +18,18 @@ from rpmi.instruments.emulator.cable import Cable
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
 from rpmi.logbook.backups import back_up_after_session
+from rpmi.procedure.clock_policy import clock_check_events
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.places import longitude_doubt
+from rpmi.procedure.places import details_from, longitude_doubt
 from rpmi.procedure.review import Review
 from rpmi.procedure.starting import (
-    clock_setting,
     meter_request,
     placed,
     session_on,
 )
 from rpmi.procedure.unattended import Recorder
 from rpmi.procedure.verdict import verdict, verdict_lines
-from rpmi.records import Aim, Details, Event, EventKind, Kind, Observation, Origin, SessionLog
+from rpmi.records import Aim, Details, EventKind, Kind, Observation, SessionLog
 from rpmi.records.stamps import iso, utc_now
 from rpmi.reduction import load_day
 from rpmi.reduction.logged_day import LoggedDay
@@ -88,13 +88,15 @@ def record_command(
         details = details_from(logbook, given(options), Details())
         pattern = None if port == "auto" else port
         request = meter_request(logbook, pattern, instrument=instrument, gps_port=gps)
-    details, clock_events = _place_and_clock(details, gps)
+    details, offset_s = _place_and_clock(details, gps)
     with ExitStack() as stack:
         if emulate:
             emulator = Server(Cable(EmulatedUnit(UnitSettings(steady=True))), tcp=0)
             request = replace(request, port=stack.enter_context(emulator).port, instrument=None)
         meter = stack.enter_context(closing(open_meter(request)))
-        log = session_on(meter, details).extended(*clock_events * (meter.origin is Origin.SERIAL))
+        log = session_on(meter, details)
+        if offset_s is not None:
+            log = log.extended(*clock_check_events(log, meter.now(), offset_s, "GPS"))
         with writing() as logbook:
             session = FieldSession(logbook, log, meter.now)
             say(
@@ -109,16 +111,17 @@ def record_command(
                 _end(session)
 
 
-def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, list[Event]]:
+def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, float | None]:
+    """The details with the GPS's place, and the clock's offset in seconds if there is a GPS."""
     if gps is None:
         doubt = details.place and longitude_doubt(details.place, utc_now().astimezone())
         warn([doubt] if doubt else [])
-        return details, []
+        return details, None
     from rpmi.instruments.gps import read_fix
 
     fix = read_fix(gps)
     say(f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s.")
-    return placed(details, fix.place), [clock_setting(utc_now(), fix.clock_offset_s, "GPS")]
+    return placed(details, fix.place), fix.clock_offset_s
 
 
 def _print_observation(session: FieldSession, observation: Observation, as_lines: bool) -> None:

@@ -1,1 +1,1 @@
-"""The commands under "Results"."""
+"""The commands that give a session's results."""

@@ -12,13 +12,13 @@ from rpmi.cli.options import (
     session_option,
 )
 from rpmi.cli.output import as_json, printable, say, warn
-from rpmi.cli.sessions.overpasses import find_overpass
 from rpmi.core import RpmiError
 from rpmi.formats.cells.times import parse_time
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing, verdict
 from rpmi.reduction import parameter_set
+from rpmi.reduction.overpasses import find_overpass
 from rpmi.reduction.quality.verdict import Grade
 
 

@@ -1,1 +1,1 @@
-"""The commands under "Sessions"."""
+"""The commands that bring sessions in, list them and amend them."""

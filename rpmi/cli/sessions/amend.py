@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import click
 
-from rpmi.cli.access import amending, details_from, observation_with, reading, writing
+from rpmi.cli.access import amending, observation_with, reading, writing
 from rpmi.cli.options import (
     db_option,
     details_options,
@@ -18,12 +18,13 @@ from rpmi.cli.sessions import answering
 from rpmi.core import RpmiError
 from rpmi.formats.cells.durations import parse_duration
 from rpmi.procedure import taking_back
-from rpmi.procedure.places import remember_edited_site, session_move
+from rpmi.procedure.clock_policy import clock_correction
+from rpmi.procedure.places import details_from, settle_edit
+from rpmi.procedure.reasons import exclusion_event
 from rpmi.procedure.retyping import retyped
 from rpmi.records import Event, EventKind
 from rpmi.records.stamps import utc_now
 from rpmi.reduction import load_day
-from rpmi.reduction.day import wrong_longitude
 
 _reading_argument = click.argument("reading_id", type=int, metavar="READING")
 
@@ -63,12 +64,7 @@ def edit(instrument: str | None, session_id: int | None, **options: str | None) 
             details = details_from(logbook, given(options), log.details)
             logbook.add(log.session.id, [details.following(log.details)])
             said.append(f"Session {log.session.id} changed.")
-            warnings += session_move(log.details, details)
-            doubt = wrong_longitude(load_day(logbook, log.session.id))
-            if doubt:
-                warnings.append(doubt.text)
-            else:
-                warnings += remember_edited_site(logbook, log.details, details)
+            warnings += settle_edit(logbook, log.details, load_day(logbook, log.session.id))
     say(*said)
     warn(warnings)
 
@@ -128,12 +124,11 @@ def clock(
     """
     seconds = parse_duration(offset, "--offset")
     with amending(session_id) as (logbook, log):
-        uids = [None, *(observation.uid for observation in log.observations)]
-        start = 1 if first is None else uids.index(observation_with(log, first).uid)
-        until = None if last is None else observation_with(log, last).uid
-        if until and uids.index(until) < start:
-            raise RpmiError("--last was logged before --first.")
-        event = Event(utc_now(), EventKind.CLOCK_OFFSET, reason, seconds, uids[start - 1], until)
+        first_observation = None if first is None else observation_with(log, first)
+        last_observation = None if last is None else observation_with(log, last)
+        event = clock_correction(
+            log, utc_now(), seconds, reason, first_observation, last_observation
+        )
         logbook.add(log.session.id, [event])
     say(f"Session {log.session.id}: {seconds:+g} s is added to the logged times.")
 
@@ -150,7 +145,9 @@ def note(text: str, reading_id: int | None, session_id: int | None) -> None:
     Example:
       rpmi session note "Footprints on the panel" --reading 5
     """
-    _add_event(session_id, EventKind.NOTE, text, reading_id)
+    with amending(session_id) as (logbook, log):
+        subject = None if reading_id is None else observation_with(log, reading_id).uid
+        logbook.add(log.session.id, [Event(utc_now(), EventKind.NOTE, text, subject=subject)])
     say("Noted.")
 
 
@@ -167,14 +164,10 @@ def exclude(reading_id: int, reason: str, undo: bool, session_id: int | None) ->
     Example:
       rpmi session exclude 5 --reason "bird in the beam"
     """
-    _add_event(session_id, EventKind.RESTORED if undo else EventKind.EXCLUDED, reason, reading_id)
-    say(f"The observation with reading {reading_id} is {'used again' if undo else 'left out'}.")
-
-
-def _add_event(session_id: int | None, kind: EventKind, text: str, reading_id: int | None) -> None:
     with amending(session_id) as (logbook, log):
-        subject = None if reading_id is None else observation_with(log, reading_id).uid
-        logbook.add(log.session.id, [Event(utc_now(), kind, text, subject=subject)])
+        subject = observation_with(log, reading_id).uid
+        logbook.add(log.session.id, [exclusion_event(utc_now(), subject, reason, undo)])
+    say(f"The observation with reading {reading_id} is {'used again' if undo else 'left out'}.")
 
 
 @session_command.command()

@@ -8,8 +8,8 @@ from rpmi.cli.output import say
 from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.mending import confirmations, take_suggestion
+from rpmi.procedure.reasons import confirmation_events
 from rpmi.procedure.verdict import verdict
-from rpmi.records import Event, EventKind
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.quality.findings import Finding
 
@@ -73,9 +73,5 @@ def confirm(wanted: str, reason: str, session_id: int | None) -> None:
         subjects = [uid for found in _findings(session, wanted) for uid in confirmations(found)]
         if wanted.isdecimal():
             subjects = [observation_with(log, int(wanted)).uid]
-        events = [
-            Event(utc_now(), EventKind.ACCEPTED, reason, subject=subject)
-            for subject in dict.fromkeys(subjects)
-        ]
-        logbook.add(log.session.id, events)
+        logbook.add(log.session.id, confirmation_events(utc_now(), subjects, reason))
     say("Confirmed. Its readings are used again, and keep their flags.")

@@ -1,19 +1,14 @@
 """A session's passes."""
 
-from collections.abc import Sequence
-
 import click
 
 from rpmi.cli.access import amending, day_of
 from rpmi.cli.options import db_option, given, listing_options, session_option
 from rpmi.cli.output import print_listing, say
-from rpmi.core import RpmiError
-from rpmi.formats.cells.overpasses import parse_overpass
-from rpmi.formats.cells.text import same_name
 from rpmi.procedure.overpass_cues import pass_label
-from rpmi.records import Overpass
 from rpmi.records.stamps import iso
 from rpmi.reduction import load_day
+from rpmi.reduction.overpasses import find_overpass, typed_overpass
 
 
 @click.group("overpass")
@@ -27,14 +22,6 @@ def overpass_command() -> None:
     """
 
 
-def find_overpass(overpasses: Sequence[Overpass], wanted: str) -> Overpass:
-    numbered = [one for number, one in enumerate(overpasses, start=1) if str(number) == wanted]
-    found = numbered or [one for one in overpasses if same_name(one.name, wanted)]
-    if len(found) != 1:
-        raise RpmiError(f"{len(found)} passes are called {wanted!r}. See: rpmi overpass list")
-    return found[0]
-
-
 @overpass_command.command()
 @click.argument("time")
 @click.option("--name", metavar="NAME")
@@ -45,14 +32,15 @@ def find_overpass(overpasses: Sequence[Overpass], wanted: str) -> Overpass:
 @session_option
 @db_option
 def add(session_id: int | None, **options: str | None) -> None:
-    """Add a pass. TIME needs its zone; without a date it is on the session's day.
+    """Add a pass in daylight. TIME needs its zone; without a date it is on the session's day.
 
     \b
     Example:
       rpmi overpass add 10:05Z --name survey --platform aircraft --altitude-m 3000
     """
     with amending(session_id) as (logbook, log):
-        overpass = parse_overpass(given(options), log.session.started, None)
+        day = load_day(logbook, log.session.id)
+        overpass = typed_overpass(day, given(options), log.session.started, None)
         logbook.add(log.session.id, [overpass])
     say(f"{pass_label(overpass)} on {overpass.time:%Y-%m-%d} is in session {log.session.id}.")
 

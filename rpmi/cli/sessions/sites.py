@@ -2,11 +2,11 @@
 
 import click
 
-from rpmi.cli.access import details_from, reading, writing
+from rpmi.cli.access import reading, writing
 from rpmi.cli.options import db_option, details_options, given, listing_options
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
-from rpmi.procedure.places import SITE_FIELDS, save_site, site_of
+from rpmi.procedure.places import SITE_FIELDS, details_from, save_site, site_of
 from rpmi.records import Details
 
 

@@ -7,6 +7,7 @@ from textual.app import App
 
 from rpmi.core import RpmiError
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.reasons import exclusion_event
 from rpmi.procedure.retyping import retyped
 from rpmi.records import EventKind, FieldSpectrum, Observation
 from rpmi.tui.dialogs import Field, ask_text, fill
@@ -43,8 +44,7 @@ async def exclude(app: App[Any], session: FieldSession, selected: Selected) -> s
     undo = subject in session.review.day.excluded
     title = f"{'Use again' if undo else 'Leave out'}: {name}"
     reason = await ask_text(app, title, "It stays in the logbook.", Field("reason", "Reason"))
-    kind = EventKind.RESTORED if undo else EventKind.EXCLUDED
-    if reason and session.event(kind, reason, subject):
+    if reason and session.record(exclusion_event(session.now(), subject, reason, undo)):
         return f"{name} is {'used again' if undo else 'left out'}."
     return None
 

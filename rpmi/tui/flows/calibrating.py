@@ -3,21 +3,20 @@
 import asyncio
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from textual.app import App
 
-from rpmi.formats.panel_file import parse_reflectance, read_panel_file
+from rpmi.formats.panel_file import PanelValues, parse_reflectance, read_panel_file
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import Calibrated, Calibration
-from rpmi.reduction.calibration.calibrate import calibrate_on_sun, calibrate_panel
+from rpmi.reduction.calibration.calibrate import Derived, calibrate_on_sun, calibrate_panel
 from rpmi.reduction.calibration.drift import changes
 from rpmi.reduction.calibration.in_force import age_warning
 from rpmi.reduction.day import Day, load_day
+from rpmi.reduction.given_calibrations import TYPED, given_panel
 from rpmi.reduction.panel_transfer import panel_calibration, panel_names
-from rpmi.reduction.quality.calibration_checks import panel_findings
 from rpmi.reduction.quality.findings import Finding, Severity
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, fill, tell
 from rpmi.tui.flows.starting import session_line
@@ -114,34 +113,37 @@ async def give_panel_reflectance(app: App[Any], session: FieldSession, name: str
         Choice("Read its certificate from a file", "file", "f"),
     ]
     how = await choose(app, f"Panel {name}", text, choices)
-    blank = Calibration(
-        of=Calibrated.PANEL, name=name, date=day.date if known else None, emulated=day.emulated
-    )
-    calibration: Calibration | None = None
-    findings: Sequence[Finding] = ()
-    warnings: list[str] = []
+    derived = None
     if how == "measure":
         derived = await asyncio.to_thread(calibrate_panel, day, name)
-        calibration, findings = derived.calibration, derived.findings
     elif how == "type":
-        fields = [Field(band, f"Band {band}") for band in day.profile.band_names]
-
-        def parse(texts: dict[str, str]) -> Calibration:
-            values = {band: parse_reflectance(text, f"Band {band}") for band, text in texts.items()}
-            return replace(blank, by_band=values, source="typed")
-
-        calibration = await fill(
-            app, f"Panel {name}", "Fractions, or with a % sign.", fields, parse
-        )
+        derived = await _type_panel(app, day, name)
     elif how == "file":
-        hint = "Two columns: wavelength and reflectance."
-        if typed := await ask_text(app, f"Panel {name}", hint, Field("file", "File")):
-            path = Path(typed).expanduser()
-            calibration = replace(blank, source=path.name, **vars(read_panel_file(path, warnings)))
-    if calibration is None:
+        derived = await _read_panel(app, day, name)
+    if derived is None:
         return None
-    if not await _is_still_wanted(app, findings or panel_findings(calibration)):
+    if not await _is_still_wanted(app, derived.findings):
         return f"Panel {name} is not changed. Press k to try again."
-    session.add_calibration(calibration)
-    done = f"Panel {name}: {_values(calibration) or 'its certificate is read'}."
-    return " ".join([done, *warnings])
+    session.add_calibration(derived.calibration)
+    done = f"Panel {name}: {_values(derived.calibration) or 'its certificate is read'}."
+    return " ".join([done, *derived.warnings])
+
+
+async def _type_panel(app: App[Any], day: Day, name: str) -> Derived | None:
+    def parse(texts: dict[str, str]) -> Derived:
+        by_band = {band: parse_reflectance(text, f"Band {band}") for band, text in texts.items()}
+        return given_panel(name, PanelValues(by_band), TYPED, during=day)
+
+    fields = [Field(band, f"Band {band}") for band in day.profile.band_names]
+    return await fill(app, f"Panel {name}", "Fractions, or with a % sign.", fields, parse)
+
+
+async def _read_panel(app: App[Any], day: Day, name: str) -> Derived | None:
+    hint = "Two columns: wavelength and reflectance."
+    typed = await ask_text(app, f"Panel {name}", hint, Field("file", "File"))
+    if not typed:
+        return None
+    path = Path(typed).expanduser()
+    warnings: list[str] = []
+    values = read_panel_file(path, warnings)
+    return given_panel(name, values, path.name, during=day, warnings=warnings)

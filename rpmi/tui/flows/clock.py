@@ -1,21 +1,22 @@
 """Confirming and correcting the clock."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from textual.app import App
 
-from rpmi.core import RpmiError
 from rpmi.formats.cells.durations import parse_duration
-from rpmi.formats.cells.times import parse_time, read_written
+from rpmi.procedure.clock_policy import (
+    clock_check_events,
+    clock_correction,
+    offset_from_true_time,
+    runs_on_practice_clock,
+)
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.starting import clock_setting
-from rpmi.records import Event, EventKind, Origin
+from rpmi.records import Event
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.clock import current_offset
 from rpmi.tui.dialogs import Field, fill
-
-_NEEDS_ZONE_ABOVE_S = 30 * 60
 
 
 async def confirm_clock(app: App[Any], offset_s: float, why: str = "") -> float | None:
@@ -36,16 +37,7 @@ async def confirm_clock(app: App[Any], offset_s: float, why: str = "") -> float 
     def parse(texts: dict[str, str]) -> float:
         if not texts["time"]:
             return offset_s
-        now = utc_now()
-        offset = (parse_time(texts["time"], true_now(), UTC) - now).total_seconds()
-        if (
-            abs(offset - offset_s) > _NEEDS_ZONE_ABOVE_S
-            and read_written(texts["time"]).zone is None
-        ):
-            raise RpmiError(
-                "That is far from the laptop's time. Add Z for UTC, or your offset: -05:00"
-            )
-        return offset
+        return offset_from_true_time(texts["time"], utc_now(), offset_s)
 
     field = Field("time", "True time, UTC", example="empty if the clock is right")
     while True:
@@ -55,22 +47,16 @@ async def confirm_clock(app: App[Any], offset_s: float, why: str = "") -> float 
         offset_s, why = answer, f"Corrected by {answer:+.0f} s. "
 
 
-def clock_events(session: FieldSession, offset_s: float, how: str) -> list[Event]:
-    """A new offset reaches back to the last jump of the clock or break in the session."""
-    events = [Event(session.now(), EventKind.CLOCK_CONFIRMED, how)]
-    if abs(offset_s - current_offset(session.log)) >= 1:
-        breaks = session.log.events(EventKind.CLOCK_JUMP, EventKind.RESUMED)
-        events.append(
-            clock_setting(session.now(), offset_s, how, breaks[-1].subject if breaks else None)
-        )
-    return events
+def record_check(session: FieldSession, offset_s: float, how: str) -> bool:
+    """Log that the clock was checked and needs `offset_s`. False if that could not be saved."""
+    return session.record(*clock_check_events(session.log, session.now(), offset_s, how))
 
 
 async def check_clock(app: App[Any], session: FieldSession, why: str = "") -> str | None:
-    if session.log.session.origin is Origin.EMULATED:
+    if runs_on_practice_clock(session.log):
         return "This session runs on the practice clock. Press f to run it forward."
     offset = await confirm_clock(app, current_offset(session.log), why)
-    if offset is None or not session.record(*clock_events(session, offset, "checked by hand")):
+    if offset is None or not record_check(session, offset, "checked by hand"):
         return None
     return f"The clock is confirmed, with an offset of {offset:+.0f} s."
 
@@ -79,11 +65,8 @@ async def offset_clock(app: App[Any], session: FieldSession) -> str | None:
     """For a session that is over."""
 
     def parse(texts: dict[str, str]) -> Event:
-        if not texts["reason"]:
-            raise RpmiError("Give a reason.")
-        return clock_setting(
-            session.now(), parse_duration(texts["offset"], "Offset"), texts["reason"]
-        )
+        offset_s = parse_duration(texts["offset"], "Offset")
+        return clock_correction(session.log, session.now(), offset_s, texts["reason"])
 
     fields = [
         Field("offset", "True less logged time", example="like 90, -2m or 1h"),

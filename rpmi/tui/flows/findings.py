@@ -7,7 +7,8 @@ from textual.app import App
 
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.mending import confirmations, correction_text, take_suggestion
-from rpmi.records import Event, EventKind, Observation
+from rpmi.procedure.reasons import confirmation_events
+from rpmi.records import Observation
 from rpmi.reduction.quality.findings import CANNOT_BE_CONFIRMED, Finding
 from rpmi.reduction.quality.verdict import named_text
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose
@@ -71,6 +72,4 @@ async def _confirm(app: App[Any], session: FieldSession, subjects: list[str]) ->
     reason = await ask_text(app, "Go on past the warning", hint, Field("reason", "Reason"))
     if reason is None:
         return False
-    return session.record(
-        *(Event(session.now(), EventKind.ACCEPTED, reason, subject=subject) for subject in subjects)
-    )
+    return session.record(*confirmation_events(session.now(), subjects, reason))

@@ -6,17 +6,18 @@ from typing import Any
 
 from textual.app import App
 
+from rpmi.procedure.clock_policy import runs_on_practice_clock
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.places import is_another_site
 from rpmi.procedure.starting import placed
-from rpmi.records import Origin
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose
-from rpmi.tui.flows.clock import clock_events
+from rpmi.tui.flows.clock import record_check
 
 
 async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> str | None:
     from rpmi.instruments.gps import read_fix
 
-    if session.log.session.origin is Origin.EMULATED:
+    if runs_on_practice_clock(session.log):
         return "A practice session has the emulator's place and clock."
     field = Field("port", "The GPS's port", example="like COM4 or /dev/ttyACM0")
     port = port or await ask_text(app, "GPS", "Place and time are taken from it.", field)
@@ -24,10 +25,7 @@ async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> st
         return None
     fix = await asyncio.to_thread(read_fix, port)
     old = session.log.details.place
-    if (
-        old
-        and abs(old.latitude - fix.place.latitude) + abs(old.longitude - fix.place.longitude) > 0.05
-    ):
+    if old and is_another_site(old, fix.place):
         text = (
             f"The session is at {old}, but the GPS says {fix.place}. All its readings would move."
         )
@@ -38,6 +36,6 @@ async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> st
         if not await choose(app, "The places differ", text, choices, alert=True):
             fix = replace(fix, place=old)
     moves = session.change_details(placed(session.log.details, fix.place))
-    session.record(*clock_events(session, fix.clock_offset_s, "GPS"))
+    record_check(session, fix.clock_offset_s, "GPS")
     found = f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s."
     return " ".join([found, *moves])

@@ -6,13 +6,12 @@ from typing import Any
 
 from textual.app import App
 
-from rpmi.core import RpmiError
 from rpmi.formats.cells.durations import parse_duration
-from rpmi.formats.cells.overpasses import parse_overpass
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overpass_cues import pass_label
 from rpmi.records import Overpass
 from rpmi.records.stamps import iso
+from rpmi.reduction.overpasses import typed_overpass
 from rpmi.tui.dialogs import Choice, Field, choose, fill
 
 
@@ -62,11 +61,8 @@ async def _edit(
         near = session.true_now() if live else session.log.session.started
         if live and texts["time"].startswith("+"):
             texts["time"] = iso(near + timedelta(seconds=parse_duration(texts["time"], "Time")))
-        new = replace(parse_overpass(texts, near, UTC), replaces=old.uid if old else None)
-        if session.review.day.sun_zenith_deg(new.time.timestamp()) >= 90:
-            raise RpmiError(
-                f"The sun is down at {new.time:%H:%M} UTC. For local time, add the offset."
-            )
+        typed = typed_overpass(session.review.day, texts, near, UTC)
+        new = replace(typed, replaces=old.uid if old else None)
         if old and texts["time"] == fields[0].value:  # a marked time still follows the clock
             raw = next(one for one in session.log.overpasses if one.uid == old.uid)
             return replace(new, time=raw.time, marked=raw.marked)

@@ -1,5 +1,6 @@
 """The site and its weather."""
 
+import asyncio
 from typing import Any
 
 from textual.app import App
@@ -7,7 +8,7 @@ from textual.app import App
 from rpmi.formats.cells.details import parse_details
 from rpmi.logbook import Logbook
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.places import longitude_doubt, moved_to
+from rpmi.procedure.places import longitude_doubt, moved_to, settle_edit
 from rpmi.records import Details, Origin
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Choice, Field, choose, fill
@@ -66,5 +67,9 @@ async def edit_details(app: App[Any], session: FieldSession, live: bool) -> str 
     details = await ask_details(app, session.log.details, live and real)
     if details is None or details == session.log.details:
         return None
-    moves = session.change_details(details)
-    return " ".join(["The details are changed.", *moves])
+    old = session.log.details
+    if not session.record(details.following(old)):
+        return None
+    review = session.review
+    await asyncio.to_thread(review.work_out)  # The judge may doubt the new place, and is slow.
+    return " ".join(["The details are changed.", *settle_edit(session.logbook, old, review.day)])

@@ -1,6 +1,5 @@
 """From the first screen to a session with its instrument."""
 
-from datetime import timedelta
 from typing import Any
 
 from textual.app import App
@@ -10,15 +9,19 @@ from rpmi.instruments.emulator.unit import UnitSettings
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.starting import interrupted_session, session_on
+from rpmi.procedure.starting import (
+    interrupted_session,
+    is_worth_resuming,
+    practice_time_to_resume,
+    require_resumable,
+    session_on,
+)
 from rpmi.records import Event, EventKind, Origin, Session, SessionLog
 from rpmi.records.stamps import utc_now
 from rpmi.tui.dialogs import Choice, Field, ask_text, choose, tell
 from rpmi.tui.flows import clock, gps, site
 from rpmi.tui.instrument import Instrument
 from rpmi.tui.launch import Launch, Source
-
-_RECENT_S = 24 * 3600
 
 
 def session_line(summary: SessionSummary) -> str:
@@ -62,9 +65,7 @@ async def _offer_to_resume(app: App[Any], logbook: Logbook, launch: Launch) -> i
     last = interrupted_session(logbook)
     if last is None or launch.source is Source.EMULATOR or not launch.offer_resume:
         return None
-    practice = last.session.origin is Origin.EMULATED
-    recent = abs((utc_now() - last.session.started).total_seconds()) < _RECENT_S
-    if not (launch.source is Source.PORT if practice else recent):
+    if not is_worth_resuming(last.session, utc_now(), on_a_port=launch.source is Source.PORT):
         return None
     choices = [Choice("Go on with it", last.session.id, "r"), Choice("Start a new session", 0, "n")]
     return await choose(app, "A session was interrupted", session_line(last), choices)
@@ -117,7 +118,7 @@ async def _set_up(app: App[Any], session: FieldSession, launch: Launch) -> bool:
         return False
     for move in session.change_details(details):
         app.notify(move, severity="warning", markup=False)
-    session.record(*clock.clock_events(session, offset, "checked by hand"))
+    clock.record_check(session, offset, "checked by hand")
     return True
 
 
@@ -137,10 +138,7 @@ async def _resume(
     app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
 ) -> FieldSession | None:
     origin = log.session.origin
-    if origin.is_file or (
-        origin is Origin.EMULATED and log.session.logged_instrument not in BUILT_IN
-    ):
-        raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
+    require_resumable(log.session)
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
         settings = UnitSettings(
             log.session.logged_instrument,
@@ -155,8 +153,8 @@ async def _resume(
             return None
     instrument.by_eye |= by_eye
     if (meter := instrument.meter) and meter.origin is Origin.EMULATED:
-        times = [log.session.started, *(o.time + timedelta(minutes=1) for o in log.observations)]
-        await instrument.on_cable(lambda: meter.set_practice_clock(max(*times, meter.now())))
+        practice_time = practice_time_to_resume(log, meter.now())
+        await instrument.on_cable(lambda: meter.set_practice_clock(practice_time))
     session = FieldSession(logbook, log, instrument.now)
     last = log.observations[-1].uid if log.observations else None
     session.record(Event(session.now(), EventKind.RESUMED, subject=last))
