@@ -16,19 +16,23 @@ from rpmi.reduction.session_choice import session_at
 
 
 def logbook_path() -> Path:
+    """The path from --db, or else the default one."""
     path: Path = click.get_current_context().meta.get("db") or default_path()
     return path.expanduser()
 
 
 def reading() -> Logbook:
+    """The logbook, opened so that nothing is changed or created."""
     return Logbook(logbook_path(), read_only=True)
 
 
 def writing() -> Logbook:
+    """The logbook, opened for writing, and created if there is none."""
     return Logbook(logbook_path())
 
 
 def day_of(session_id: int | None, newest_calibration: bool = False) -> Day:
+    """The session with that id, or by default the one added last, ready for reduction."""
     with reading() as logbook:
         return load_day(logbook, session_id, newest_calibration=newest_calibration)
 
@@ -45,6 +49,7 @@ def day_at(time: datetime | None, session_id: int | None, newest_calibration: bo
 
 @contextmanager
 def amending(session_id: int | None) -> Iterator[tuple[Logbook, SessionLog]]:
+    """The logbook and a session of it, in a transaction that an error undoes."""
     with reading() as logbook:  # so that a wrong path does not leave an empty logbook behind
         session = logbook.session(session_id)
     with writing() as logbook, logbook.transaction():
@@ -52,6 +57,7 @@ def amending(session_id: int | None) -> Iterator[tuple[Logbook, SessionLog]]:
 
 
 def observation_with(log: SessionLog, reading_id: int) -> Observation:
+    """The observation that holds the reading with that id. Raises `RpmiError` if none does."""
     for observation in log.observations:
         if any(reading.id == reading_id for reading in observation.readings):
             return observation

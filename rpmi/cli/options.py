@@ -47,6 +47,7 @@ newest_option = click.option(
 
 
 def output_option(metavar: str) -> Callable[[Decorated], Decorated]:
+    """The required option -o, shown in the help with `metavar`."""
     return click.option(
         "-o", "--output", type=FILE, required=True, metavar=metavar, help="The file to write."
     )
@@ -108,16 +109,19 @@ def details_options(*keys: str) -> Callable[[Decorated], Decorated]:
 
 
 def given(options: Mapping[str, str | None]) -> dict[str, str]:
+    """The options that were given, without those left at None."""
     return {key: text for key, text in options.items() if text is not None}
 
 
 def style_options(command: Decorated) -> Decorated:
+    """Add --csv and --json, which reach the command as `style`."""
     for style, text in (("csv", "Print CSV."), ("json", "Print one JSON array.")):
         command = click.option(f"--{style}", "style", flag_value=style, help=text)(command)
     return command
 
 
 def listing_options(command: Decorated) -> Decorated:
+    """Add --csv, --json and --db."""
     return db_option(style_options(command))
 
 

@@ -27,15 +27,18 @@ def printable(text: str, keep: str = "") -> str:
 
 
 def say(*messages: str) -> None:
+    """Print each message as a line on standard error."""
     for message in messages:
         click.echo(printable(message), err=True)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning as a line on standard error."""
     say(*(f"Warning: {warning}" for warning in warnings))
 
 
 def as_json(entry: Listed) -> str:
+    """The entry as one line of JSON, with null for a number that is not finite."""
     return json.dumps({key: _tidy(value) for key, value in entry.items()})
 
 
@@ -60,6 +63,7 @@ def print_listing(
 
 
 def print_facts(facts: Listed, as_object: bool) -> None:
+    """Print a line for each fact that has a value, or with `as_object` one JSON object."""
     width = max(map(len, facts))
     lines = (f"{key:{width}}  {text}" for key in facts if (text := printable(_text(facts[key], 7))))
     click.echo(as_json(facts) if as_object else "\n".join(lines))

@@ -28,6 +28,8 @@ BurstReader = Callable[[Commands, Switches], Burst]
 
 @dataclass(frozen=True)
 class ZeroVerdict:
+    """Whether the converter stops at zero, and a clause that says how that is known."""
+
     clipped: bool
     evidence: str
 

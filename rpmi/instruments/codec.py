@@ -16,6 +16,8 @@ _LINE = re.compile(rb"([<>])(\d{1,3}) (\d{1,5})((?: [!-)+-;=?-~]+)+)\*([0-9A-Fa-
 
 @dataclass(frozen=True)
 class Frame:
+    """A request or a reply, without its CRC."""
+
     marker: str
     sequence: int
     words: tuple[str, ...]
@@ -33,6 +35,7 @@ def _crc(body: bytes) -> int:
 
 
 def encode(frame: Frame) -> bytes:
+    """The frame as a line, with its CRC and ending. Raises `ValueError` if it is not legal."""
     body = f"{frame.marker}{frame.version} {frame.sequence} {' '.join(frame.words)}".encode()
     line = b"%s*%04X" % (body, _crc(body))
     if decode(line) != frame:

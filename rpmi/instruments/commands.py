@@ -20,6 +20,8 @@ class RestartedError(NotTakenError):
 
 @dataclass(frozen=True)
 class Switches:
+    """The band switch (0 is dark), the range by its name, and the mode, IRR or RAD."""
+
     band: int
     range: str
     mode: str
@@ -27,17 +29,22 @@ class Switches:
 
 @dataclass(frozen=True)
 class Sample:
+    """One conversion. `deflection` is a share of full scale."""
+
     deflection: float
     over_range: bool
 
 
 class Commands:
+    """Sends the commands over one link, and moves a switch only when it must."""
+
     def __init__(self, link: Link) -> None:
         self.link = link
         self.has_read_below_zero = False
         self._switches: Switches | None = None
 
     def identify(self) -> Identity:
+        """Ask the unit which it is, and what bands and ranges it has."""
         reply = self.link.ask("ID")
         if not {"unit", "serial"} <= reply.keys() or reply.get("lowest") not in RANGES:
             raise NotTakenError(f"{self.link.name}: its reply to ID lacks unit, serial or lowest.")
@@ -50,9 +57,11 @@ class Commands:
         )
 
     def battery(self) -> float:
+        """The needle in the battery test, from 0 to 1."""
         return _number(self.link.ask("BATT"), "level")
 
     def announce(self, aim: Aim) -> None:
+        """Tell the unit what it is about to be pointed at."""
         words = ["NEXT", aim.kind.value]
         if aim.target:
             words.append("target=" + quote(aim.target, safe="", errors="replace")[:_LONGEST_TARGET])
@@ -64,12 +73,15 @@ class Commands:
         self.link.ask(*words)
 
     def read(self, switches: Switches) -> Sample:
+        """One sample of the light, with the switches set so."""
         return self._sample("READ", switches)
 
     def zero(self, switches: Switches) -> Sample:
+        """One sample in the dark, with the switches set so."""
         return self._sample("ZERO", switches)
 
     def sun_elevation(self) -> float:
+        """The sun's elevation in degrees. Raises `CannotSenseError` without a sun sensor."""
         try:
             return _number(self.link.ask("SUN"), "elevation")
         except RefusedError as error:

@@ -20,6 +20,8 @@ _WILDCARDS = {
 
 @dataclass(frozen=True)
 class Outcome:
+    """How one transcript went. `failure` is None if the unit passed it."""
+
     transcript: str
     exchanges: int
     failure: str | None
@@ -33,11 +35,13 @@ def transcripts() -> list[Path]:
 
 
 def check_port(port: str, patience: Patience | None = None) -> Iterator[Outcome]:
+    """Open `port`, and yield the outcome of each transcript on it."""
     with booted_link(port, patience) as link:
         yield from play_transcripts(link)
 
 
 def play_transcripts(link: Link) -> Iterator[Outcome]:
+    """Yield the outcome of each transcript on an open link."""
     list(link.replies())  # a unit that was booting may yet answer the greetings it missed
     for path in transcripts():
         yield _play(link, path)
@@ -45,6 +49,7 @@ def play_transcripts(link: Link) -> Iterator[Outcome]:
 
 @contextmanager
 def booted_link(port: str, patience: Patience | None = None) -> Iterator[Link]:
+    """An open link to the unit on `port`, once that has answered."""
     with closing(Link(port, patience or Patience(), Traffic(None), threading.Event())) as link:
         link.ask("ID")  # waits for the unit to boot
         yield link

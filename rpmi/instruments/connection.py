@@ -69,6 +69,7 @@ class Connection:
             raise self._not_ours(self.port_name, found)
 
     def lose(self, cause: LinkError) -> None:
+        """Drop the link because of `cause`, so that the next call searches for the unit."""
         if self._commands is not None:
             self._commands.link.close()
             self._commands = None
@@ -78,6 +79,7 @@ class Connection:
                 self.report(LinkReport(LinkChange.LOST, f"Link lost. {cause}"))
 
     def close(self) -> None:
+        """Close the port and the record of the traffic."""
         if self._commands is not None:
             self._commands.link.close()
             self._commands = None

@@ -83,6 +83,7 @@ class Link:
         traffic.write("open", name)
 
     def close(self) -> None:
+        """Close the port, even if its device has vanished."""
         with suppress(LinkError), port_errors(self.name):
             self._port.close()
 
@@ -103,6 +104,7 @@ class Link:
         self._stopping.wait(seconds)
 
     def send(self, data: bytes) -> None:
+        """Write raw bytes to the port, once."""
         self._traffic.write("send", data)
         with port_errors(self.name):
             self._port.write(data)

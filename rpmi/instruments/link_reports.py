@@ -6,6 +6,8 @@ from enum import Enum, auto
 
 
 class LinkChange(Enum):
+    """What has happened to the link."""
+
     LOST = auto()
     RESTORED = auto()
     POOR = auto()

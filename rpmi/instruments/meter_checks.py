@@ -18,6 +18,8 @@ _NEEDS_LIGHT = "it cannot be judged in this light; aim at a steady lamp or a sha
 
 @dataclass(frozen=True)
 class MeterCheck:
+    """Whether the unit has one fault, and a clause that says how that is known."""
+
     fault: MeterFault
     found: bool | None
     """None if the replies cannot tell."""

@@ -12,7 +12,7 @@ _LONGEST = 2_000_000  # bytes; a full buffer is a tenth of it
 
 
 def download(name: str, baud: int) -> bytes:
-    """All that the unit prints, also if it stops part way."""
+    """All that the unit on the port `name` prints at `baud`, also if it stops part way."""
     with open_port(name, baud) as port:
         captured = _ask(port, _MENU, b"calibration constants", _PAUSE_S * 3)
         if b"MICROTOPS" not in captured:

@@ -1,5 +1,6 @@
 """Finding and opening serial ports."""
 
+import errno
 import fnmatch
 import glob
 import os
@@ -84,12 +85,13 @@ def port_errors(name: str) -> Iterator[None]:
     except Exception as error:
         number = getattr(error.__context__, "errno", None) or getattr(error, "errno", None)
         cause = os.strerror(number) if isinstance(number, int) and number > 0 else str(error)
-        if "lock" in str(error):
+        if number == errno.EWOULDBLOCK:  # pyserial could not lock the port
             cause = "another program is using it"
         raise LinkError(f"{name}: {cause}.") from error
 
 
 def open_port(name: str, baud: int) -> serial.Serial:
+    """The open port, for this program alone. Raises `LinkError` if it cannot be opened."""
     # pyserial refuses a write timeout on rfc2217://, whose socket has one of its own.
     write_timeout = None if name.lower().startswith("rfc2217://") else _WRITE_TIMEOUT_S
     with port_errors(name):

@@ -2,8 +2,8 @@
 
 from rpmi.records import Band, Profile
 
-SKY_FACTOR = 1.11
-TOP_RANGE = 300.0
+SKY_FACTOR = 1.11  # multiplies H_sky on every RPMI; Rogers 1973, step 31
+TOP_RANGE = 300.0  # the range switch's highest position, in the meter's own units
 
 # Name, centre and width in nm, and Table 1's H0 as an RPMI reads it, in W/m².
 _BANDS = (
@@ -12,6 +12,7 @@ _BANDS = (
     ("6", 750.0, 100.0, 123.3),
     ("7", 950.0, 300.0, 251.7),
 )
+# By unit and band: K1 turns an indication into W/m²/sr, and K2 turns it into W/m².
 _K1_AND_K2 = {
     "100": ((1010.0, 798.0, 796.0, 2355.0), (12.43, 10.72, 10.71, 32.3)),
     "101": ((902.0, 788.0, 794.0, 2331.0), (11.81, 10.43, 10.46, 31.05)),

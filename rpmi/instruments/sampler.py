@@ -12,7 +12,7 @@ from rpmi.records import MeterFault
 
 # These are our judgement.
 _BLUNTEST_CHECK = 0.015  # of the reading; a check with a wider tolerance clears no amplifier
-_PASSES_AFTER_A_LAG = 4  # so that a slow amplifier is not cleared by one lucky reading
+_CLEAN_CHECKS_AFTER_A_LAG = 4  # so that a slow amplifier is not cleared by one lucky reading
 _SUSPICIOUS_CREEP = 0.005  # of full scale, within the samples of one reading
 _SAME_CLIMB = 0.25  # of its height; two climbs that start and end this close are alike
 
@@ -28,7 +28,7 @@ class Sampler:
         self._ranges = ranges
         self._now = now
         self._lowest_prompt_range = float("inf")
-        self._passes_owed = 0
+        self._clean_checks_owed = 0
         self._last_range = ""
         self._is_untried = True
         self._has_long_tail = False
@@ -62,12 +62,12 @@ class Sampler:
         agrees = abs(quick.net - settled) <= light.last.tolerance
         if not (agrees and dark.was_prompt and light.was_prompt):
             self._lowest_prompt_range = float("inf")
-            self._passes_owed = _PASSES_AFTER_A_LAG
+            self._clean_checks_owed = _CLEAN_CHECKS_AFTER_A_LAG
         elif light.last.tolerance <= _BLUNTEST_CHECK * settled:
-            # Some amplifiers lag only behind the range switch, so the last pass must follow it.
-            if range_moved or self._passes_owed > 1:
-                self._passes_owed = max(0, self._passes_owed - 1)
-            if not self._passes_owed:
+            # Some amplifiers lag only behind the range switch, so the last check must follow it.
+            if range_moved or self._clean_checks_owed > 1:
+                self._clean_checks_owed = max(0, self._clean_checks_owed - 1)
+            if not self._clean_checks_owed:
                 self._lowest_prompt_range = min(self._lowest_prompt_range, float(switches.range))
                 self._is_untried = self._has_long_tail = False
                 return quick
@@ -107,7 +107,7 @@ class Sampler:
 
     def _holds_still(self, commands: Commands, quick: Take) -> bool:
         """Without noise any lag shows in the last digit, so one short wait serves all ranges."""
-        if self._passes_owed or not quick.is_noiseless:
+        if self._clean_checks_owed or not quick.is_noiseless:
             self._has_held_still = False
         elif not self._has_held_still and quick.net >= FAINTEST_USEFUL_NEEDLE:
             commands.link.pause(commands.link.patience.settle_s)

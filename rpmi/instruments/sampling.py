@@ -8,7 +8,7 @@ from datetime import datetime
 from rpmi.instruments.commands import Commands, Sample, Switches
 from rpmi.records import MeterFault, Reading
 
-SAMPLES = 5
+SAMPLES = 5  # our judgement: enough to show scatter, and quick enough to hold an aim
 _MID_SCALE = (0.25, 0.9)  # wider than a step of the range switch, so ranging cannot hunt
 
 
@@ -46,6 +46,7 @@ class Take:
         return len(set(self.needles)) == 1 and self.zero_before == self.zero_after == 0
 
     def as_reading(self, band: str) -> Reading:
+        """The reading of the band with that name, in the meter's own units."""
         scale = float(self.switches.range)
         return Reading(
             band=band,
@@ -70,13 +71,16 @@ def better_range(sample: Sample, current: str, ranges: Sequence[str]) -> str:
         return current
     # A needle near zero says little, so go down no more than four steps at once.
     within_reach = ranges[max(0, position - 4) :]
-    fitting = (r for r in within_reach if needle * float(current) <= _MID_SCALE[1] * float(r))
-    return next(fitting, ranges[-1])
+    for candidate in within_reach:
+        if needle * float(current) <= _MID_SCALE[1] * float(candidate):
+            return candidate
+    return ranges[-1]
 
 
 def find_range(
     commands: Commands, switches: Switches, ranges: Sequence[str]
 ) -> tuple[Switches, Sample]:
+    """As `search_ranges`, with a single quick sample for each look."""
     return search_ranges(commands.read, switches, ranges)
 
 

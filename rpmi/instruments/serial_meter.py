@@ -20,7 +20,7 @@ from rpmi.records.stamps import utc_now
 
 _T = TypeVar("_T")
 _RETRY_PAUSE_S = 0.2
-_MOST_RESTARTS = 20
+_MOST_RESTARTS = 20  # our judgement: so many in one reading are no accident
 
 
 class SerialMeter(CabledMeter):
@@ -86,7 +86,7 @@ class SerialMeter(CabledMeter):
 
     def zero(self) -> float:
         switches = Switches(1, self.identity.ranges[0], "IRR")
-        return self._persist(self._of_our_unit(lambda c: c.zero(switches))).deflection
+        return self._persist(self._of_our_unit(lambda commands: commands.zero(switches))).deflection
 
     def observe(self, aim: Aim) -> Observation:
         return self._persist(self._of_our_unit(lambda commands: self._observe(commands, aim)))
@@ -114,7 +114,8 @@ class SerialMeter(CabledMeter):
             elevation = commands.sun_elevation()
             return Observation(self.now(), aim, self.origin, sun_elevation_deg=elevation)
         positions = range(1, len(self.profile.bands) + 1)
-        takes = self._sampler.take_all(commands, [self._switches(aim, p) for p in positions])
+        switches = [self._switches(aim, position) for position in positions]
+        takes = self._sampler.take_all(commands, switches)
         readings = []
         for band, take in zip(self.profile.bands, takes, strict=True):
             self._last_ranges[aim, take.switches.band] = take.switches.range

@@ -71,10 +71,12 @@ class Watch:
 
 
 def darkened(switches: Switches) -> Switches:
+    """The same range and mode, with the band switch in its dark position."""
     return replace(switches, band=DARK_BAND)
 
 
 def read_burst(commands: Commands, switches: Switches) -> Burst:
+    """Set the switches, and sample at once."""
     return Burst(tuple(commands.read(switches) for _ in range(SAMPLES)))
 
 

@@ -19,6 +19,7 @@ class Traffic:
         self._file: BinaryIO | None = None
 
     def write(self, direction: str, data: bytes | str) -> None:
+        """Add a line with the time, a word such as `send` or `recv`, and the data."""
         if self._path is None:
             return
         with suppress(OSError):
@@ -30,6 +31,7 @@ class Traffic:
                 self._path.replace(self._path.with_name(self._path.name + ".1"))
 
     def close(self) -> None:
+        """Close the file. A later `write` opens it again."""
         if self._file is not None:
             self._file.close()
             self._file = None

@@ -1,1 +1,1 @@
-"""The data sheet as steps and checks. It knows no screen."""
+"""Decides which step comes next and carries out the technician's actions. It draws nothing."""

@@ -8,20 +8,23 @@ from rpmi.records import Event, EventKind, SessionLog
 from rpmi.records.stamps import span_text
 from rpmi.reduction.clock import current_offset
 
-JUMP_ABOVE_S = 5.0
-_ASLEEP_ABOVE_S = 60.0
+JUMP_ABOVE_S = 5.0  # our judgement: a time service makes smaller steps, which do no harm
+_ASLEEP_ABOVE_S = 60.0  # our judgement: a busy laptop is never this late
 
 
 @dataclass(frozen=True)
 class Clocks:
+    """The laptop's three clocks at one moment, in seconds."""
+
     wall: float
     awake: float
-    """Never set. It stops during sleep, except on Windows."""
+    """Nobody can set this clock. It stops during sleep, except on Windows."""
     elapsed: float | None
-    """Never set, and runs during sleep; only Linux has it."""
+    """Nobody can set this clock, and it runs during sleep. Only Linux has it."""
 
     @classmethod
     def read(cls) -> "Clocks":
+        """The clocks as they stand now."""
         boot = getattr(time, "CLOCK_BOOTTIME", None)
         return cls(
             time.time(), time.monotonic(), None if boot is None else time.clock_gettime(boot)
@@ -30,6 +33,8 @@ class Clocks:
 
 @dataclass(frozen=True)
 class Break:
+    """A jump of the clock or a sleep, with a sentence that tells of it."""
+
     text: str
     jump_s: float | None
     """How far the clock was set, where that is certain."""
@@ -62,9 +67,12 @@ def find_break(before: Clocks, after: Clocks, expected_s: float) -> Break | None
 
 
 class ClockWatch:
+    """Compares the clocks from one look to the next."""
+
     def __init__(self) -> None:
         self._last = Clocks.read()
 
     def look(self, expected_s: float = 1.0) -> Break | None:
+        """The break since the last look, which should be at most `expected_s` seconds ago."""
         before, self._last = self._last, Clocks.read()
         return find_break(before, self._last, expected_s)

@@ -62,6 +62,7 @@ class FieldSession:
         return self._review
 
     def true_now(self) -> datetime:
+        """The laptop's time, corrected by the offset in force."""
         return self.now() + timedelta(seconds=current_offset(self.log))
 
     def record(self, *entries: Entry) -> bool:
@@ -82,6 +83,7 @@ class FieldSession:
         return True
 
     def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
+        """Record an event at this moment. False if it could not be saved, and is held."""
         return self.record(Event(self.now(), kind, text, subject=subject))
 
     def watch_battery(self, level: float) -> bool:
@@ -116,10 +118,12 @@ class FieldSession:
         return said
 
     def add_calibration(self, calibration: Calibration) -> None:
+        """Store `calibration`, and reduce the session with it from now on."""
         store_calibration(self.logbook, calibration)
         self.calibrations, self._review = self.logbook.calibrations(), None
 
     def use_newest_calibration(self) -> None:
+        """Let calibrations of later days apply too, for as long as the session is open."""
         self._newest_calibration, self._review = True, None
 
     def move_to(self, path: Path) -> None:

@@ -11,6 +11,8 @@ from rpmi.records import Aim
 
 @dataclass
 class Interval:
+    """A step that is repeated every `period`, and when it is next due."""
+
     step: Step
     aim: Aim | None
     period: timedelta
@@ -25,6 +27,7 @@ class Interval:
 
 
 def parse_period(text: str) -> timedelta:
+    """The period that a text such as `30s` or `5m` gives, from a second to a day."""
     if not 1 <= (seconds := parse_duration(text, "The interval")) <= 86400:
         raise RpmiError("The interval must be from a second to a day.")
     return timedelta(seconds=seconds)

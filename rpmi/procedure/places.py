@@ -13,15 +13,19 @@ from rpmi.records import Details, Place, Site
 from rpmi.records.place import distance_text, move_text
 from rpmi.reduction.day import Day, wrong_longitude
 
-SITE_FIELDS = ("latitude", "longitude", "elevation_m", "surface", "moisture", "cloud")
+_LASTING_FIELDS = ("latitude", "longitude", "elevation_m", "surface")
+SITE_FIELDS = (*_LASTING_FIELDS, "moisture", "cloud")
 # Our judgement: a civil time zone, with summer time, seldom lies farther from solar time.
 _ZONE_FITS_WITHIN_H = 3.0
 # Our judgement: latitude and longitude together. A few km hardly move the sun, but more is a move.
 _ANOTHER_SITE_ABOVE_DEG = 0.05
+_DARK_ABOVE_ZENITH_DEG = 100.0  # our judgement: nobody sets up so long before sunrise
+_DEGREES_PER_HOUR = 15.0  # of longitude, as the Earth turns
 _SAME_SITE_WITHIN_KM = 0.1  # coordinates that are rounded to three decimals are this far out
 
 
 def site_of(details: Details) -> Site | None:
+    """The site that `details` describe, or None if they lack a name or a place."""
     if not (details.site and details.place):
         return None
     return Site(name=details.site, **{key: getattr(details, key) for key in SITE_FIELDS})
@@ -94,22 +98,30 @@ def far_from_its_site(logbook: Logbook, details: Details) -> list[str]:
 
 
 def moved_to(details: Details, site: Site) -> Details:
-    """Moisture and cloud are not taken over: they were that day's."""
-    return replace(details, site=site.name, **{key: getattr(site, key) for key in SITE_FIELDS[:4]})
+    """`details` at a remembered `site`, without the moisture and cloud of that earlier day."""
+    return replace(details, site=site.name, **{key: getattr(site, key) for key in _LASTING_FIELDS})
 
 
 def longitude_doubt(place: Place, now: datetime) -> str | None:
     """Why the longitude's sign looks wrong, if it does. `now` is in the laptop's own zone."""
     if now.utcoffset() and _hours_from_its_zone(place, now) <= _ZONE_FITS_WITHIN_H:
         return None
-    here, there = (sun_position(now, one).zenith_deg for one in (place, _mirrored(place)))
-    night = f"It is night at {place} now. {_remedy(place)}" if here > 100 and there < 90 else None
-    return zone_doubt(place, now, "this laptop's time zone") or night
+    if doubt := zone_doubt(place, now, "this laptop's time zone"):
+        return doubt
+    is_dark_here = sun_position(now, place).zenith_deg > _DARK_ABOVE_ZENITH_DEG
+    is_day_there = sun_position(now, _mirrored(place)).zenith_deg < 90
+    if is_dark_here and is_day_there:
+        return f"It is night at {place} now. {_remedy(place)}"
+    return None
 
 
 def zone_doubt(place: Place, time: datetime, zone_name: str = "that time zone") -> str | None:
-    """`time` is in the zone. UTC is kept all over the world, and so says nothing."""
-    here, there = (_hours_from_its_zone(one, time) for one in (place, _mirrored(place)))
+    """A sentence, if the zone of `time` fits `place` only with its longitude's sign changed.
+
+    UTC is kept all over the world, and so says nothing.
+    """
+    here = _hours_from_its_zone(place, time)
+    there = _hours_from_its_zone(_mirrored(place), time)
     if time.utcoffset() and there < _ZONE_FITS_WITHIN_H < here:
         return f"{place} is far from {zone_name}. {_remedy(place)}"
     return None
@@ -117,7 +129,7 @@ def zone_doubt(place: Place, time: datetime, zone_name: str = "that time zone") 
 
 def _hours_from_its_zone(place: Place, time: datetime) -> float:
     hours = (time.utcoffset() or timedelta()) / timedelta(hours=1)
-    return abs((place.longitude / 15 - hours + 12) % 24 - 12)
+    return abs((place.longitude / _DEGREES_PER_HOUR - hours + 12) % 24 - 12)
 
 
 def _mirrored(place: Place) -> Place:

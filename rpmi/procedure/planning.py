@@ -11,21 +11,30 @@ from rpmi.ephemeris.sun import sun_position
 from rpmi.records import Place
 from rpmi.records.stamps import from_seconds
 
+_MINUTES_PER_DEGREE = 4  # of longitude, as the Earth turns
+
 
 @dataclass(frozen=True)
 class Milestone:
+    """A named moment in the plan of a day."""
+
     event: str
     time: datetime
 
 
 def solar_noon(place: Place, day: date, zone: tzinfo | None) -> datetime:
-    """By mean time. Near the date line, a zone's date is not the sun's."""
-    noon = datetime.combine(day, time(12), UTC) - timedelta(minutes=round(place.longitude * 4))
+    """Mean solar noon at `place` on `day`. Near the date line, `zone` says which day is meant."""
+    noon = datetime.combine(day, time(12), UTC) - timedelta(
+        minutes=round(place.longitude * _MINUTES_PER_DEGREE)
+    )
     return noon + (day - noon.astimezone(zone).date()) if zone else noon
 
 
 def plan_day(place: Place, noon: datetime) -> tuple[list[Milestone], list[str]]:
-    """To the minute, and warnings. A Langley window that the sun never opens is left out."""
+    """The milestones of the day around `noon` at `place`, to the minute, and warnings.
+
+    A Langley window that the sun never opens is left out.
+    """
     seconds = noon.timestamp() + 60.0 * np.arange(-720, 720)
     sun = sun_position(seconds, place)
     mass, highest = air_mass(sun.zenith_deg), int(np.argmin(np.abs(sun.hour_angle_deg)))

@@ -19,6 +19,8 @@ from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_re
 
 
 class Status(Enum):
+    """How far a step has come."""
+
     TO_DO = auto()
     DONE = auto()
     SKIPPED = auto()
@@ -27,6 +29,8 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Progress:
+    """A line of the checklist. `count` is the number of entries that stand for the step."""
+
     step: Step
     status: Status
     count: int
@@ -38,27 +42,29 @@ class Review:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.light = Daylight(day)
-        self._coupled: dict[Overpass | None, RetrievedAtmosphere] = {}
+        self._retrievals: dict[Overpass | None, RetrievedAtmosphere] = {}
 
     @property
     def passes(self) -> list[Overpass | None]:
-        """What there is to export: None stands for the last sun reading."""
+        """The overpasses to export. None stands for the last sun reading."""
         return [*self.day.overpasses] or [None]
 
     def coupled(self, overpass: Overpass | None) -> RetrievedAtmosphere:
         """The retrieval, which is slow and so is made once."""
-        if overpass not in self._coupled:
-            self._coupled[overpass] = retrieve_in_light(
+        if overpass not in self._retrievals:
+            self._retrievals[overpass] = retrieve_in_light(
                 self.light, choose_overpass(self.day, overpass)
             )
-        return self._coupled[overpass]
+        return self._retrievals[overpass]
 
     @cached_property
     def reflectances(self) -> list[Reflectance]:
+        """The reflectance of each target and panel, by band and method."""
         return reflectances_in(self.light, panels=True)
 
     @cached_property
     def spectrum_reflectances(self) -> list[SpectrumReflectance]:
+        """The reflectance of each field spectrum, by band."""
         return spectrum_reflectances(self.day) if self.day.log.spectra else []
 
     @cached_property
@@ -72,6 +78,7 @@ class Review:
         return without_symptoms(still_open(self.findings, self.day.confirmed))
 
     def entry(self, uid: str) -> Observation | Event:
+        """The session's observation or event with that `uid`, which must exist."""
         entries: list[Observation | Event] = [*self.day.observations, *self.day.log.events()]
         return next(entry for entry in entries if entry.uid == uid)
 
@@ -82,8 +89,10 @@ class Review:
             return day.log.events(step.logs)
         standing = day.standing_observations
         if step.logs is Kind.SUN_ANGLE:
-            return [one for one in standing if one.sun_elevation_deg is not None]
-        return [one for one in standing if one.aim.kind is step.logs]
+            return [
+                observation for observation in standing if observation.sun_elevation_deg is not None
+            ]
+        return [observation for observation in standing if observation.aim.kind is step.logs]
 
     def work_out(self) -> None:
         """Do all the slow work now, so that a screen can show the results without waiting."""
@@ -104,5 +113,6 @@ class Review:
         return checklist
 
     def next_step(self, after: Step | None = None) -> Step | None:
+        """The first step that is still to do, or the first such step beyond `after`."""
         later = self.checklist()[STEPS.index(after) + 1 if after else 0 :]
         return next((progress.step for progress in later if progress.status is Status.TO_DO), None)

@@ -107,6 +107,7 @@ def identity_of(session: Session) -> Identity:
 
 
 def placed(details: Details, place: Place) -> Details:
+    """`details` at `place`. They keep their elevation if `place` has none."""
     elevation_m = details.elevation_m if place.elevation_m is None else place.elevation_m
     return replace(
         details, latitude=place.latitude, longitude=place.longitude, elevation_m=elevation_m

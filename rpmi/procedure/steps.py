@@ -7,12 +7,17 @@ from rpmi.records import EventKind, Kind
 
 @dataclass(frozen=True)
 class Step:
+    """One step of the data sheet. `logs` is the kind of entry that it adds."""
+
     logs: Kind | EventKind
     title: str
     reference: str
+    """Where Rogers 1973 describes it."""
     instruction: str
     repeats: bool = False
     """It is usually taken several times over, so the checklist stays on it."""
+    full_title: str = ""
+    """The title in plain words, for where there is room, if `title` is only a symbol."""
 
 
 BATTERY = Step(
@@ -38,6 +43,7 @@ STEPS = (
         "steps 9-15",
         "Select IRRADIANCE and lock the telescope on the diffuser. "
         "Aim at the sun until the tube's shadow is even all round.",
+        full_title="Direct sun (H_sun)",
     ),
     Step(
         Kind.H_SKY,
@@ -45,6 +51,7 @@ STEPS = (
         "steps 16-22",
         "Fold the telescope away and level the diffuser, facing up, on IRRADIANCE. "
         "Shade it from the direct sun.",
+        full_title="Shaded sky (H_sky)",
     ),
     Step(
         Kind.H_GLOBAL,
@@ -52,6 +59,7 @@ STEPS = (
         "step 31A",
         "Keep the diffuser level and facing up, on IRRADIANCE. "
         "Take the shade away and stand clear.",
+        full_title="Sun and sky (H_global)",
     ),
     Step(
         Kind.SUN_ANGLE,
@@ -80,7 +88,7 @@ STEPS = (
         "Sky radiance",
         "section 2.1.2.6",
         "Lock the telescope on and select RADIANCE. "
-        "Aim at clear sky where you are told, or press z for a whole scan.",
+        "Aim at clear sky where you are told, or press z for a whole survey.",
         repeats=True,
     ),
 )
@@ -89,4 +97,5 @@ RANGE_REMINDER = "Range to mid-scale; check the zero on each range."
 
 
 def step_for(logs: Kind | EventKind) -> Step:
+    """The step that logs that kind of observation or event."""
     return next(step for step in STEPS if step.logs is logs)

@@ -26,7 +26,7 @@ from rpmi.reduction.profiles import find_profile
 
 
 @dataclass(frozen=True)
-class Wanted:
+class CalibrationChoice:
     """Which calibration is meant. Of several that fit, it is the last to be added or withdrawn."""
 
     of: Calibrated
@@ -35,6 +35,7 @@ class Wanted:
     number: int | None = None
 
     def fits(self, calibration: Calibration) -> bool:
+        """Whether `calibration` has all that this choice names."""
         return (
             calibration.of is self.of
             and (self.name is None or same_name(calibration.name, self.name))
@@ -50,7 +51,7 @@ class Wanted:
 
 
 def withdraw_session(logbook: Logbook, session_id: int | None, reason: str = "") -> list[str]:
-    """By default the session added last. The calibrations that were made from it go with it."""
+    """Withdraw a session, by default the last, and the calibrations that were made from it."""
     with logbook.transaction():
         log = logbook.read(session_id)
         session, derived = log.session, _made_from(logbook, log.session)
@@ -63,7 +64,7 @@ def withdraw_session(logbook: Logbook, session_id: int | None, reason: str = "")
 
 
 def restore_session(logbook: Logbook, session_id: int | None, reason: str = "") -> list[str]:
-    """By default the session withdrawn last."""
+    """Restore a session, by default the one withdrawn last, with its calibrations."""
     with logbook.transaction():
         session = session_to_restore(logbook, session_id)
         logbook.amend(session, AmendmentKind.RESTORED, reason=reason)
@@ -75,6 +76,7 @@ def restore_session(logbook: Logbook, session_id: int | None, reason: str = "") 
 
 
 def session_to_restore(logbook: Logbook, session_id: int | None) -> Session:
+    """The withdrawn session with that id, or by default the one withdrawn last."""
     if session_id is not None:
         session = logbook.session(session_id, include_withdrawn=True)
         if not logbook.withdrawal(session):
@@ -88,18 +90,24 @@ def session_to_restore(logbook: Logbook, session_id: int | None) -> Session:
     raise RpmiError(f"{logbook.path} has no withdrawn session.")
 
 
-def withdraw_calibration(logbook: Logbook, wanted: Wanted, reason: str = "") -> list[str]:
+def withdraw_calibration(
+    logbook: Logbook, wanted: CalibrationChoice, reason: str = ""
+) -> list[str]:
+    """Take the calibration that `wanted` means out of all listings and results."""
     with logbook.transaction():
         calibration = calibration_to_withdraw(logbook, wanted)
         logbook.amend(calibration, AmendmentKind.WITHDRAWN, reason=reason)
-        left = sum(map(Wanted(calibration.of, calibration.name).fits, logbook.calibrations()))
+        left = sum(
+            map(CalibrationChoice(calibration.of, calibration.name).fits, logbook.calibrations())
+        )
     return [
         f"{_title(calibration)} is withdrawn, which leaves that {calibration.of} with "
         f"{left or 'none'}. Bring it back with: {_command('restore', calibration)}"
     ]
 
 
-def calibration_to_withdraw(logbook: Logbook, wanted: Wanted) -> Calibration:
+def calibration_to_withdraw(logbook: Logbook, wanted: CalibrationChoice) -> Calibration:
+    """The newest calibration in use that fits `wanted`. Raises `RpmiError` if none does."""
     fitting = list(filter(wanted.fits, logbook.calibrations()))
     if not fitting:
         listing = "panel list" if wanted.of is Calibrated.PANEL else "instrument show ID --history"
@@ -107,14 +115,16 @@ def calibration_to_withdraw(logbook: Logbook, wanted: Wanted) -> Calibration:
     return fitting[-1]
 
 
-def restore_calibration(logbook: Logbook, wanted: Wanted, reason: str = "") -> list[str]:
+def restore_calibration(logbook: Logbook, wanted: CalibrationChoice, reason: str = "") -> list[str]:
+    """Bring the withdrawn calibration that `wanted` means back into use."""
     with logbook.transaction():
         calibration = calibration_to_restore(logbook, wanted)
         logbook.amend(calibration, AmendmentKind.RESTORED, reason=reason)
     return [f"{_title(calibration)} is restored."]
 
 
-def calibration_to_restore(logbook: Logbook, wanted: Wanted) -> Calibration:
+def calibration_to_restore(logbook: Logbook, wanted: CalibrationChoice) -> Calibration:
+    """The fitting calibration withdrawn last. Raises `RpmiError` if it cannot come back."""
     amendments = logbook.amendments()
     withdrawn = {
         amendments.index(withdrawal): calibration
@@ -141,7 +151,9 @@ def fitting_profile(logbook: Logbook, log: SessionLog, name: str) -> Profile:
         raise RpmiError(
             f"Session {log.session.id} holds no meter's readings, so its instrument cannot change."
         )
-    read = dict.fromkeys(r.band for observation in log.observations for r in observation.readings)
+    read = dict.fromkeys(
+        reading.band for observation in log.observations for reading in observation.readings
+    )
     if lacking := [band for band in read if band not in profile.band_names]:
         raise RpmiError(
             f"Instrument {profile.id} has no band {', '.join(lacking)}, in which the session has "
@@ -151,7 +163,10 @@ def fitting_profile(logbook: Logbook, log: SessionLog, name: str) -> Profile:
 
 
 def change_instrument(logbook: Logbook, session_id: int, name: str, reason: str = "") -> list[str]:
-    """Calibrations that were made from the session rest on the wrong factors, and are withdrawn."""
+    """Reduce a session's readings as those of the instrument `name` from now on.
+
+    Calibrations that were made from the session rest on the wrong factors, and are withdrawn.
+    """
     with logbook.transaction():
         log = logbook.read(session_id)
         session, profile = log.session, fitting_profile(logbook, log, name)

@@ -43,7 +43,10 @@ class Recorder:
         meter.report_to(self._link_changed)
 
     def run(self, aim: Aim, count: int | None, interval_s: float) -> Iterator[Observation]:
-        """Each observation, once it is on disk."""
+        """Yield each observation of `aim` once it is on disk.
+
+        They begin `interval_s` seconds apart. There are `count` of them, or no end if that is None.
+        """
         watch, due, battery_due = ClockWatch(), time.monotonic(), 0.0
         for _ in itertools.count() if count is None else range(count):
             time.sleep(max(0.0, due - time.monotonic()))

@@ -1,4 +1,4 @@
-"""The verdict on a whole session, with all its passes, said before the technician packs up."""
+"""The verdict on a whole session, with all its overpasses, given before the technician packs up."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -46,7 +46,10 @@ def _with_ids(remark: Remark) -> str:
 
 
 def verdict(review: Review, now: datetime | None = None) -> Verdict:
-    """Tries the export of every pass, so that it cannot disagree with the real one."""
+    """The grade of the session. An overpass later than `now` counts as still to come.
+
+    It tries the export of every overpass, so that it cannot disagree with the real one.
+    """
     findings, exports = [], []
     for overpass in review.passes:
         tried = _tried_export(review, overpass, now)
@@ -59,6 +62,7 @@ def verdict(review: Review, now: datetime | None = None) -> Verdict:
 
 
 def briefing(review: Review, now: datetime | None = None) -> Briefing:
+    """The `verdict` at `now`, with what the exports must assume and the other advice."""
     missing, advice = {}, {}
     for number, overpass in enumerate(review.passes, start=1):
         if isinstance(tried := _tried_export(review, overpass, now), RetrievedAtmosphere):

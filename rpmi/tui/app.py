@@ -32,7 +32,7 @@ class RpmiApp(App[str]):
     BINDINGS = [
         Binding("t", "app.sunlight", "Sunlight theme, black on white (F2 in a dialog)"),
         Binding("f2", "sunlight", priority=True),
-        Binding("f3", "mark_pass", priority=True),
+        Binding("f3", "mark_overpass", priority=True),
         Binding("ctrl+c", "quit", priority=True),
     ]
 
@@ -59,10 +59,10 @@ class RpmiApp(App[str]):
     def action_sunlight(self) -> None:
         self.theme = SHADE.name if self.theme == SUNLIGHT.name else SUNLIGHT.name
 
-    def action_mark_pass(self) -> None:
+    def action_mark_overpass(self) -> None:
         for screen in self.screen_stack:
             if isinstance(screen, FieldScreen):
-                screen.action_mark_pass()
+                screen.action_mark_overpass()
 
     async def action_quit(self) -> None:
         """Never past a session's own questions: something may be unsaved."""

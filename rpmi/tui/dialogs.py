@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from textual import events, on
@@ -19,9 +20,14 @@ from rpmi.records.stamps import utc_now
 from rpmi.tui.text import plain
 
 T = TypeVar("T")
+# A rough guess at whether a menu's text needs scrolling on a screen of 80 by 24.
+_CHARACTERS_IN_VIEW = 950
+_BLANKS_PER_LINE = 40
 
 
 class Dialog(ModalScreen[T | None]):
+    """A framed box over the screen, which is dismissed with its answer or with None."""
+
     BINDINGS = [Binding("escape", "leave")]
 
     def frame(self, title: str, keys: str) -> Vertical:
@@ -39,12 +45,16 @@ class Dialog(ModalScreen[T | None]):
 
 @dataclass(frozen=True)
 class Choice(Generic[T]):
+    """A line of a menu: what it shows, what it answers with, and the key that picks it."""
+
     label: str
     value: T
     key: str = ""
 
 
 class Menu(Dialog[T]):
+    """A text and a list of choices, with the cursor on the choice of index `first`."""
+
     AUTO_FOCUS = "OptionList"
 
     def __init__(
@@ -60,13 +70,15 @@ class Menu(Dialog[T]):
         self._first = first
 
     def compose(self) -> ComposeResult:
-        more = "PgDn more · " if len(self._text) + 40 * self._text.count("\n") > 950 else ""
+        length = len(self._text) + _BLANKS_PER_LINE * self._text.count("\n")
+        more = "PgDn more · " if length > _CHARACTERS_IN_VIEW else ""
         with self.frame(self._title, f"{more}Enter choose · Esc back"):
             if self._text:
                 with VerticalScroll(can_focus=False):
                     yield Static(plain(self._text), classes="text")
             width = max(len(choice.key) for choice in self._choices)
-            yield OptionList(*(plain(f"{c.key:{width}}  {c.label}") for c in self._choices))
+            lines = [f"{choice.key:{width}}  {choice.label}" for choice in self._choices]
+            yield OptionList(*map(plain, lines))
 
     def on_mount(self) -> None:
         self.query_one(OptionList).highlighted = self._first
@@ -87,6 +99,8 @@ class Menu(Dialog[T]):
 
 @dataclass(frozen=True)
 class Field:
+    """A line of a form. `key` names its text in the answer, and `value` is its first text."""
+
     key: str
     label: str
     value: str = ""
@@ -114,13 +128,11 @@ class Form(Dialog[T]):
         now: Callable[[], datetime] = utc_now,
     ) -> None:
         super().__init__()
-        self._title, self._hint, self._fields, self._parse, self._now = (
-            title,
-            hint,
-            fields,
-            parse,
-            now,
-        )
+        self._title = title
+        self._hint = hint
+        self._fields = fields
+        self._parse = parse
+        self._now = now
         self._first_typed: dict[str, datetime] = {}
         self._about_to_drop: list[str] = []
 
@@ -167,9 +179,11 @@ class Form(Dialog[T]):
     def on_key(self, event: events.Key) -> None:
         """Moves on at once, so that the next key press of a fast typist lands in the next field."""
         boxes = list(self.query(Input))
-        if event.key == "enter" and self.focused in boxes[:-1]:
-            event.stop()
-            self.set_focus(boxes[[box is self.focused for box in boxes].index(True) + 1])
+        for box, following in pairwise(boxes):
+            if event.key == "enter" and box is self.focused:
+                event.stop()
+                self.set_focus(following)
+                return
 
     def action_leave(self) -> None:
         values = [box.value for box in self.query(Input)]
@@ -179,16 +193,17 @@ class Form(Dialog[T]):
         self.query_one("#complaint", Static).update("Press Esc again to drop what you typed.")
 
     def action_submit(self) -> None:
-        typed = {
-            name: Typed(box.value, self._first_typed.get(name) or self._now())
-            for box in self.query(Input)
-            for name in [box.name or ""]
-        }
+        typed = {}
+        for box in self.query(Input):
+            name = box.name or ""
+            typed[name] = Typed(box.value, self._first_typed.get(name) or self._now())
         try:
             self.answer(self._parse(typed))
         except RpmiError as error:
             key, _, rest = str(error).partition(" ")
-            labels = {one.key: one.label.split(",")[0] for one in self._fields}  # without the unit
+            labels = {
+                field.key: field.label.split(",")[0] for field in self._fields
+            }  # without the unit
             self.query_one("#complaint", Static).update(plain(f"! {labels.get(key, key)} {rest}"))
 
 
@@ -199,8 +214,10 @@ async def fill(
     fields: Sequence[Field],
     parse: Callable[[dict[str, str]], T],
 ) -> T | None:
+    """Show a form, and return what `parse` makes of its stripped texts, or None if it is left."""
+
     def parse_texts(typed: Mapping[str, Typed]) -> T:
-        return parse({key: one.text.strip() for key, one in typed.items()})
+        return parse({key: answer.text.strip() for key, answer in typed.items()})
 
     return await app.push_screen_wait(Form(title, hint, fields, parse_texts))
 
@@ -219,8 +236,10 @@ async def ask_text(app: App[Any], title: str, hint: str, field: Field) -> str | 
 async def choose(
     app: App[Any], title: str, text: str, choices: Sequence[Choice[T]], alert: bool = False
 ) -> T | None:
+    """Show a menu, and return the value of the choice, or None if it is left."""
     return await app.push_screen_wait(Menu(title, text, choices, alert))
 
 
 async def tell(app: App[Any], title: str, text: str, alert: bool = False) -> None:
+    """Show a text, and wait until it has been read."""
     await choose(app, title, text, [Choice("OK", True)], alert)

@@ -1,6 +1,5 @@
 """A session being logged: the steps, the live meter, and the clock."""
 
-import asyncio
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -13,7 +12,7 @@ from textual.widget import Widget
 from textual.widgets import OptionList
 
 from rpmi.instruments.meter import NotTakenError
-from rpmi.procedure import sky_scan
+from rpmi.procedure import sky_survey
 from rpmi.procedure.clock_watch import ClockWatch
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.interval import Interval
@@ -29,7 +28,7 @@ from rpmi.tui.flows import (
     calibrating,
     clock,
     gps,
-    passes,
+    overpasses,
     results,
 )
 from rpmi.tui.flows.starting import connect
@@ -62,9 +61,9 @@ class FieldScreen(SessionScreen):
     BINDINGS = [
         Binding("r", "flow('retake')", "Retake the marked row (Tab, then arrows, marks another)"),
         Binding("s", "flow('skip')", "Skip this step"),
-        Binding("p", "mark_pass", "The pass is NOW (F3 in a dialog)"),
+        Binding("p", "mark_overpass", "The pass is NOW (F3 in a dialog)"),
         Binding("i", "flow('interval')", "Take this step at an interval, or stop"),
-        Binding("z", "flow('scan')", "Scan the sky, guided"),
+        Binding("z", "flow('sky_survey')", "Survey the sky, guided"),
         Binding("m", "flow('switch')", "Read by eye, or go back to the cable"),
         Binding("f", "flow('forward')", "Run the practice clock 10 minutes forward"),
         Binding("g", "flow('gps')", "Place and time from a GPS"),
@@ -99,10 +98,14 @@ class FieldScreen(SessionScreen):
         self.checklist.go_to(STEPS[index])
         self.set_focus(self.checklist)
 
-    def action_mark_pass(self) -> None:
-        message = passes.mark(self.session)  # at once, whatever else is going on
+    def action_mark_overpass(self) -> None:
+        message = overpasses.mark(self.session)  # at once, whatever else is going on
         self.app.bell()
-        self.run_flow(partial(asyncio.sleep, 0, message))
+
+        async def outcome() -> str | None:
+            return message
+
+        self.run_flow(outcome)  # A flow also offers to save what could not be saved.
 
     def action_escape(self) -> None:
         if self.instrument.taking:
@@ -112,7 +115,7 @@ class FieldScreen(SessionScreen):
     @on(OptionList.OptionHighlighted)
     def _show_step(self) -> None:
         step = self.checklist.step
-        self.query_one("#step").border_title = f"{step.title} · {step.reference}"
+        self.query_one("#step").border_title = f"{step.full_title or step.title} · {step.reference}"
         self.put("instruction", step.instruction)
         self._live_meter.aim = self._live_aim()
 
@@ -134,12 +137,10 @@ class FieldScreen(SessionScreen):
         times = " · ".join(filter(None, (countdown, f"{now:%H:%M:%S} UTC")))
         self.put("title", status.title_line(session, times, self.size.width - 2))
         link = "Link ok" if self.instrument.is_linked else "Link LOST"
-        tests = [event.value for event in session.log.events(EventKind.BATTERY)[-1:]]
-        polled = None if self.instrument.by_eye else self._battery
         parts = (
             status.sun_text(day, now),
             "By eye" if self.instrument.by_eye else link,
-            status.battery_text(next(iter(tests), None) if polled is None else polled),
+            status.battery_text(self._battery_level()),
             self._interval_text(),
         )
         self.put("state", " │ ".join(filter(None, parts)))
@@ -148,6 +149,13 @@ class FieldScreen(SessionScreen):
             self.app.bell()
         self._last_cue = due.key if due else None
         self.put("alarm", self.unsaved_text() or (due.text if due else ""))
+
+    def _battery_level(self) -> float | None:
+        """The level last polled over the cable, or else that of the last battery test."""
+        if self._battery is not None and not self.instrument.by_eye:
+            return self._battery
+        tests = self.session.log.events(EventKind.BATTERY)
+        return tests[-1].value if tests else None
 
     def _interval_text(self) -> str:
         if self._interval is None:
@@ -256,19 +264,19 @@ class FieldScreen(SessionScreen):
             return None
         return await self._take_and_review(step, aim, entry.uid)
 
-    async def flow_scan(self) -> str | None:
+    async def flow_sky_survey(self) -> str | None:
         step, session = step_for(Kind.L_SKY), self.session
         self.checklist.go_to(step)
-        aims = sky_scan.scan_aims(session.review.day, session.true_now())
+        aims = sky_survey.survey_aims(session.review.day, session.true_now())
         choices = [Choice("Read it", "read"), Choice("Skip it: there is cloud there", "skip", "s")]
         for number, aim in enumerate(aims, start=1):
-            text = sky_scan.directions(session.log.details.place, session.true_now(), aim)
-            action = await choose(self.app, f"Sky scan, {number} of {len(aims)}", text, choices)
+            text = sky_survey.directions(session.log.details.place, session.true_now(), aim)
+            action = await choose(self.app, f"Sky survey, {number} of {len(aims)}", text, choices)
             if action is None or session.held:
-                return "The scan was stopped."
+                return "The survey was stopped."
             if action == "read":
                 self.put("message", await self._take_and_review(step, aim, None) or "")
-        return "The scan is done. Press h to see it beside the model."
+        return "The survey is done. Press h to see it beside the model."
 
     async def flow_skip(self) -> str | None:
         step, review = self.checklist.step, self.session.review

@@ -13,6 +13,8 @@ from rpmi.tui.widgets.langley_plot import LangleyPlot
 
 
 class LangleyScreen(Screen[None]):
+    """The plot of one band at a time, and the fits of all bands."""
+
     BINDINGS = [
         Binding("escape,l,q,enter", "dismiss"),
         Binding("left", "turn(-1)", priority=True),
@@ -46,13 +48,13 @@ class LangleyScreen(Screen[None]):
         fits = self._review.light.fits
         accepted = [fit for fit in fits if fit.accepted]
         lines = [finding.text for finding in langley_findings(self._review.day, accepted)]
-        for one in fits:
-            verdict = f"REFUSED, {one.refusal}"
-            if one.fit and one.accepted:
-                used = int(one.fit.used.sum())
+        for half_day in fits:
+            verdict = f"REFUSED, {half_day.refusal}"
+            if half_day.fit and half_day.accepted:
+                used = int(half_day.fit.used.sum())
                 verdict = (
-                    f"H0 {one.fit.h0:.4g}  τ {one.fit.beam_transmittance:.3f}  "
-                    f"{used} points, {len(one.air_mass) - used} rejected"
+                    f"H0 {half_day.fit.h0:.4g}  τ {half_day.fit.beam_transmittance:.3f}  "
+                    f"{used} points, {len(half_day.air_mass) - used} rejected"
                 )
-            lines.append(f"{one.half} band {one.band}: {verdict}")
+            lines.append(f"{half_day.half} band {half_day.band}: {verdict}")
         return lines or ["No fit yet. Read H_sun every ten minutes between air mass 6 and 2."]

@@ -9,6 +9,8 @@ from rpmi.records import Details, MeterFault
 
 
 class Source(Enum):
+    """Where the readings are to come from."""
+
     PORT = auto()
     MANUAL = auto()
     EMULATOR = auto()

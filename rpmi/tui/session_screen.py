@@ -23,7 +23,7 @@ from rpmi.records import FieldSpectrum, Observation, Origin
 from rpmi.reduction.quality.bad_aim import BAD_AIM
 from rpmi.reduction.quality.findings import Severity
 from rpmi.tui.dialogs import Choice, choose, tell
-from rpmi.tui.flows import amending, calibrating, clock, findings, passes, results, saving, site
+from rpmi.tui.flows import amending, calibrating, clock, findings, overpasses, results, saving, site
 from rpmi.tui.langley_screen import LangleyScreen
 from rpmi.tui.text import key_line, plain
 from rpmi.tui.widgets.checklist import Checklist
@@ -71,12 +71,12 @@ class SessionScreen(Screen[bool]):
         Binding("y", "flow('correct')", "Correct a typing slip in the marked row"),
         Binding("j", "flow('suggestion')", "Take the correction that the warning suggests"),
         Binding("w", "flow('warnings')", "Warnings that are still open"),
-        Binding("o", "flow('passes')", "Passes: set ahead, change, cancel"),
+        Binding("o", "flow('overpasses')", "Passes: set ahead, change, cancel"),
         Binding("d", "flow('details')", "Site and weather"),
         Binding("c", "flow('clock')", "Clock: check it, or give an offset"),
         Binding("k", "flow('calibrate')", "Calibrate a panel or the instrument"),
         Binding("l", "flow('langley')", "Langley plot and fits"),
-        Binding("h", "flow('haze')", "Haze, and the sky beside the model"),
+        Binding("h", "flow('aerosol')", "Aerosol, and the sky beside the model"),
         Binding("v", "flow('verdict')", "Verdict: good, usable or unusable"),
         Binding("e", "flow('export')", "Export the parameter file"),
         Binding("question_mark,f1", "flow('help')"),
@@ -221,10 +221,8 @@ class SessionScreen(Screen[bool]):
             await tell(self.app, "That did not work", str(error), alert=True)
         if self not in self.app.screen_stack:
             return
-        newly_held, self._held_count = (
-            len(self.session.held) > self._held_count,
-            len(self.session.held),
-        )
+        newly_held = len(self.session.held) > self._held_count
+        self._held_count = len(self.session.held)
         if newly_held:
             self.put("message", "")
             await self.until_in_front()
@@ -255,11 +253,12 @@ class SessionScreen(Screen[bool]):
         if isinstance(entry, FieldSpectrum):
             return await self.flow_correct()
         lines = [finding.text for finding in review.findings if entry.uid in finding.subjects]
-        lines += [BAD_AIM] * (entry.uid in review.day.badly_aimed)
+        if entry.uid in review.day.badly_aimed:
+            lines.append(BAD_AIM)
         lines += [
-            f"{e.kind}: {e.text}"
-            for e in review.day.log.events()
-            if e.subject == entry.uid and e.text
+            f"{event.kind}: {event.text}"
+            for event in review.day.log.events()
+            if event.subject == entry.uid and event.text
         ]
         lines += filter(None, [entry.note if isinstance(entry, Observation) else entry.text])
         title = amending.describe(entry) if isinstance(entry, Observation) else entry.kind.value
@@ -269,7 +268,10 @@ class SessionScreen(Screen[bool]):
         return await self._offer_keys("Keys", "", None)
 
     async def _offer_keys(self, title: str, text: str, only: str | None) -> str | None:
-        bindings = [b for cls in type(self).__mro__ for b in vars(cls).get("BINDINGS", ())]
+        """Offer the keys that have a description as a menu; with `only`, just those keys."""
+        bindings = []
+        for screen_class in type(self).__mro__:
+            bindings += vars(screen_class).get("BINDINGS", ())
         choices = [
             Choice(binding.description, binding.action, binding.key)
             for binding in (*bindings, *self.app.BINDINGS)
@@ -311,8 +313,8 @@ class SessionScreen(Screen[bool]):
     async def retake(self, entry: amending.Selected) -> str | None:
         raise RpmiError("This session is not being logged. Press u to go on with it.")
 
-    async def flow_passes(self) -> str | None:
-        return await passes.manage(self.app, self.session, self.LIVE)
+    async def flow_overpasses(self) -> str | None:
+        return await overpasses.manage(self.app, self.session, self.LIVE)
 
     async def flow_details(self) -> str | None:
         return await site.edit_details(self.app, self.session, self.LIVE)
@@ -327,8 +329,8 @@ class SessionScreen(Screen[bool]):
     async def flow_langley(self) -> None:
         await self.app.push_screen_wait(LangleyScreen(await self.judged_review()))
 
-    async def flow_haze(self) -> None:
-        await results.show_haze(self.app, self.session)
+    async def flow_aerosol(self) -> None:
+        await results.show_aerosol(self.app, self.session)
 
     async def flow_verdict(self) -> None:
         await results.show_verdict(self.app, self.session)
@@ -343,11 +345,11 @@ class SessionScreen(Screen[bool]):
 
     async def may_leave(self) -> bool:
         await self.flow_save()
+        if not self.session.held:
+            return True
         choices = [Choice("Stay", False, "s"), Choice("Leave, and lose them", True, "L")]
         text = f"{len(self.session.held)} record(s) are still not saved."
-        return not self.session.held or bool(
-            await choose(self.app, "NOT SAVED", text, choices, True)
-        )
+        return bool(await choose(self.app, "NOT SAVED", text, choices, alert=True))
 
     async def flow_resume(self) -> None:
         require_resumable(self.session.log.session)

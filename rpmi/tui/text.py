@@ -7,10 +7,12 @@ from rich.text import Text
 
 def plain(words: str, style: str = "") -> Text:
     """Never read as markup, and without the control characters that would steer the terminal."""
-    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in words), style)
+    shown = (char if char.isprintable() or char == "\n" else " " for char in words)
+    return Text("".join(shown), style)
 
 
 def key_line(*keys: tuple[str, str]) -> Text:
+    """A line of keys, each given as its name and its meaning."""
     line = Text()
     for key, meaning in keys:
         line.append(key, "bold reverse").append(f" {meaning}  ")
@@ -19,9 +21,13 @@ def key_line(*keys: tuple[str, str]) -> Text:
 
 
 def number(value: float | None, width: int = 8) -> str:
-    """Four significant digits, or as many as fit."""
+    """Four significant digits, or as many as fit in `width` characters."""
     if value is None:
         return ""
-    full = [f"{value:.{digits}g}".replace("e-0", "e-") for digits in (4, 3, 2, 1)]
-    texts = (text for one in full for text in (one, re.sub(r"^(-?)0\.", r"\1.", one)))
-    return next((text for text in texts if len(text) <= width), "#")
+    for digits in (4, 3, 2, 1):
+        text = f"{value:.{digits}g}".replace("e-0", "e-")
+        without_leading_zero = re.sub(r"^(-?)0\.", r"\1.", text)
+        for candidate in (text, without_leading_zero):
+            if len(candidate) <= width:
+                return candidate
+    return "#"

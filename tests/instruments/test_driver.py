@@ -140,3 +140,9 @@ def test_the_port_is_found_among_others(emulator, monkeypatch):
 def test_no_port(port, cause):
     with pytest.raises(NotTakenError, match=cause), meter_on(port):
         pass
+
+
+def test_a_port_that_is_in_use_is_said_to_be(emulator):
+    port = emulator(pty=True).port
+    with meter_on(port), pytest.raises(NotTakenError, match="another program"), meter_on(port):
+        pass

@@ -87,17 +87,17 @@ async def test_orchard_lake_typed_by_eye(technician, rpmi):
     assert first["raw_time"] > (utc_now() - timedelta(hours=1)).isoformat()
 
 
-async def test_a_guided_sky_scan_beside_the_model_and_a_calibration(technician, emulator, rpmi):
+async def test_a_guided_sky_survey_beside_the_model_and_a_calibration(technician, emulator, rpmi):
     async with technician(source=Source.PORT, port=emulator().port) as t:
         await t.sees("Link ok")
         await t.does("3 enter", "Saved: H_sun")
         await t.does("enter", "Saved: H_sky")
         await t.does("9 enter", "scattered through 132°")
         assert "aim 6° above" in t.screen
-        await t.does("escape z", "Sky scan, 1 of 6")
+        await t.does("escape z", "Sky survey, 1 of 6")
         for number in range(2, 7):
             await t.does("s" if number == 3 else "enter", f"{number} of 6")
-        await t.does("enter", "The scan is done")
+        await t.does("enter", "The survey is done")
         await t.does("h", "measured/modelled")
         await t.does("escape k", "earlier mornings")
         await t.does("h", "never calibrated")

@@ -94,7 +94,7 @@ async def test_an_interrupted_session_is_resumed_where_it_stood(technician, rpmi
         await t.does("enter", "Saved: H_sun")
     async with technician() as t:
         await t.sees("Resume session 1")
-        await t.does("r", "H_sky · steps 16-22")
+        await t.does("r", "Shaded sky (H_sky) · steps 16-22")
         assert "[-] Zero" in t.screen
         await t.does("enter", "Saved: H_sky")
     times = [one["time"] for one in rpmi.json("readings")]

@@ -13,7 +13,7 @@ from rpmi.core import RpmiError
 from rpmi.formats.cells.times import parse_date
 from rpmi.formats.profile_file import read_profile
 from rpmi.instruments.profiles import BUILT_IN
-from rpmi.procedure.taking_back import Wanted
+from rpmi.procedure.taking_back import CalibrationChoice
 from rpmi.records import Calibrated, Profile
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.calibration.calibrate import Derived, calibrate_on_sun
@@ -200,7 +200,7 @@ def restore(name: str | None, date: str | None, number: int | None, reason: str)
     withdrawing.restore(_wanted(name, date, number), reason)
 
 
-def _wanted(name: str | None, date: str | None, number: int | None) -> Wanted:
+def _wanted(name: str | None, date: str | None, number: int | None) -> CalibrationChoice:
     if name is not None:
         with reading() as logbook:
             name = find_profile(logbook.profiles(), name).id

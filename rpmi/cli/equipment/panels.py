@@ -99,7 +99,7 @@ def list_panels(instrument: str, withdrawn: bool, style: str | None) -> None:
     with reading() as logbook:
         profile = find_profile(logbook.profiles(), instrument)
         known = Calibrations(tuple(logbook.calibrations()))
-    names = {one.name.casefold() for one in known.records if one.of is Calibrated.PANEL}
+    names = {record.name.casefold() for record in known.records if record.of is Calibrated.PANEL}
     histories = [known.history(Calibrated.PANEL, name) for name in sorted(names)]
     entries = [
         {"reflectance" if key == "values" else key: value for key, value in vars(change).items()}

@@ -7,7 +7,7 @@ from rpmi.cli.options import Decorated, db_option, optional_reason_option
 from rpmi.cli.output import print_listing, say
 from rpmi.formats.cells.times import parse_date
 from rpmi.procedure import taking_back
-from rpmi.procedure.taking_back import Wanted
+from rpmi.procedure.taking_back import CalibrationChoice
 from rpmi.records import Calibrated
 
 _COLUMNS = ("id", "name", "date", "values", "source", "reason")
@@ -18,6 +18,7 @@ withdrawn_option = click.option(
 
 
 def choice_options(command: Decorated) -> Decorated:
+    """Add the options that say which calibration is meant, and why."""
     for option in (
         db_option,
         optional_reason_option,
@@ -30,18 +31,23 @@ def choice_options(command: Decorated) -> Decorated:
     return command
 
 
-def wanted(of: Calibrated, name: str | None, date: str | None, number: int | None) -> Wanted:
-    return Wanted(of, name, None if date is None else parse_date(date), number)
+def wanted(
+    of: Calibrated, name: str | None, date: str | None, number: int | None
+) -> CalibrationChoice:
+    """The choice of calibration that those options make."""
+    return CalibrationChoice(of, name, None if date is None else parse_date(date), number)
 
 
-def withdraw(choice: Wanted, reason: str) -> None:
+def withdraw(choice: CalibrationChoice, reason: str) -> None:
+    """Withdraw the chosen calibration, and say so."""
     with reading() as logbook:  # so that a wrong path does not leave an empty logbook behind
         taking_back.calibration_to_withdraw(logbook, choice)
     with writing() as logbook:
         say(*taking_back.withdraw_calibration(logbook, choice, reason))
 
 
-def restore(choice: Wanted, reason: str) -> None:
+def restore(choice: CalibrationChoice, reason: str) -> None:
+    """Restore the chosen calibration, and say so."""
     with reading() as logbook:
         taking_back.calibration_to_restore(logbook, choice)
     with writing() as logbook:
@@ -49,6 +55,7 @@ def restore(choice: Wanted, reason: str) -> None:
 
 
 def list_withdrawn(of: Calibrated, style: str | None) -> None:
+    """Print the withdrawn calibrations of the instruments or of the panels."""
     with reading() as logbook:
         entries = [
             {

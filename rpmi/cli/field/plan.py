@@ -23,7 +23,7 @@ from rpmi.formats.cells.times import (
 )
 from rpmi.procedure.places import details_from, zone_doubt
 from rpmi.procedure.planning import Milestone, plan_day, solar_noon
-from rpmi.procedure.sky_scan import aim_at_angle, directions
+from rpmi.procedure.sky_survey import aim_at_angle, directions
 from rpmi.records import Aim, Details, Overpass, Place
 from rpmi.records.stamps import solar_date
 from rpmi.reduction.export.overpass_geometry import geometry_at_place
@@ -58,7 +58,7 @@ def plan_command(
     if not (place := details.place):
         raise RpmiError("Give --latitude and --longitude, or a --site that is remembered.")
     date, zone = parse_date(day_text), parse_zone(timezone) if timezone else None
-    noon, seen = solar_noon(place, date, zone), None
+    noon, planned = solar_noon(place, date, zone), None
     if overpass:
         written = read_written(overpass)
         if not (zone or written.zone):
@@ -67,22 +67,24 @@ def plan_command(
         if zone and not written.dates:
             time = nearest_instant(written, noon, zone)
         noon = solar_noon(place, solar_date(time.timestamp(), place.longitude), None)
-        seen = Overpass(
+        planned = Overpass(
             time=time, view_zenith_deg=view_zenith_deg, view_azimuth_deg=view_azimuth_deg
         )
     doubt = zone and zone_doubt(place, noon.astimezone(zone))
     warn([doubt] if doubt else [])
     events, warnings = plan_day(place, noon)
-    aim, advice = _pointing(place, seen) if seen else (None, [])
+    aim, advice = _pointing(place, planned) if planned else (None, [])
+    overpass_milestone = Milestone("pass", planned.time) if planned else None
+    if overpass_milestone:
+        events.append(overpass_milestone)
     entries = []
-    for one in sorted(
-        events + ([Milestone("pass", seen.time)] if seen else []), key=lambda o: o.time
-    ):
-        sun, sky = sun_position(one.time, place), aim if one.event == "pass" else None
+    for milestone in sorted(events, key=lambda milestone: milestone.time):
+        sun = sun_position(milestone.time, place)
+        sky = aim if milestone is overpass_milestone else None
         entries.append(
             {
-                "event": one.event,
-                "time": one.time.astimezone(zone or UTC).isoformat(timespec="minutes"),
+                "event": milestone.event,
+                "time": milestone.time.astimezone(zone or UTC).isoformat(timespec="minutes"),
                 "sun_zenith_deg": round(float(sun.zenith_deg), 2),
                 "sun_azimuth_deg": round(float(sun.azimuth_deg), 2),
                 "air_mass": round(float(air_mass(sun.zenith_deg)), 2),

@@ -28,19 +28,21 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     fits = langley_fits(day)
     entries = [
         {
-            "date": str(one.date),
-            "half": one.half,
-            "band": one.band,
-            "h0_1au": one.fit and one.fit.h0,
-            "beam_transmittance": one.fit and one.fit.beam_transmittance,
-            "points": int(one.fit.used.sum()) if one.fit else len(one.air_mass),
-            "rejected": int((~one.fit.used).sum()) if one.fit else 0,
-            "accepted": one.accepted,
-            "reason": one.refusal,
-            "scatter": one.fit and one.fit.scatter,
-            "rejected_air_masses": one.air_mass[~one.fit.used].round(3).tolist() if one.fit else [],
+            "date": str(half_day.date),
+            "half": half_day.half,
+            "band": half_day.band,
+            "h0_1au": half_day.fit and half_day.fit.h0,
+            "beam_transmittance": half_day.fit and half_day.fit.beam_transmittance,
+            "points": int(half_day.fit.used.sum()) if half_day.fit else len(half_day.air_mass),
+            "rejected": int((~half_day.fit.used).sum()) if half_day.fit else 0,
+            "accepted": half_day.accepted,
+            "reason": half_day.refusal,
+            "scatter": half_day.fit and half_day.fit.scatter,
+            "rejected_air_masses": half_day.air_mass[~half_day.fit.used].round(3).tolist()
+            if half_day.fit
+            else [],
         }
-        for one in fits
+        for half_day in fits
     ]
     columns = (
         "date",
@@ -54,7 +56,10 @@ def langley_command(session_id: int | None, style: str | None) -> None:
     )
     print_listing(entries, style, columns, "The session has no H_sun readings with a sun angle.")
     refused: dict[tuple[str, str], list[str]] = {}
-    for one in (one for one in fits if one.refusal):
-        refused.setdefault((f"{one.date} {one.half}", one.refusal or ""), []).append(one.band)
+    for half_day in fits:
+        if half_day.refusal:
+            refused.setdefault((f"{half_day.date} {half_day.half}", half_day.refusal), []).append(
+                half_day.band
+            )
     warn(f"{half}, band {', '.join(bands)}: {why}." for (half, why), bands in refused.items())
     warn(finding.text for finding in langley_findings(day, [fit for fit in fits if fit.accepted]))

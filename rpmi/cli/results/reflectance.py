@@ -33,7 +33,7 @@ def reflectance_command(
 ) -> None:
     """List each target's reflectance, by band and method.
 
-    The methods are sun_sky (step 31), global (step 31A), panel (transfer) and spectrum.
+    The methods are sun_sky (step 31), global (step 31A), panel (against panels) and spectrum.
 
     \b
     Example:
@@ -41,39 +41,42 @@ def reflectance_command(
     """
     day = day_of(session_id, newest_calibration)
     found = reflectances(day, panels=panels)
-    time_text, of_the_day = cache(iso), ["emulated"] if day.emulated else []
+    time_text = cache(iso)  # Many entries share a time.
+    of_the_day = ["emulated"] if day.emulated else []
     entries: list[Listed] = [
         {
-            "time": time_text(one.time),
-            "target": one.observation.aim.target,
-            "band": one.band,
-            "method": one.method.value,
-            "reflectance": one.reflectance,
-            "uncertainty": one.uncertainty,
-            "flags": of_the_day + one.flags,
-            "age_s": one.age_s,
-            "residuals": one.residuals if len(one.residuals) > 1 else {},
-            "budget": one.budget,
+            "time": time_text(result.time),
+            "target": result.observation.aim.target,
+            "band": result.band,
+            "method": result.method.value,
+            "reflectance": result.reflectance,
+            "uncertainty": result.uncertainty,
+            "flags": of_the_day + result.flags,
+            "age_s": result.age_s,
+            "residuals": result.residuals if len(result.residuals) > 1 else {},
+            "budget": result.budget,
         }
-        for one in found
+        for result in found
     ]
     if sensor and not day.log.spectra:
         raise RpmiError("--sensor is for field spectra, and this session has none.")
     of_spectra = spectrum_reflectances(day, sensor_bands(sensor) if sensor else None)
     entries += [
         {
-            "time": iso(one.spectrum.time) if one.spectrum.time else one.spectrum.clock or None,
-            "target": one.spectrum.target,
-            "band": one.band,
+            "time": iso(result.spectrum.time)
+            if result.spectrum.time
+            else result.spectrum.clock or None,
+            "target": result.spectrum.target,
+            "band": result.band,
             "method": "spectrum",
-            "reflectance": one.reflectance,
-            "uncertainty": one.uncertainty,
-            "flags": one.flags,
+            "reflectance": result.reflectance,
+            "uncertainty": result.uncertainty,
+            "flags": result.flags,
             "age_s": None,
             "residuals": {},
-            "budget": one.budget,
+            "budget": result.budget,
         }
-        for one in of_spectra
+        for result in of_spectra
     ]
     columns = (
         "time",

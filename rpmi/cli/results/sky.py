@@ -33,7 +33,7 @@ def sky_command(session_id: int | None, style: str | None) -> None:
         if Kind.L_SKY in day.kinds
         else []
     )
-    entries = [vars(one) | {"time": iso(one.time)} for one in compared]
+    entries = [vars(comparison) | {"time": iso(comparison.time)} for comparison in compared]
     print_listing(
         entries, style, list(SkyComparison.__annotations__), "The session has no sky radiance."
     )

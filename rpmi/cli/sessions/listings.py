@@ -73,25 +73,26 @@ def _session_entry(summary: SessionSummary, for_table: bool) -> dict[str, Any]:
 
 
 def reading_entries(day: LoggedDay, findings: list[Finding]) -> list[dict[str, Any]]:
+    """An entry of `rpmi readings` for each of the day's readings, flagged by `findings`."""
     flags = reading_flags(day, findings)
     columns = (day.all.row, day.all.seconds, day.all.value, day.all.zenith_deg, day.all.air_mass)
     return [
         {
-            "id": one.id,
+            "id": taken.id,
             "time": iso(from_seconds(seconds)),
             "kind": observation.aim.kind.value,
-            "band": one.band,
+            "band": taken.band,
             "target": observation.aim.target,
-            "reading": one.indication,
-            "value": None if one.over_range else value,
+            "reading": taken.indication,
+            "value": None if taken.over_range else value,
             "flags": own_flags,
             "unit": "W/m2/sr" if observation.aim.kind.is_radiance else "W/m2",
-            "range": one.range,
-            "zero": one.zero,
-            "scatter": one.scatter,
-            "samples": one.samples,
+            "range": taken.range,
+            "zero": taken.zero,
+            "scatter": taken.scatter,
+            "samples": taken.samples,
             "origin": observation.origin.value,
-            "raw_time": iso(one.time),
+            "raw_time": iso(taken.time),
             "sun_zenith_deg": zenith,
             "air_mass": mass,
             "view_zenith_deg": observation.aim.view_zenith_deg,
@@ -100,7 +101,7 @@ def reading_entries(day: LoggedDay, findings: list[Finding]) -> list[dict[str, A
             "session": day.log.session.id,
             "observation": observation.uid,
         }
-        for one, own_flags, row, seconds, value, zenith, mass in zip(
+        for taken, own_flags, row, seconds, value, zenith, mass in zip(
             day.readings, flags, *(column.tolist() for column in columns), strict=True
         )
         for observation in [day.observations[row]]
@@ -120,7 +121,9 @@ def readings_command(session_id: int | None, style: str | None) -> None:
       rpmi readings --csv
     """
     day = day_of(session_id)
-    empty = "The session has no readings." + " See: rpmi spectrum list" * bool(day.log.spectra)
+    empty = "The session has no readings."
+    if day.log.spectra:
+        empty += " See: rpmi spectrum list"
     print_listing(reading_entries(day, Review(day).findings), style, READING_COLUMNS, empty)
 
 
@@ -138,15 +141,31 @@ def events_command(session_id: int | None, style: str | None) -> None:
     """
     with reading() as logbook:
         log = logbook.read(session_id)
-    first_reading = {one.uid: one.readings[0].id for one in log.observations if one.readings}
+    first_reading = {
+        observation.uid: observation.readings[0].id
+        for observation in log.observations
+        if observation.readings
+    }
     rows: list[tuple[Any, ...]] = [
-        (e.time, e.kind.value, e.value, first_reading.get(e.subject or ""), e.text)
-        for e in log.events()
+        (
+            event.time,
+            event.kind.value,
+            event.value,
+            first_reading.get(event.subject or ""),
+            event.text,
+        )
+        for event in log.events()
     ]
     rows += [
-        (one.time, "sun_angle", one.sun_elevation_deg, first_reading.get(one.uid), one.note)
-        for one in log.observations
-        if one.sun_elevation_deg is not None
+        (
+            observation.time,
+            "sun_angle",
+            observation.sun_elevation_deg,
+            first_reading.get(observation.uid),
+            observation.note,
+        )
+        for observation in log.observations
+        if observation.sun_elevation_deg is not None
     ]
     columns = ("time", "kind", "value", "reading", "text")
     entries = [

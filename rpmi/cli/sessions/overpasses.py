@@ -1,4 +1,4 @@
-"""A session's passes."""
+"""A session's overpasses."""
 
 import click
 
@@ -57,8 +57,12 @@ def list_overpasses(session_id: int | None, style: str | None) -> None:
     """
     facts = ("name", "platform", "altitude_m", "view_zenith_deg", "view_azimuth_deg")
     entries = [
-        {"number": number, "time": iso(one.time), **{key: getattr(one, key) for key in facts}}
-        for number, one in enumerate(day_of(session_id).overpasses, start=1)
+        {
+            "number": number,
+            "time": iso(overpass.time),
+            **{key: getattr(overpass, key) for key in facts},
+        }
+        for number, overpass in enumerate(day_of(session_id).overpasses, start=1)
     ]
     print_listing(entries, style, ("number", "time", *facts), "The session has no pass.")
 

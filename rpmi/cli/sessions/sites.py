@@ -54,5 +54,7 @@ def list_sites(style: str | None) -> None:
     """
     columns = ("name", *SITE_FIELDS)
     with reading() as logbook:
-        entries = [{key: getattr(one, key) for key in columns} for one in logbook.sites().values()]
+        entries = [
+            {key: getattr(site, key) for key in columns} for site in logbook.sites().values()
+        ]
     print_listing(entries, style, columns, "No sites yet. See: rpmi site add --help")

@@ -42,11 +42,10 @@ def place(
     where = Place(parse_latitude(latitude), parse_longitude(longitude))
     size = parse_number(size_m, "--size-m", 0.01, 1e6, units=["m"]) if size_m else None
     with amending(session_id) as (logbook, log):
-        names = dict.fromkeys(
-            one.aim.target for one in log.observations if one.aim.kind is Kind.L_TARGET
-        )
-        names |= dict.fromkeys(one.target for one in log.spectra)
-        own = next((one for one in names if same_name(one, name)), None)
+        aims = [observation.aim for observation in log.observations]
+        names = dict.fromkeys(aim.target for aim in aims if aim.kind is Kind.L_TARGET)
+        names |= dict.fromkeys(spectrum.target for spectrum in log.spectra)
+        own = next((known for known in names if same_name(known, name)), None)
         if own is None:
             raise RpmiError(
                 f"Session {log.session.id} has no target {name!r}; "
@@ -69,8 +68,8 @@ def list_targets(session_id: int | None, style: str | None) -> None:
     columns = ("name", "latitude", "longitude", "size_m")
     with reading() as logbook:
         entries = [
-            {key: getattr(one, key) for key in columns}
-            for one in logbook.read(session_id).positions
+            {key: getattr(position, key) for key in columns}
+            for position in logbook.read(session_id).positions
         ]
     print_listing(
         entries, style, columns, "No target has a position. See: rpmi target place --help"

@@ -13,6 +13,8 @@ _BANNER = b"\x00\xf8\r\nRPMI bootloader <v2>\r\nready\r\n"
 
 
 class Fault(StrEnum):
+    """A way in which the link can fail."""
+
     GARBLE = "garble"
     DROP = "drop"
     LATE = "late"
@@ -47,8 +49,10 @@ class Cable:
         self._silent_until = 0.0
 
     def exchange(self, received: bytes) -> bytes:
+        """The unit's replies to the bytes received, as the faults leave them."""
         frames = (codec.decode(line) for line, whole in self._splitter.feed(received) if whole)
-        return b"".join(self._reply(f) for f in frames if f and f.marker == codec.REQUEST)
+        requests = (frame for frame in frames if frame and frame.marker == codec.REQUEST)
+        return b"".join(map(self._reply, requests))
 
     def _reply(self, request: codec.Frame) -> bytes:
         if time.monotonic() < self._silent_until:

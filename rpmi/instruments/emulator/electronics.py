@@ -40,6 +40,7 @@ class Electronics:
         return self._input + _TRAILING_SHARE * (self._trailing - self._input)
 
     def convert(self, needle: float) -> float:
+        """What the converter reports for `needle`. Both are shares of full scale."""
         if self._hidden_offset is None:
             return needle
         return max(0.0, needle - self._hidden_offset)

@@ -9,6 +9,7 @@ from rpmi.ephemeris.sun import sun_distance_au, sun_position
 from rpmi.formats.microtops import EMULATED_SERIAL_NUMBER
 from rpmi.instruments.emulator.sky import MORNING, PLACE
 
+# All the numbers here are our judgement of a typical unit on a clear morning.
 # By wavelength in nm: ln of the mV outside the atmosphere, W/m² per mV, and ozone's depth.
 _CHANNELS = {
     440: (7.0, 0.0168, 0.001),
@@ -17,9 +18,15 @@ _CHANNELS = {
     870: (6.7, 0.0118, 0.0),
     936: (7.2, 0.0062, 0.0),
 }
+# The water channel's optical depth is K * (water * air mass) ** B, and its aerosol optical depth
+# is C times that at 870 nm.
 _K, _B, _C = 0.78, 0.59, 0.91
-_PRESSURE_HPA, _WATER_CM, _DEPTH_550, _ANGSTROM = 980, 1.2, 0.17, 1.2
-_SCANS, _APART = 24, timedelta(minutes=8)
+_PRESSURE_HPA = 980
+_WATER_CM = 1.2
+_DEPTH_550 = 0.17  # aerosol optical depth at 550 nm
+_ANGSTROM = 1.2
+_SCANS = 24
+_APART = timedelta(minutes=8)
 _MENU = (
     f"MICROTOPS II Ozone Monitor-Sunphotometer, EMULATED  S/N {EMULATED_SERIAL_NUMBER}",
     "     C - clear data buffer",
@@ -41,6 +48,7 @@ class EmulatedMicrotops:
         self.rows = [_row(MORNING + n * _APART, dice) for n in range(_SCANS)]
 
     def exchange(self, received: bytes) -> bytes:
+        """What the unit prints in answer to the keys received."""
         lines = [line for key in received.decode("latin-1").upper() for line in self._answer(key)]
         return "".join(f"{line}\r\n" for line in lines).encode()
 
@@ -53,8 +61,8 @@ class EmulatedMicrotops:
             numbered = list(enumerate(_CHANNELS.values(), start=1))
             return (
                 f"Current calibration constants S/N:{EMULATED_SERIAL_NUMBER}",
-                " ".join(f"LNV{n:02}={one[0]:.3E}" for n, one in numbered),
-                " ".join(f"C{n}={one[1]:.3E}" for n, one in numbered),
+                " ".join(f"LNV{n:02}={log_mv:.3E}" for n, (log_mv, _, _) in numbered),
+                " ".join(f"C{n}={factor:.3E}" for n, (_, factor, _) in numbered),
                 f"K={_K:.3E} B={_B:.3E} C={_C}",
                 "POFFS=0.000E+00 PSCALE=2.000E+01",
             )

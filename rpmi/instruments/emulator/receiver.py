@@ -22,6 +22,7 @@ class EmulatedReceiver:
         self._due = 0.0
 
     def exchange(self, received: bytes) -> bytes:
+        """The sentences that are due. A receiver ignores what it is sent."""
         if time.monotonic() < self._due:
             return b""
         self._due = time.monotonic() + self._period_s
@@ -29,13 +30,15 @@ class EmulatedReceiver:
         clock = f"{now:%H%M%S}.{now.microsecond // 10000:02}"
         where = f"{_angle(place.latitude, 2, 'NS')},{_angle(place.longitude, 3, 'EW')}"
         height = place.elevation_m or 0
+        status = "A" if self._has_fix else "V"
         bodies = (
             f"GPGGA,{clock},{where},{int(self._has_fix)},08,0.9,{height:.1f},M,,M,,",
-            f"GPRMC,{clock},{'VA'[self._has_fix]},{where},0.0,0.0,{now:%d%m%y},,",
+            f"GPRMC,{clock},{status},{where},0.0,0.0,{now:%d%m%y},,",
         )
         return "".join(f"${body}*{reduce(xor, body.encode()):02X}\r\n" for body in bodies).encode()
 
 
 def _angle(degrees: float, digits: int, hemispheres: str) -> str:
     whole, minutes = divmod(round(abs(degrees) * 60, 4), 60)
-    return f"{whole:0{digits}.0f}{minutes:07.4f},{hemispheres[degrees < 0]}"
+    hemisphere = hemispheres[1] if degrees < 0 else hemispheres[0]
+    return f"{whole:0{digits}.0f}{minutes:07.4f},{hemisphere}"

@@ -22,6 +22,8 @@ class UnpluggedError(Exception):
 
 
 class Device(Protocol):
+    """Anything that can be served on a port."""
+
     def exchange(self, received: bytes) -> bytes:
         """What the device sends now. It is also asked, with no bytes, ten times a second."""
 
@@ -38,7 +40,7 @@ class _Loopback:
         self.name = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
 
     def receive(self) -> bytes:
-        watched = [one for one in (self._client, self._listener) if one]
+        watched = [end for end in (self._client, self._listener) if end]
         ready = select.select(watched, [], [], _TICK_S)[0]
         if self._listener in ready:
             self.unplug()
@@ -123,6 +125,7 @@ class Server:
         return self._port.name
 
     def serve(self) -> None:
+        """Carry bytes between the port and the device until the server is stopped."""
         try:
             while not self._stopping.is_set():
                 try:

@@ -13,7 +13,7 @@ PLACE = Place(42.585, -83.37, 283.0)
 MORNING = datetime(2025, 3, 27, 12, 25, tzinfo=UTC)  # air mass 5.6
 MID_MORNING = datetime(2025, 3, 27, 15, 38, tzinfo=UTC)
 
-# Reflectance in bands 4 to 7.
+# Reflectance in bands 4 to 7, by our judgement of typical surfaces.
 TARGETS = {
     "grass": (0.09, 0.06, 0.36, 0.45),
     "soil": (0.13, 0.18, 0.23, 0.28),
@@ -29,21 +29,28 @@ PANELS = {
 
 _H0 = [band.h0 or 0.0 for band in BUILT_IN["101"].bands]
 _TRANSMITTANCE = (0.752, 0.824, 0.852, 0.877)  # Rogers 1973, Table 4
-_SHARE_SCATTERED_DOWN = (0.47, 0.50, 0.50, 0.42)
-_SHARE_RAYLEIGH = (0.33, 0.25, 0.17, 0.09)
-_SHARE_AEROSOL = (0.52, 0.58, 0.60, 0.52)
-_ASYMMETRY = 0.66
-_CLOUD_SLOT_S, _CLOUD_LASTS_S, _CLOUD_CHANCE = 1500, 200, 0.35
+# The rest is our judgement, chosen only so that the practice sky looks plausible.
+_SHARE_SCATTERED_DOWN = (0.47, 0.50, 0.50, 0.42)  # of the light that the beam loses
+_SHARE_RAYLEIGH = (0.33, 0.25, 0.17, 0.09)  # of the optical depth, scattered by molecules
+_SHARE_AEROSOL = (0.52, 0.58, 0.60, 0.52)  # of the optical depth, scattered by aerosol
+_ASYMMETRY = 0.66  # of the aerosol's Henyey-Greenstein phase function
+_SUNSET_ZENITH_DEG = 89.5
+_CLOUD_SLOT_S = 1500  # at most one cloud comes in each such stretch of time
+_CLOUD_LASTS_S = 200
+_CLOUD_CHANCE = 0.35  # for each slot
+_CLOUD_SHARE_DOWN = 0.3  # of the light that a cloud takes from the beam
 
 
 class Sky:
+    """The sun, sky and cloud over the practice site. The same `seed` gives the same day."""
+
     def __init__(self, seed: int, cloudy: bool) -> None:
         self._seed = seed
         self._cloudy = cloudy
         self._sun_at: tuple[int, float, float] | None = None
 
     def sun(self, seconds: float) -> tuple[float, float]:
-        """Zenith angle and distance."""
+        """The sun's zenith angle in degrees and its distance in AU, at that POSIX time."""
         second = round(seconds)
         if self._sun_at is None or self._sun_at[0] != second:
             zenith = float(sun_position(second, PLACE).zenith_deg)
@@ -65,18 +72,19 @@ class Sky:
     def light(self, aim: Aim, band: int, seconds: float) -> float:
         """W/m² or W/m²/sr in the band of that index."""
         zenith, distance = self.sun(seconds)
-        if zenith >= 89.5:
+        if zenith >= _SUNSET_ZENITH_DEG:
             return 0.0
         h0, cosine = _H0[band] / distance**2, math.cos(math.radians(zenith))
         clear, cloud = math.pow(_TRANSMITTANCE[band], air_mass(zenith)), self.cloud(seconds)
         beam = h0 * clear * (1 - cloud)
-        diffuse = h0 * cosine * (_SHARE_SCATTERED_DOWN[band] * (1 - clear) + 0.3 * cloud * clear)
+        share_down = _SHARE_SCATTERED_DOWN[band] * (1 - clear) + _CLOUD_SHARE_DOWN * cloud * clear
+        diffuse = h0 * cosine * share_down
         level = beam * cosine + diffuse
         if aim.kind.has_target:
             return _reflectance(aim)[band] * level / math.pi
         if aim.kind is Kind.L_SKY:
-            glow = (diffuse + TARGETS["surround"][band] * level) / (2 * math.pi)
-            return _sky_radiance(aim, band, h0, zenith, glow)
+            ambient = (diffuse + TARGETS["surround"][band] * level) / (2 * math.pi)
+            return _sky_radiance(aim, band, h0, zenith, ambient)
         return {Kind.H_SUN: beam, Kind.H_SKY: diffuse}.get(aim.kind, level)
 
 
@@ -89,17 +97,18 @@ def _reflectance(aim: Aim) -> tuple[float, ...]:
     is_panel = aim.kind is Kind.L_PANEL
     ends = (PANELS["white"], PANELS["black"]) if is_panel else (TARGETS["grass"], TARGETS["soil"])
     share = random.Random(name).random()
-    return tuple(share * one + (1 - share) * other for one, other in zip(*ends, strict=True))
+    return tuple(share * first + (1 - share) * second for first, second in zip(*ends, strict=True))
 
 
-def _sky_radiance(aim: Aim, band: int, h0: float, zenith: float, glow: float) -> float:
-    """Sunlight scattered once, and the even glow of sky and ground scattered once more."""
+def _sky_radiance(aim: Aim, band: int, h0: float, zenith: float, ambient: float) -> float:
+    """Sunlight scattered once, and the even light of sky and ground scattered once more."""
     view = min(aim.view_zenith_deg or 0.0, 90.0)
     turn = math.cos(math.radians(sky_scattering_angle(zenith, view, aim.relative_azimuth_deg or 0)))
     peaked = (1 - _ASYMMETRY**2) / (1 + _ASYMMETRY**2 - 2 * _ASYMMETRY * turn) ** 1.5
     phase = _SHARE_RAYLEIGH[band] * 0.75 * (1 + turn**2) + _SHARE_AEROSOL[band] * peaked
     tau, sun_mass, view_mass = _TRANSMITTANCE[band], float(air_mass(zenith)), float(air_mass(view))
-    view_mass += 1e-6 * (abs(view_mass - sun_mass) < 1e-9)
+    if abs(view_mass - sun_mass) < 1e-9:
+        view_mass += 1e-6  # The next line divides by their difference.
     path = view_mass * (tau**sun_mass - tau**view_mass) / (view_mass - sun_mass)
     scattering = _SHARE_RAYLEIGH[band] + _SHARE_AEROSOL[band]
-    return float(h0 * phase / (4 * math.pi) * path + glow * scattering * (1 - tau**view_mass))
+    return float(h0 * phase / (4 * math.pi) * path + ambient * scattering * (1 - tau**view_mass))

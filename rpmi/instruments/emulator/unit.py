@@ -17,15 +17,26 @@ from rpmi.instruments.emulator.sky import MID_MORNING, MORNING, PLACE, Sky
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.records import Aim, Kind, MeterFault
 
+# All the imperfections are our judgement of a healthy unit. Needles are shares of full scale.
 _CONVERSION_S = 0.015
-_PEGGED = 1.05
+_PEGGED = 1.05  # the farthest that the needle goes
 _BATTERY_DRAIN_PER_HOUR = 0.035
-_LATEST_PRACTICE_S = 4e9
-_SMALLEST_LEAP_S = 300
+_BATTERY_NOISE = 0.002  # a standard deviation, as are the next three
+_LIGHT_NOISE = 0.002  # as a share of the light
+_CONVERTER_NOISE = 0.00015
+_PROTRACTOR_NOISE_DEG = 0.25
+_CONVERTER_OFFSET = 0.0005  # on every range
+_AMPLIFIER_OFFSET = 0.004  # on the lowest range, as are the next two
+_OFFSET_CREEP_PER_HOUR = 0.002
+_OFFSET_WOBBLE = 0.0003
+_LATEST_PRACTICE_S = 4e9  # a POSIX time, in 2096
+_SMALLEST_LEAP_S = 300  # a smaller change of the clock leaves a steady sun where it is
 
 
 @dataclass(frozen=True)
 class UnitSettings:
+    """Which unit is emulated, and what state it is in."""
+
     instrument: str = "101"
     steady: bool = False
     """Constant daylight, and no noise, drift or delay. Only a leap of the clock moves the sun."""
@@ -44,6 +55,8 @@ class _RefusalError(Exception):
 
 
 class EmulatedUnit:
+    """The firmware of an RPMI that stands at the practice site."""
+
     def __init__(self, settings: UnitSettings) -> None:
         if settings.instrument not in BUILT_IN:
             raise RpmiError(
@@ -51,7 +64,8 @@ class EmulatedUnit:
             )
         self.settings = settings
         self._profile = BUILT_IN[settings.instrument]
-        self._ranges = [r for r in codec.RANGES if float(r) >= (self._profile.lowest_range or 0)]
+        lowest = self._profile.lowest_range or 0
+        self._ranges = [name for name in codec.RANGES if float(name) >= lowest]
         self._sky = Sky(settings.seed, cloudy=not settings.steady)
         self._dice = random.Random(settings.seed)
         self._electronics = Electronics(settings.meter_faults)
@@ -66,6 +80,7 @@ class EmulatedUnit:
         self._band, self._range, self._mode = 0, self._ranges[-1], "IRR"
 
     def answer(self, request: Frame) -> Frame:
+        """The reply to one request, which is OK or ERR."""
         handlers: dict[str, tuple[Callable[..., str], range]] = {
             "ID": (self._identify, range(1)),
             "BATT": (self._battery, range(1)),
@@ -124,7 +139,7 @@ class EmulatedUnit:
 
     def _battery(self) -> str:
         level = self.settings.battery - _BATTERY_DRAIN_PER_HOUR * self._hours_on
-        return f"level={max(0.0, level + self._noise(0.002)):.3f}"
+        return f"level={max(0.0, level + self._noise(_BATTERY_NOISE)):.3f}"
 
     def _set_band(self, position: str) -> str:
         if position not in map(str, range(len(self._profile.bands) + 1)):
@@ -147,9 +162,9 @@ class EmulatedUnit:
     def _sample(self, lit: bool) -> str:
         if not self.settings.steady:
             time.sleep(_CONVERSION_S)
-        signal = self._deflection() * (1 + self._noise(0.002)) if lit else 0.0
+        signal = self._deflection() * (1 + self._noise(_LIGHT_NOISE)) if lit else 0.0
         amplified = self._electronics.amplify(signal) + self._dark_needle()
-        needle = self._electronics.convert(amplified + self._noise(0.00015))
+        needle = self._electronics.convert(amplified + self._noise(_CONVERTER_NOISE))
         return (
             f"needle={max(-_PEGGED, min(needle, _PEGGED)):.5f} over={int(abs(needle) > 1)} "
             f"band={self._band} range={self._range} mode={self._mode}"
@@ -167,10 +182,10 @@ class EmulatedUnit:
         """The amplifier's offset shows most on the lowest range, and creeps as the unit warms."""
         if self.settings.steady:
             return 0.0
-        creep = 0.004 + 0.002 * self._hours_on + 0.0003 * math.sin(self._clock * 3)
-        return 0.0005 + self.settings.zero_drift * creep * float(self._ranges[0]) / float(
-            self._range
-        )
+        wobble = _OFFSET_WOBBLE * math.sin(self._clock * 3)
+        offset = _AMPLIFIER_OFFSET + _OFFSET_CREEP_PER_HOUR * self._hours_on + wobble
+        gain = float(self._ranges[0]) / float(self._range)
+        return _CONVERTER_OFFSET + self.settings.zero_drift * offset * gain
 
     def _sun(self) -> str:
         if not self.settings.sun_sensor:
@@ -178,7 +193,7 @@ class EmulatedUnit:
         elevation = 90 - self._sky.sun(self._sky_time)[0]
         if elevation < 0.5:
             raise _RefusalError("nosun")
-        return f"elevation={min(90.0, elevation + self._noise(0.25)):.1f}"
+        return f"elevation={min(90.0, elevation + self._noise(_PROTRACTOR_NOISE_DEG)):.1f}"
 
     def _take_aim(self, request: Frame) -> str:
         fields = request.fields

@@ -9,30 +9,35 @@ from rpmi.formats.cells.details import parse_quantity
 from rpmi.instruments.emulator.sky import PANELS, TARGETS
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.interval import Interval, parse_period
-from rpmi.procedure.sky_scan import directions, matching_aim
+from rpmi.procedure.sky_survey import directions, matching_aim
 from rpmi.procedure.steps import Step
 from rpmi.records import Aim, Calibrated, Kind
 from rpmi.tui.dialogs import Field, ask_text, fill
 
 
 def last_aim(session: FieldSession, kind: Kind) -> Aim:
-    aims = (one.aim for one in reversed(session.review.day.observations) if one.aim.kind is kind)
+    """The session's latest aim of that kind, or a bare one if it has none."""
+    aims = (
+        observation.aim
+        for observation in reversed(session.review.day.observations)
+        if observation.aim.kind is kind
+    )
     return next(aims, Aim(kind))
 
 
 async def ask_aim(app: App[Any], session: FieldSession, kind: Kind) -> Aim | None:
+    """Ask for the name or the angles that a reading of `kind` needs. None if cancelled."""
     if kind.has_target:
         return await _ask_name(app, session, kind)
     return await _ask_sky(app, session) if kind is Kind.L_SKY else Aim(kind)
 
 
 async def ask_interval(app: App[Any], session: FieldSession, step: Step) -> Interval | None:
-    field, title = (
-        Field("interval", "Every", "60s", "like 30s or 5m"),
-        f"{step.title} at an interval",
-    )
+    """Ask how often to take `step`, and at what. None if cancelled."""
+    field = Field("interval", "Every", "60s", "like 30s or 5m")
+    title = f"{step.title} at an interval"
     period = await fill(
-        app, title, step.instruction, [field], lambda t: parse_period(t["interval"])
+        app, title, step.instruction, [field], lambda texts: parse_period(texts["interval"])
     )
     if period is None:
         return None
@@ -44,15 +49,23 @@ async def ask_interval(app: App[Any], session: FieldSession, step: Step) -> Inte
 
 async def _ask_name(app: App[Any], session: FieldSession, kind: Kind) -> Aim | None:
     day, is_panel = session.review.day, kind is Kind.L_PANEL
-    names = [one.aim.target for one in reversed(day.observations) if one.aim.kind is kind]
+    names = [
+        observation.aim.target
+        for observation in reversed(day.observations)
+        if observation.aim.kind is kind
+    ]
     if is_panel:
-        names += [one.name for one in day.calibrations.records if one.of is Calibrated.PANEL]
+        names += [
+            record.name for record in day.calibrations.records if record.of is Calibrated.PANEL
+        ]
     if day.emulated:
         names += PANELS if is_panel else TARGETS
     names = list(dict.fromkeys(names))
     hint = "Aim, then press Enter to read."
-    hint += "" if is_panel else " Call the ground around the site 'surround'."
-    hint += f"\nKnown: {', '.join(names[:8])}." if names else ""
+    if not is_panel:
+        hint += " Call the ground around the site 'surround'."
+    if names:
+        hint += f"\nKnown: {', '.join(names[:8])}."
     field = Field("name", "Name", names[0] if names else "", known=names)
     name = await ask_text(app, "Which panel?" if is_panel else "Which target?", hint, field)
     return Aim(kind, name) if name else None

@@ -24,10 +24,12 @@ def _observation(selected: Selected) -> Observation:
 
 
 def describe(observation: Observation) -> str:
+    """The observation's label and time, as a dialog names it."""
     return f"{observation.aim.label} of {observation.time:%H:%M:%S}"
 
 
 async def note(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    """Ask for a note, and log it on the selected observation or else on the session."""
     about = selected if isinstance(selected, Observation) else None
     hint = f"It goes with {describe(about)}." if about else "It goes with the session."
     text = await ask_text(app, "Note", hint, Field("note", "Note"))
@@ -37,6 +39,7 @@ async def note(app: App[Any], session: FieldSession, selected: Selected) -> str 
 
 
 async def exclude(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    """Ask for a reason, and leave the selected row out or take it back into use."""
     if isinstance(selected, FieldSpectrum):
         subject, name = selected.key, selected.source
     else:
@@ -50,16 +53,18 @@ async def exclude(app: App[Any], session: FieldSession, selected: Selected) -> s
 
 
 async def correct(app: App[Any], session: FieldSession, selected: Selected) -> str | None:
+    """Ask for the right values of the selected row, and log them as a new row."""
     if isinstance(selected, FieldSpectrum):
         return await spectra.supply(app, session, selected)
     old = _observation(selected)
     if not old.readings:
         raise RpmiError("A sun angle cannot be corrected. Retake it, or leave it out.")
-    fields = [
-        Field(f"band {r.band}", f"Band {r.band}", "over" if r.over_range else repr(r.indication))
-        for r in old.readings
-    ]
-    fields += [Field("target", "Name", old.aim.target)] * old.aim.kind.has_target
+    fields = []
+    for reading in old.readings:
+        shown = "over" if reading.over_range else repr(reading.indication)
+        fields.append(Field(f"band {reading.band}", f"Band {reading.band}", shown))
+    if old.aim.kind.has_target:
+        fields.append(Field("target", "Name", old.aim.target))
 
     def parse(texts: dict[str, str]) -> Observation:
         typed = {reading.band: texts[f"band {reading.band}"] for reading in old.readings}

@@ -23,6 +23,7 @@ from rpmi.tui.flows.starting import session_line
 
 
 async def calibrate(app: App[Any], session: FieldSession) -> str | None:
+    """Offer the calibrations that the session allows, and carry out the chosen one."""
     day = session.review.day
     choices = [
         Choice("Calibrate the instrument on the sun, from this session", ("sun", ""), "s"),
@@ -63,9 +64,11 @@ async def _is_still_wanted(app: App[Any], findings: Sequence[Finding]) -> bool:
 async def _ask_mornings(app: App[Any], session: FieldSession) -> list[Day] | None:
     own, logbook = session.log.session, session.logbook
     others = [
-        one for one in logbook.sessions() if one.instrument == own.instrument and one.id != own.id
+        other
+        for other in logbook.sessions()
+        if other.instrument == own.instrument and other.id != own.id
     ]
-    hint = "\n".join(session_line(logbook.summary(one)) for one in others[-10:])
+    hint = "\n".join(session_line(logbook.summary(other)) for other in others[-10:])
 
     def parse(texts: dict[str, str]) -> list[Day]:
         numbers = dict.fromkeys(map(int, re.findall(r"[0-9]{1,9}", texts["sessions"])))
@@ -78,7 +81,11 @@ async def _ask_mornings(app: App[Any], session: FieldSession) -> list[Day] | Non
 
 
 def _history_text(day: Day) -> str:
-    panels = {one.name.casefold() for one in day.calibrations.records if one.of is Calibrated.PANEL}
+    panels = {
+        record.name.casefold()
+        for record in day.calibrations.records
+        if record.of is Calibrated.PANEL
+    }
     things = [
         (Calibrated.INSTRUMENT, day.profile.id),
         *((Calibrated.PANEL, name) for name in sorted(panels)),
@@ -90,10 +97,11 @@ def _history_text(day: Day) -> str:
         for change in changes(history, day.profile):
             moved = {band: f" ({percent:+.1f}%)" for band, percent in change.change_percent.items()}
             values = "  ".join(
-                f"{value:.4g}{moved.get(b, '')}" for b, value in change.values.items()
+                f"{value:.4g}{moved.get(band, '')}" for band, value in change.values.items()
             )
             lines.append(f"{change.date or 'undated':>11}  {values}")
-        lines += filter(None, (age_warning(one, day.date) for one in history[-1:]))
+        if history and (warning := age_warning(history[-1], day.date)):
+            lines.append(warning)
     return "\n".join(lines)
 
 
@@ -102,6 +110,7 @@ def _values(calibration: Calibration) -> str:
 
 
 async def give_panel_reflectance(app: App[Any], session: FieldSession, name: str) -> str | None:
+    """Measure, ask for or read the reflectance of the panel `name`, and store it."""
     day = session.review.day
     known = panel_calibration(day, name)
     text = (

@@ -53,6 +53,7 @@ def record_check(session: FieldSession, offset_s: float, how: str) -> bool:
 
 
 async def check_clock(app: App[Any], session: FieldSession, why: str = "") -> str | None:
+    """Have the clock checked and log the outcome. `why` opens the question."""
     if runs_on_practice_clock(session.log):
         return "This session runs on the practice clock. Press f to run it forward."
     offset = await confirm_clock(app, current_offset(session.log), why)

@@ -15,6 +15,7 @@ from rpmi.tui.flows.clock import record_check
 
 
 async def read_gps(app: App[Any], session: FieldSession, port: str | None) -> str | None:
+    """Give the session the place and time of the GPS on `port`, which is asked for if None."""
     from rpmi.instruments.gps import read_fix
 
     if runs_on_practice_clock(session.log):

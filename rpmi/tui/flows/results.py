@@ -1,4 +1,4 @@
-"""The verdict on the day, the haze, and the export."""
+"""The verdict on the day, the retrieved aerosol, and the export."""
 
 import asyncio
 from pathlib import Path
@@ -20,32 +20,38 @@ from rpmi.tui.dialogs import Choice, Field, choose, fill, tell
 
 
 async def verdict_text(session: FieldSession) -> str:
+    """The verdict and its advice as they stand now, worked out in a thread."""
     return str(await asyncio.to_thread(briefing, session.review, session.true_now()))
 
 
 async def show_verdict(app: App[Any], session: FieldSession) -> None:
+    """Show the verdict on the session."""
     await tell(app, "Verdict", await verdict_text(session))
 
 
-async def show_haze(app: App[Any], session: FieldSession) -> None:
-    await tell(app, "Haze and sky", await asyncio.to_thread(_haze_text, session.review))
+async def show_aerosol(app: App[Any], session: FieldSession) -> None:
+    """Show the retrieved aerosol, and the sky radiances beside the model's."""
+    await tell(app, "Aerosol and sky", await asyncio.to_thread(_aerosol_text, session.review))
 
 
-def _haze_text(review: Review) -> str:
+def _aerosol_text(review: Review) -> str:
     coupled = review.coupled(review.passes[0])
     found = coupled.retrieval
     estimates = {
-        "Aerosol depth at 550 nm": found.aerosol_depth_550,
+        "Optical depth at 550 nm": found.aerosol_depth_550,
         "Ångström exponent": found.angstrom_exponent,
         "Single-scattering albedo": found.aerosol_albedo_550,
     }
-    lines = [f"{name:26}{one.value:.3f} ± {one.uncertainty:.3f}" for name, one in estimates.items()]
+    lines = [
+        f"{name:26}{estimate.value:.3f} ± {estimate.uncertainty:.3f}"
+        for name, estimate in estimates.items()
+    ]
     likeliest = max(found.model_weights, key=lambda model: found.model_weights[model])
     lines.append(f"{'Closest model':26}{likeliest.replace('_', ' ')}")
     rows: dict[tuple[object, float], list[str]] = {}
-    for one in compare_sky(coupled):
-        pair = f"{one.measured:.3g}/{one.modelled:.3g}"
-        rows.setdefault((one.time, round(one.scattering_deg)), []).append(f"{pair:>12}")
+    for sky in compare_sky(coupled):
+        pair = f"{sky.measured:.3g}/{sky.modelled:.3g}"
+        rows.setdefault((sky.time, round(sky.scattering_deg)), []).append(f"{pair:>12}")
     if rows:
         bands = "".join(f"{band:>12}" for band in coupled.measured)
         lines += ["", "Sky radiance, measured/modelled, in W/m²/sr", f"From the sun{bands}"]
@@ -54,9 +60,10 @@ def _haze_text(review: Review) -> str:
 
 
 async def export(app: App[Any], session: FieldSession) -> str | None:
+    """Ask for the overpass, the file and the sensor, and write the parameter file."""
     day, overpass = session.review.day, None
     if len(day.overpasses) > 1:
-        choices = [Choice(pass_label(one), one) for one in day.overpasses]
+        choices = [Choice(pass_label(candidate), candidate) for candidate in day.overpasses]
         if (overpass := await choose(app, "Export which pass?", "", choices)) is None:
             return None
     stamp = choose_overpass(day, overpass).overpass.time
@@ -83,5 +90,7 @@ async def export(app: App[Any], session: FieldSession) -> str | None:
     if path.is_file() and not await choose(app, "The file exists", str(path), answers):
         return None
     message = save_parameters(parameters, path, session.logbook.path)
-    await tell(app, "Exported", "\n".join([message, *(f"- {one}" for one in parameters.warnings)]))
+    await tell(
+        app, "Exported", "\n".join([message, *(f"- {warning}" for warning in parameters.warnings)])
+    )
     return f"Exported to {path}."

@@ -11,6 +11,7 @@ from rpmi.tui.dialogs import Choice, Field, choose, fill
 
 
 async def save_held(app: App[Any], session: FieldSession) -> str | None:
+    """Offer ways to save what the session holds in memory, until it is saved or put off."""
     choices = [
         Choice("Save elsewhere, and go on logging there", "move", "e"),
         Choice("Try again; I have made room", "retry", "r"),
@@ -28,7 +29,7 @@ async def save_held(app: App[Any], session: FieldSession) -> str | None:
             field = Field("file", "File or folder", example="on a USB stick or another disk")
             hint = "The whole session is copied there."
             if await fill(
-                app, "Save elsewhere", hint, [field], lambda t: _move(session, t["file"])
+                app, "Save elsewhere", hint, [field], lambda texts: _move(session, texts["file"])
             ):
                 return f"Saved. Logging goes on in {session.logbook.path}; merge it back later."
         else:

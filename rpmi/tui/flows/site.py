@@ -30,23 +30,23 @@ _DETAILS = (
 
 
 async def pick_site(app: App[Any], logbook: Logbook, details: Details) -> Details | None:
+    """`details` at the remembered site that is picked, or None if cancelled."""
     sites = list(reversed(logbook.sites().values()))
     if details.place or not sites:
         return details
-    choices = [
-        Choice(f"{s.name}, {moved_to(details, s).place}", moved_to(details, s)) for s in sites
-    ]
+    choices = [Choice(f"{site.name}, {site.place}", moved_to(details, site)) for site in sites]
     return await choose(app, "Where are you?", "", [Choice("A new site", details, "n"), *choices])
 
 
 async def ask_details(app: App[Any], details: Details, here_and_now: bool) -> Details | None:
+    """The details as edited, or None. With `here_and_now` the laptop's zone checks the place."""
     hint = "All may be left empty. Without a place, the sun's angle comes from the protractor."
     while True:
         fields = [
             Field(key, label, _shown(getattr(details, key)), like) for key, label, like in _DETAILS
         ]
         typed = await fill(
-            app, "Site and weather", hint, fields, lambda t: parse_details(t, Details())
+            app, "Site and weather", hint, fields, lambda texts: parse_details(texts, Details())
         )
         place = typed.place if typed and here_and_now else None
         doubt = place and longitude_doubt(place, utc_now().astimezone())
@@ -63,6 +63,7 @@ def _shown(value: str | float | None) -> str:
 
 
 async def edit_details(app: App[Any], session: FieldSession, live: bool) -> str | None:
+    """Ask for the session's site and weather, and log them if they change."""
     real = session.log.session.origin is not Origin.EMULATED
     details = await ask_details(app, session.log.details, live and real)
     if details is None or details == session.log.details:

@@ -13,7 +13,8 @@ from rpmi.tui.dialogs import Field, fill
 
 
 async def supply(app: App[Any], session: FieldSession, spectrum: FieldSpectrum) -> str | None:
-    panels = [one.name for one in session.review.day.calibrations.records if one.spectrum]
+    """Ask for the spectrum's target, panel and time zone, and log them."""
+    panels = [record.name for record in session.review.day.calibrations.records if record.spectrum]
     fields = [
         Field("target", "Target", spectrum.target),
         Field("panel", "Reference panel", spectrum.panel, "one that has a certificate", panels),

@@ -25,8 +25,10 @@ from rpmi.tui.launch import Launch, Source
 
 
 def session_line(summary: SessionSummary) -> str:
+    """A session as one line of a menu."""
     session = summary.session
-    state, where = "open" * summary.interrupted, summary.details.site or session.instrument
+    state = "open" if summary.interrupted else ""
+    where = summary.details.site or session.instrument
     count = f"{summary.observations:>5} obs"
     if summary.spectra and not summary.observations:
         count = f"{summary.spectra:>5} {'spectrum' if summary.spectra == 1 else 'spectra'}"
@@ -99,8 +101,10 @@ async def connect(
 
 async def _ask_unit(app: App[Any], logbook: Logbook) -> str | None:
     units = [*BUILT_IN, *logbook.profiles()]
-    keys = [*"123456789", *[""] * len(units)]
-    choices = [Choice(f"Unit {unit}", unit, key) for unit, key in zip(units, keys, strict=False)]
+    choices = [
+        Choice(f"Unit {unit}", unit, key=str(number) if number <= 9 else "")
+        for number, unit in enumerate(units, start=1)
+    ]
     return await choose(
         app, "Which instrument?", "Its K1 and K2 are applied to what you type.", choices
     )

@@ -12,6 +12,8 @@ _MARKS = {Status.TO_DO: " ", Status.DONE: "x", Status.SKIPPED: "-", Status.FLAGG
 
 
 class Checklist(OptionList):
+    """The list of steps. The one under the cursor is taken next."""
+
     BORDER_TITLE = "Checklist"
 
     def __init__(self) -> None:
@@ -25,7 +27,7 @@ class Checklist(OptionList):
         self.highlighted = STEPS.index(step)
 
     def show(self, checklist: Sequence[Progress]) -> None:
-        for index, one in enumerate(checklist):
-            count = str(one.count) if one.count > 1 else ""
-            line = f"{index + 1} [{_MARKS[one.status]}] {one.step.title:12}{count:>4}"
+        for index, progress in enumerate(checklist):
+            count = str(progress.count) if progress.count > 1 else ""
+            line = f"{index + 1} [{_MARKS[progress.status]}] {progress.step.title:12}{count:>4}"
             self.replace_option_prompt_at_index(index, plain(line))

@@ -20,10 +20,17 @@ from rpmi.tui.text import number, plain
 _METHODS = {Method.SUN_SKY: "ρ step 31", Method.GLOBAL: "ρ step 31A", Method.PANEL: "ρ panels"}
 _CHECKS = {EventKind.BATTERY: "battery", EventKind.ZERO: "zero"}
 _NOTES = {EventKind.NOTE: "note", EventKind.ACCEPTED: "gone on", EventKind.EXCLUDED: "left out"}
+_UNKNOWN_FLAGS = {"panel_unknown", "time_unknown"}
 SheetEntry = Observation | Event | FieldSpectrum
-_TIME_WIDTH, _BAND_WIDTH, _NARROWEST_LABEL, _SPECTRUM_LABEL = 10, 7, 10, 26
 
-_MOST_ROWS_REMOVED, _ENTRIES_DROPPED_AT_ONCE = 12, 50
+# Widths are in characters.
+_TIME_WIDTH = 10
+_BAND_WIDTH = 7
+_NARROWEST_LABEL = 10
+_SPECTRUM_LABEL = 26
+
+_MOST_ROWS_REMOVED = 12  # Beyond this, drawing the whole table anew is quicker.
+_ENTRIES_DROPPED_AT_ONCE = 50
 
 
 class _Row(NamedTuple):
@@ -63,7 +70,8 @@ class DataSheet(DataTable[Text]):
         """
         self._shown, self._label_width = (review, judged), self._fitting_label_width(review)
         self.border_title = "Data sheet"
-        waiting = sum(f.severity > Severity.NOTE for f in judged.open_findings) if judged else 0
+        findings = judged.open_findings if judged else []
+        waiting = sum(finding.severity > Severity.NOTE for finding in findings)
         self.border_subtitle = f"! {waiting} to look at: w" if waiting else ""
         bands, rows = review.day.profile.band_names, list(self._rows(review, judged))
         if (self._label_width, bands) != self._columns_for:
@@ -143,7 +151,10 @@ class DataSheet(DataTable[Text]):
         timed: list[tuple[float, SheetEntry]] = [
             *zip(day.seconds.tolist(), day.observations, strict=True),
             *((event.time.timestamp() + offset, event) for event in events),
-            *(((one.when or day.log.began).timestamp(), one) for one in day.log.spectra),
+            *(
+                ((spectrum.when or day.log.began).timestamp(), spectrum)
+                for spectrum in day.log.spectra
+            ),
         ]
         results: dict[str, dict[Method, list[Reflectance]]] = defaultdict(lambda: defaultdict(list))
         for result in judged.reflectances if judged else ():
@@ -151,12 +162,12 @@ class DataSheet(DataTable[Text]):
         marks, flagged_bands = _marks(judged)
         marks |= dict.fromkeys(day.replaced | day.excluded, "x")
         # The oldest entries go in batches, so that the rows that stay need not be drawn again.
-        first = (
-            max(len(timed) - self._most, 0) // _ENTRIES_DROPPED_AT_ONCE * _ENTRIES_DROPPED_AT_ONCE
-        )
+        surplus = max(len(timed) - self._most, 0)
+        first = surplus - surplus % _ENTRIES_DROPPED_AT_ONCE
         for seconds, entry in sorted(timed, key=lambda pair: pair[0])[first:]:
             mark = marks.get(entry.uid, " ")
-            time = f"{mark} {from_seconds(seconds):%H:%M:%S}"
+            clock = f"{from_seconds(seconds):%H:%M:%S}"
+            time = f"{mark} {clock}"
             if isinstance(entry, Observation):
                 flagged = flagged_bands[entry.uid] if mark == "!" else set()
                 yield _Row(entry, time, entry.aim.label, _indications(entry, bands), flagged)
@@ -164,7 +175,7 @@ class DataSheet(DataTable[Text]):
                     for label, values in _reflectance_rows(results[entry.uid], bands):
                         yield _Row(entry, "", label, values)
             elif isinstance(entry, FieldSpectrum):
-                yield _Row(entry, *_spectrum_row(review, entry, time))
+                yield _Row(entry, *_spectrum_row(review, entry, clock))
             elif entry.kind in _CHECKS:
                 yield _Row(entry, time, _CHECKS[entry.kind], [f"{entry.value:.3f}"])
             else:
@@ -190,21 +201,31 @@ def _marks(judged: Review | None) -> tuple[dict[str, str], dict[str, set[str]]]:
     return marks, flagged_bands
 
 
-def _spectrum_row(review: Review, spectrum: FieldSpectrum, time: str) -> tuple[str, str, list[str]]:
-    own = {one.band: one for one in review.spectrum_reflectances if one.spectrum is spectrum}
-    unknown = any("unknown" in flag for one in own.values() for flag in one.flags)
-    mark = "x" if spectrum.key in review.day.excluded else "?" if unknown else " "
+def _spectrum_row(
+    review: Review, spectrum: FieldSpectrum, clock: str
+) -> tuple[str, str, list[str]]:
+    own = {
+        result.band: result
+        for result in review.spectrum_reflectances
+        if result.spectrum is spectrum
+    }
+    if spectrum.key in review.day.excluded:
+        mark = "x"
+    elif any(_UNKNOWN_FLAGS.intersection(result.flags) for result in own.values()):
+        mark = "?"
+    else:
+        mark = " "
     bands = review.day.profile.band_names
     values = [f"{own[band].reflectance:.4f}" if band in own else "-" for band in bands]
-    return mark + time[1:] * bool(spectrum.when), f"ρ {spectrum.target}", values
+    return f"{mark} {clock}" if spectrum.when else mark, f"ρ {spectrum.target}", values
 
 
 def _indications(observation: Observation, bands: Sequence[str]) -> list[str]:
     if observation.aim.kind is Kind.SUN_ANGLE:
         return [f"{observation.sun_elevation_deg:.1f}°"]
     shown = {
-        one.band: "over" if one.over_range else number(one.indication, _BAND_WIDTH)
-        for one in observation.readings
+        reading.band: "over" if reading.over_range else number(reading.indication, _BAND_WIDTH)
+        for reading in observation.readings
     }
     return [shown.get(band, "-") for band in bands]
 
@@ -213,16 +234,16 @@ def _reflectance_rows(
     by_method: Mapping[Method, Sequence[Reflectance]], bands: Sequence[str]
 ) -> Iterator[tuple[str, list[str]]]:
     for method, found in by_method.items():
-        shown = {
-            one.band: number(round(one.reflectance, 4), 6)
-            if abs(one.reflectance) >= 10
-            else f"{one.reflectance:.4f}"
-            for one in found
-        }
-        stale = any("stale" in one.flags for one in found)
+        shown = {result.band: _reflectance_text(result.reflectance) for result in found}
+        stale = any("stale" in result.flags for result in found)
         label = _METHODS[method]
         if any(result.doubts for result in found):
             label = label.replace(" step", "") + " ?"
         elif stale:
             label = label.replace(" step", "") + " old"
         yield label, [shown.get(band, "-") for band in bands]
+
+
+def _reflectance_text(reflectance: float) -> str:
+    """Four decimals, unless a wild value would then not fit its column."""
+    return number(round(reflectance, 4), 6) if abs(reflectance) >= 10 else f"{reflectance:.4f}"

@@ -17,6 +17,8 @@ def _identity(finding: Finding) -> tuple[object, ...]:
 
 
 class FindingLine(Static):
+    """Shows one finding: the newest, with any warning ahead of a mere note."""
+
     def __init__(self) -> None:
         super().__init__(id="finding")
         self.display = False

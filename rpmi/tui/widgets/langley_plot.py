@@ -44,16 +44,21 @@ class LangleyPlot(PlotWidget, can_focus=False):
         heights, ink = logs.tolist(), f"bold {theme.foreground}"
         self.clear()
         if self._full:
-            fits = [(one, one.fit) for one in review.light.fits if one.band == band and one.fit]
+            fits = [
+                (half_day, half_day.fit)
+                for half_day in review.light.fits
+                if half_day.band == band and half_day.fit
+            ]
             for _, fit in fits:
                 ends = np.array([0, _WIDEST_AIR_MASS])
                 line = np.log(max(fit.h0, 1e-9)) + ends * np.log(max(fit.beam_transmittance, 1e-9))
                 self.plot(ends, line, line_style=theme.primary, hires_mode=HiResMode.BRAILLE)
-                heights += [float(line[0])] * fit.accepted
+                if fit.accepted:
+                    heights.append(float(line[0]))
             self.scatter(beam.air_mass, logs, "o", ink)
-            for one, fit in fits:
-                rejected = np.log(one.h_sun_1au[~fit.used])
-                self.scatter(one.air_mass[~fit.used], rejected, "X", f"bold {theme.warning}")
+            for half_day, fit in fits:
+                rejected = np.log(half_day.h_sun_1au[~fit.used])
+                self.scatter(half_day.air_mass[~fit.used], rejected, "X", f"bold {theme.warning}")
             self.border_title = plain(f"Band {band}: ln H_sun at 1 AU, against air mass")
         else:
             self.scatter(beam.air_mass, logs, marker_style=ink, hires_mode=HiResMode.QUADRANT)

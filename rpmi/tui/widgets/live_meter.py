@@ -17,10 +17,12 @@ from rpmi.tui.text import plain
 
 _GLANCE_EVERY_S = 0.5
 _BATTERY_EVERY = 60  # glances
-_DIAL = 20
+_DIAL_WIDTH = 20
 
 
 class LinkChanged(Message):
+    """The driver has reported on its link."""
+
     def __init__(self, report: LinkReport) -> None:
         super().__init__()
         self.text = report.text
@@ -28,12 +30,16 @@ class LinkChanged(Message):
 
 
 class BatteryRead(Message):
+    """The battery was polled. `level` runs from 0 to 1."""
+
     def __init__(self, level: float) -> None:
         super().__init__()
         self.level = level
 
 
 class LiveMeter(Static):
+    """A dial that follows the instrument between readings."""
+
     def __init__(self, instrument: Instrument) -> None:
         super().__init__()
         self.aim = Aim(Kind.H_GLOBAL)
@@ -53,7 +59,8 @@ class LiveMeter(Static):
             elif not self._instrument.taking:
                 text = await self._glance(meter)
             if text != shown:
-                self.update(plain(shown := text), layout=False)
+                shown = text
+                self.update(plain(text), layout=False)
             await asyncio.sleep(_GLANCE_EVERY_S)
 
     async def _glance(self, meter: CabledMeter) -> str:
@@ -75,7 +82,7 @@ class LiveMeter(Static):
 
 
 def _needle_text(needle: Needle) -> str:
-    filled = round(min(max(needle.deflection, 0), 1) * _DIAL)
+    filled = round(min(max(needle.deflection, 0), 1) * _DIAL_WIDTH)
     value = "OVER RANGE" if needle.over_range else f"{needle.deflection * needle.range:.3g}"
-    dial = "█" * filled + "·" * (_DIAL - filled)
+    dial = "█" * filled + "·" * (_DIAL_WIDTH - filled)
     return f"Band {needle.band} [{dial}] {value} of {needle.range:g}"

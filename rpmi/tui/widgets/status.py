@@ -12,11 +12,13 @@ from rpmi.reduction.quality.meter_checks import battery_complaint
 
 
 def title_line(session: FieldSession, right: str, width: int) -> str:
+    """The session's name on the left and `right` on the right, in `width` characters."""
     log = session.log
+    instrument = log.session.instrument
     parts = [
         "EMULATED" if session.review.day.emulated else "rpmi",
         f"session {log.session.id}" if session.is_stored else "new session",
-        "unit " * session.profile.built_in + log.session.instrument,
+        f"unit {instrument}" if session.profile.built_in else instrument,
         log.details.site,
     ]
     room = max(0, width - len(right) - 1)
@@ -24,6 +26,7 @@ def title_line(session: FieldSession, right: str, width: int) -> str:
 
 
 def sun_text(day: Day, now: datetime) -> str:
+    """The sun's elevation, bearing and air mass at the true time `now`."""
     if day.details.place:
         sun = sun_position(now, day.details.place, day.details.pressure_hpa)
         zenith, bearing = float(sun.zenith_deg), f" az {sun.azimuth_deg:.0f}°"
@@ -37,12 +40,14 @@ def sun_text(day: Day, now: datetime) -> str:
 
 
 def battery_text(level: float | None) -> str:
+    """The battery's `level`, from 0 to 1, and whether it is good."""
     if level is None:
         return "Battery ?"
     return f"Battery {level:.2f} {'BAD' if battery_complaint(level) else 'ok'}"
 
 
 def countdown_text(day: Day, now: datetime) -> str:
+    """The time from `now` to the next overpass, or nothing if none is to come."""
     overpass = next_overpass(day, now)
     if overpass is None:
         return ""

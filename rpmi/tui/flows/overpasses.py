@@ -1,4 +1,4 @@
-"""Setting, marking and cancelling passes."""
+"""Setting, marking and cancelling overpasses."""
 
 from dataclasses import replace
 from datetime import UTC, timedelta
@@ -16,6 +16,7 @@ from rpmi.tui.dialogs import Choice, Field, choose, fill
 
 
 def mark(session: FieldSession) -> str | None:
+    """Log an overpass at this moment, by the laptop's clock."""
     if session.record(Overpass(time=session.now(), marked=True)):
         return (
             f"Pass marked at {session.true_now():%H:%M:%S}. Press o to name it or give its angles."
@@ -24,11 +25,14 @@ def mark(session: FieldSession) -> str | None:
 
 
 async def manage(app: App[Any], session: FieldSession, live: bool) -> str | None:
-    passes = session.review.day.overpasses
-    if not passes:
+    """Add, change or cancel an overpass. `live` says that the session is being logged."""
+    overpasses = session.review.day.overpasses
+    if not overpasses:
         return await _edit(app, session, None, live)
     choices: list[Choice[Overpass | str]] = [Choice("Add a pass", "add", "a")]
-    choices += [Choice(f"{pass_label(one)}, {one.platform}", one) for one in passes]
+    choices += [
+        Choice(f"{pass_label(overpass)}, {overpass.platform}", overpass) for overpass in overpasses
+    ]
     picked = await choose(app, "Passes", "", choices)
     if not isinstance(picked, Overpass):
         return None if picked is None else await _edit(app, session, None, live)
@@ -46,10 +50,9 @@ async def _edit(
         value = getattr(old, key, None)
         return f"{value:g}" if isinstance(value, float) else str(value or "")
 
+    time_example = "like 15:38:50, or +20m" if live else "like 15:38:50"
     fields = [
-        Field(
-            "time", "Time, UTC", iso(old.time) if old else "", "like 15:38:50" + ", or +20m" * live
-        ),
+        Field("time", "Time, UTC", iso(old.time) if old else "", time_example),
         Field("name", "Name", shown("name")),
         Field("platform", "Satellite or aircraft", shown("platform") or "satellite"),
         Field("altitude_m", "Height above site, m", shown("altitude_m"), "for an aircraft"),
@@ -64,7 +67,7 @@ async def _edit(
         typed = typed_overpass(session.review.day, texts, near, UTC)
         new = replace(typed, replaces=old.uid if old else None)
         if old and texts["time"] == fields[0].value:  # a marked time still follows the clock
-            raw = next(one for one in session.log.overpasses if one.uid == old.uid)
+            raw = next(overpass for overpass in session.log.overpasses if overpass.uid == old.uid)
             return replace(new, time=raw.time, marked=raw.marked)
         return new
 

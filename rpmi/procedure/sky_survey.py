@@ -1,0 +1,73 @@
+"""Where to point for path radiance (Rogers 1973, 2.1.2.6)."""
+
+import math
+from datetime import datetime
+
+from rpmi.core.geometry import sky_pointing
+from rpmi.ephemeris.sun import sun_position
+from rpmi.records import Aim, Kind, Overpass, Place
+from rpmi.reduction.day import Day
+from rpmi.reduction.export.overpass_geometry import geometry_of_overpass
+
+# These are our judgement. All are in degrees.
+_SURVEY_ANGLES_DEG = range(30, 180, 20)  # scattering angles, clear of the sun's aureole
+_LOWEST_VIEW_ZENITH_DEG = 85  # the far end of a survey, just above the horizon
+_DISTINCT_ANGLE_DEG = 8  # an aim closer than this to the overpass's own adds nothing
+_USUAL_SUN_ZENITH_DEG = 45.0  # for a session with no sun angle yet
+_USUAL_SCATTERING_DEG = 135.0  # of a view straight down under that sun
+
+
+def _angles(day: Day, now: datetime) -> tuple[float, float]:
+    """The sun's zenith now, and the scattering angle of the nearest overpass, or of one now."""
+    overpasses = day.overpasses or [Overpass(time=now)]
+    nearest = min(overpasses, key=lambda overpass: abs(overpass.time - now))
+    zenith = float(day.sun_zenith_deg(now.timestamp()))
+    wanted = geometry_of_overpass(day, nearest).scattering_deg
+    if math.isnan(zenith) or math.isnan(wanted):
+        return _USUAL_SUN_ZENITH_DEG, _USUAL_SCATTERING_DEG
+    return zenith, wanted
+
+
+def _aim(zenith: float, scattering_deg: float) -> Aim:
+    view, azimuth = sky_pointing(zenith, scattering_deg)
+    return Aim(Kind.L_SKY, "", float(round(view)), azimuth)
+
+
+def matching_aim(day: Day, now: datetime) -> tuple[Aim, str]:
+    """As `aim_at_angle`, for the sun at `now` and the session's nearest overpass."""
+    return aim_at_angle(*_angles(day, now))
+
+
+def aim_at_angle(zenith: float, wanted: float) -> tuple[Aim, str]:
+    """The sky whose light is scattered as the sensor's is, and a sentence on how well it matches.
+
+    `zenith` is the sun's zenith angle and `wanted` the sensor's scattering angle, both in degrees.
+    """
+    aim = _aim(zenith, wanted)
+    reached = zenith + (aim.view_zenith_deg or 0) * (1 if aim.relative_azimuth_deg else -1)
+    text = f"The sensor's light is scattered through {wanted:.0f}°. "
+    if wanted - reached > 1:
+        return aim, f"{text}The sky reaches only {reached:.0f}° now; the model carries it on."
+    return aim, f"{text}This sky matches it."
+
+
+def survey_aims(day: Day, now: datetime) -> list[Aim]:
+    """From near the sun, over the zenith, to the far horizon, taking in the overpass's angle."""
+    zenith, wanted = _angles(day, now)
+    reach = zenith + _LOWEST_VIEW_ZENITH_DEG
+    angles = [
+        angle
+        for angle in _SURVEY_ANGLES_DEG
+        if angle <= reach and abs(angle - min(wanted, reach)) >= _DISTINCT_ANGLE_DEG
+    ]
+    return [_aim(zenith, angle) for angle in sorted([*angles, wanted])]
+
+
+def directions(place: Place | None, now: datetime, aim: Aim) -> str:
+    """A sentence on where to point for `aim`, with a bearing if `place` is known."""
+    away = bool(aim.relative_azimuth_deg)
+    text = f"Face {'away from' if away else 'towards'} the sun"
+    if place:
+        bearing = (float(sun_position(now, place).azimuth_deg) + (180 if away else 0)) % 360
+        text += f" (true bearing {bearing:.0f}°)"
+    return f"{text}, and aim {90 - (aim.view_zenith_deg or 0):.0f}° above the horizon."
