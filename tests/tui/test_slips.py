@@ -74,13 +74,14 @@ async def test_a_wrong_range_and_a_forgotten_shade_are_caught_and_mended(technic
 
         await take(t, clock, (*FIRST_SUN[:2], "10.2 1.09 9.37 6.54"))
         await t.sees("Band 5 is a tenth of what the day predicts. Wrong range?")
-        assert (marked_rows(t), t.rings) == ([["09:52:00", "H_sun"]], 1)
+        await t.until(lambda: marked_rows(t) == [["09:52:00", "H_sun"]])
+        assert t.rings == 1
         await t.does("j", "Corrected H_sun of 09:52:00")
         await t.until(lambda: "Wrong range?" not in t.screen)
 
         await take(t, clock, (*FIRST_SKY[:2], "7.15 7.09 5.91 3.94"))
         await t.sees("Retake it with the sun shaded.")
-        assert marked_rows(t) == [["09:54:00", "H_sky"]]
+        await t.until(lambda: marked_rows(t) == [["09:54:00", "H_sky"]])
         await t.does("r", "Retake H_sky")
         await t.does("enter", None)
         await type_row(t, FIRST_SKY[2])
