@@ -73,11 +73,11 @@ async def test_a_wrong_range_and_a_forgotten_shade_are_caught_and_mended(technic
         assert t.rings == 0
 
         await take(t, clock, (*FIRST_SUN[:2], "10.2 1.09 9.37 6.54"))
-        await t.sees("Band 5 is a tenth of what the day predicts. Wrong range?")
+        await t.sees("Band 5 is a tenth of what the day predicts.")
         await t.until(lambda: marked_rows(t) == [["09:52:00", "H_sun"]])
         assert t.rings == 1
         await t.does("j", "Corrected H_sun of 09:52:00")
-        await t.until(lambda: "Wrong range?" not in t.screen)
+        await t.until(lambda: "a tenth of" not in t.screen)
 
         await take(t, clock, (*FIRST_SKY[:2], "7.15 7.09 5.91 3.94"))
         await t.sees("Retake it with the sun shaded.")
