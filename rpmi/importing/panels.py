@@ -13,8 +13,8 @@ from rpmi.formats.panel_file import PanelValues, read_panel_file
 from rpmi.formats.tables.two_columns import TwoColumns
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
 from rpmi.logbook import Logbook
-from rpmi.records import Calibrated, Calibration
-from rpmi.reduction.quality.calibration_checks import panel_findings, vetted
+from rpmi.reduction.given_calibrations import given_panel, panel_with_same_values, store_calibration
+from rpmi.reduction.quality.calibration_checks import vetted
 
 _WIDEST_PANEL = 3  # The columns are a band, its reflectance and the uncertainty of that.
 _READING_WORDS = re.compile(r"radiance|\b(direct|diffuse|sun|sky|global)\b")
@@ -68,15 +68,15 @@ def _store(logbook: Logbook, panels: Mapping[Path, PanelValues], batch: Batch) -
 
 
 def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: list[str]) -> str:
-    panel = Calibration(of=Calibrated.PANEL, name=path.stem, source=path.name, **vars(values))
-    for known in (*logbook.calibrations(), *logbook.calibrations(include_withdrawn=True)):
-        if (known.of, known.by_band, known.spectrum) == (panel.of, panel.by_band, panel.spectrum):
-            said = f"already here, as panel {known.name}; nothing added."
-            if logbook.withdrawal(known):
-                said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
-            return said
-    warnings += vetted(panel_findings(panel), "If it is right, use rpmi panel add --force.")
-    logbook.add_calibration(panel)
+    given = given_panel(path.stem, values, path.name)
+    panel = given.calibration
+    if known := panel_with_same_values(logbook, panel):
+        said = f"already here, as panel {known.name}; nothing added."
+        if logbook.withdrawal(known):
+            said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
+        return said
+    warnings += vetted(given.findings, "If it is right, use rpmi panel add --force.")
+    store_calibration(logbook, panel)
     return (
         f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "
         "and if it is a target, rpmi spectrum add."

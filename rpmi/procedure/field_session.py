@@ -17,7 +17,9 @@ from rpmi.records import Aim, Calibration, Details, Entry, Event, EventKind, Obs
 from rpmi.records.stamps import utc_now
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.day import Day
+from rpmi.reduction.given_calibrations import store_calibration
 from rpmi.reduction.profiles import find_profile
+from rpmi.reduction.quality.meter_checks import battery_complaint
 
 
 def perform(meter: Meter, step: Step, aim: Aim | None, now: Callable[[], datetime]) -> Entry:
@@ -60,6 +62,7 @@ class FieldSession:
         return self._review
 
     def true_now(self) -> datetime:
+        """The laptop's time, corrected by the offset in force."""
         return self.now() + timedelta(seconds=current_offset(self.log))
 
     def record(self, *entries: Entry) -> bool:
@@ -80,7 +83,17 @@ class FieldSession:
         return True
 
     def event(self, kind: EventKind, text: str = "", subject: str | None = None) -> bool:
+        """Record an event at this moment. False if it could not be saved, and is held."""
         return self.record(Event(self.now(), kind, text, subject=subject))
+
+    def watch_battery(self, level: float) -> bool:
+        """Log a polled `level` if the battery has gone bad since its test, and say whether so."""
+        tests = self.log.events(EventKind.BATTERY)
+        was_good = bool(tests) and not battery_complaint(tests[-1].value or 0)
+        if not (was_good and battery_complaint(level)):
+            return False
+        self.record(Event(self.now(), EventKind.BATTERY, value=level))
+        return True
 
     def change_details(self, details: Details) -> list[str]:
         """Returns sentences that say how far this moves the session or a remembered site."""
@@ -105,10 +118,12 @@ class FieldSession:
         return said
 
     def add_calibration(self, calibration: Calibration) -> None:
-        self.logbook.add_calibration(calibration)
+        """Store `calibration`, and reduce the session with it from now on."""
+        store_calibration(self.logbook, calibration)
         self.calibrations, self._review = self.logbook.calibrations(), None
 
     def use_newest_calibration(self) -> None:
+        """Let calibrations of later days apply too, for as long as the session is open."""
         self._newest_calibration, self._review = True, None
 
     def move_to(self, path: Path) -> None:

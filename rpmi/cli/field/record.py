@@ -1,36 +1,35 @@
 """Taking readings unattended."""
 
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from rpmi.cli.access import details_from, logbook_path, reading, writing
+from rpmi.cli.access import reading, writing
 from rpmi.cli.options import FILE, PORT_HELP, db_option, given, gps_option, place_options
 from rpmi.cli.output import as_json, printable, say, warn
 from rpmi.cli.sessions.listings import reading_entries
 from rpmi.core import RpmiError
 from rpmi.formats.cells.details import parse_quantity
 from rpmi.formats.cells.numbers import parse_number
-from rpmi.instruments.connection import Connection
+from rpmi.instruments.drivers import open_meter
 from rpmi.instruments.emulator.cable import Cable
 from rpmi.instruments.emulator.server import Server
 from rpmi.instruments.emulator.unit import EmulatedUnit, UnitSettings
-from rpmi.instruments.traffic import Traffic
 from rpmi.logbook.backups import back_up_after_session
+from rpmi.procedure.clock_policy import clock_check_events
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.places import longitude_doubt
+from rpmi.procedure.places import details_from, longitude_doubt
 from rpmi.procedure.review import Review
 from rpmi.procedure.starting import (
-    clock_setting,
-    open_meter,
+    meter_request,
     placed,
     session_on,
-    traffic_path,
 )
 from rpmi.procedure.unattended import Recorder
 from rpmi.procedure.verdict import verdict, verdict_lines
-from rpmi.records import Aim, Details, Event, EventKind, Kind, Observation, Origin, SessionLog
+from rpmi.records import Aim, Details, EventKind, Kind, Observation, SessionLog
 from rpmi.records.stamps import iso, utc_now
 from rpmi.reduction import load_day
 from rpmi.reduction.logged_day import LoggedDay
@@ -44,6 +43,7 @@ from rpmi.reduction.quality.judgement import plain_findings
     required=True,
     type=click.Choice([kind.value for kind in Kind if kind is not Kind.SUN_ANGLE], False),
 )
+@click.option("--instrument", metavar="ID", help="Only for one that has a driver of its own.")
 @click.option("--emulate", is_flag=True, help="From a steady emulator, instead of a port.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="[default: until Ctrl+C]")
 @click.option("--interval", default="0", metavar="S", help="Seconds from one set to the next.")
@@ -59,6 +59,7 @@ from rpmi.reduction.quality.judgement import plain_findings
 def record_command(
     port: str,
     kind: str,
+    instrument: str | None,
     emulate: bool,
     count: int | None,
     interval: str,
@@ -84,20 +85,18 @@ def record_command(
         Kind(kind), target, zenith, parse_quantity("relative_azimuth_deg", relative_azimuth_deg)
     )
     with reading() as logbook:
-        profiles, details = logbook.profiles(), details_from(logbook, given(options), Details())
-    details, clock_events = _place_and_clock(details, gps)
-    traffic = Traffic(traffic_path(logbook_path()))
-    pattern = None if port == "auto" else port
+        details = details_from(logbook, given(options), Details())
+        pattern = None if port == "auto" else port
+        request = meter_request(logbook, pattern, instrument=instrument, gps_port=gps)
+    details, offset_s = _place_and_clock(details, gps)
     with ExitStack() as stack:
         if emulate:
-            pattern = stack.enter_context(
-                Server(Cable(EmulatedUnit(UnitSettings(steady=True))), 0)
-            ).port
-        connection = stack.enter_context(
-            closing(Connection(pattern, avoid=[gps or ""], traffic=traffic))
-        )
-        meter = open_meter(connection, profiles)
-        log = session_on(meter, details).extended(*clock_events * (meter.origin is Origin.SERIAL))
+            emulator = Server(Cable(EmulatedUnit(UnitSettings(steady=True))), tcp=0)
+            request = replace(request, port=stack.enter_context(emulator).port, instrument=None)
+        meter = stack.enter_context(closing(open_meter(request)))
+        log = session_on(meter, details)
+        if offset_s is not None:
+            log = log.extended(*clock_check_events(log, meter.now(), offset_s, "GPS"))
         with writing() as logbook:
             session = FieldSession(logbook, log, meter.now)
             say(
@@ -112,16 +111,17 @@ def record_command(
                 _end(session)
 
 
-def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, list[Event]]:
+def _place_and_clock(details: Details, gps: str | None) -> tuple[Details, float | None]:
+    """The details with the GPS's place, and the clock's offset in seconds if there is a GPS."""
     if gps is None:
         doubt = details.place and longitude_doubt(details.place, utc_now().astimezone())
         warn([doubt] if doubt else [])
-        return details, []
+        return details, None
     from rpmi.instruments.gps import read_fix
 
     fix = read_fix(gps)
     say(f"GPS: {fix.place}; the laptop's clock needs {round(fix.clock_offset_s):+} s.")
-    return placed(details, fix.place), [clock_setting(utc_now(), fix.clock_offset_s, "GPS")]
+    return placed(details, fix.place), fix.clock_offset_s
 
 
 def _print_observation(session: FieldSession, observation: Observation, as_lines: bool) -> None:

@@ -2,11 +2,11 @@
 
 import click
 
-from rpmi.cli.access import details_from, reading, writing
+from rpmi.cli.access import reading, writing
 from rpmi.cli.options import db_option, details_options, given, listing_options
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.core import RpmiError
-from rpmi.procedure.places import SITE_FIELDS, save_site, site_of
+from rpmi.procedure.places import SITE_FIELDS, details_from, save_site, site_of
 from rpmi.records import Details
 
 
@@ -54,5 +54,7 @@ def list_sites(style: str | None) -> None:
     """
     columns = ("name", *SITE_FIELDS)
     with reading() as logbook:
-        entries = [{key: getattr(one, key) for key in columns} for one in logbook.sites().values()]
+        entries = [
+            {key: getattr(site, key) for key in columns} for site in logbook.sites().values()
+        ]
     print_listing(entries, style, columns, "No sites yet. See: rpmi site add --help")

@@ -1,4 +1,4 @@
-"""Setting, marking and cancelling passes."""
+"""Setting, marking and cancelling overpasses."""
 
 from dataclasses import replace
 from datetime import UTC, timedelta
@@ -6,17 +6,17 @@ from typing import Any
 
 from textual.app import App
 
-from rpmi.core import RpmiError
 from rpmi.formats.cells.durations import parse_duration
-from rpmi.formats.cells.overpasses import parse_overpass
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.overpass_cues import pass_label
 from rpmi.records import Overpass
 from rpmi.records.stamps import iso
+from rpmi.reduction.overpasses import typed_overpass
 from rpmi.tui.dialogs import Choice, Field, choose, fill
 
 
 def mark(session: FieldSession) -> str | None:
+    """Log an overpass at this moment, by the laptop's clock."""
     if session.record(Overpass(time=session.now(), marked=True)):
         return (
             f"Pass marked at {session.true_now():%H:%M:%S}. Press o to name it or give its angles."
@@ -25,11 +25,14 @@ def mark(session: FieldSession) -> str | None:
 
 
 async def manage(app: App[Any], session: FieldSession, live: bool) -> str | None:
-    passes = session.review.day.overpasses
-    if not passes:
+    """Add, change or cancel an overpass. `live` says that the session is being logged."""
+    overpasses = session.review.day.overpasses
+    if not overpasses:
         return await _edit(app, session, None, live)
     choices: list[Choice[Overpass | str]] = [Choice("Add a pass", "add", "a")]
-    choices += [Choice(f"{pass_label(one)}, {one.platform}", one) for one in passes]
+    choices += [
+        Choice(f"{pass_label(overpass)}, {overpass.platform}", overpass) for overpass in overpasses
+    ]
     picked = await choose(app, "Passes", "", choices)
     if not isinstance(picked, Overpass):
         return None if picked is None else await _edit(app, session, None, live)
@@ -47,10 +50,9 @@ async def _edit(
         value = getattr(old, key, None)
         return f"{value:g}" if isinstance(value, float) else str(value or "")
 
+    time_example = "like 15:38:50, or +20m" if live else "like 15:38:50"
     fields = [
-        Field(
-            "time", "Time, UTC", iso(old.time) if old else "", "like 15:38:50" + ", or +20m" * live
-        ),
+        Field("time", "Time, UTC", iso(old.time) if old else "", time_example),
         Field("name", "Name", shown("name")),
         Field("platform", "Satellite or aircraft", shown("platform") or "satellite"),
         Field("altitude_m", "Height above site, m", shown("altitude_m"), "for an aircraft"),
@@ -62,13 +64,10 @@ async def _edit(
         near = session.true_now() if live else session.log.session.started
         if live and texts["time"].startswith("+"):
             texts["time"] = iso(near + timedelta(seconds=parse_duration(texts["time"], "Time")))
-        new = replace(parse_overpass(texts, near, UTC), replaces=old.uid if old else None)
-        if session.review.day.sun_zenith_deg(new.time.timestamp()) >= 90:
-            raise RpmiError(
-                f"The sun is down at {new.time:%H:%M} UTC. For local time, add the offset."
-            )
+        typed = typed_overpass(session.review.day, texts, near, UTC)
+        new = replace(typed, replaces=old.uid if old else None)
         if old and texts["time"] == fields[0].value:  # a marked time still follows the clock
-            raw = next(one for one in session.log.overpasses if one.uid == old.uid)
+            raw = next(overpass for overpass in session.log.overpasses if overpass.uid == old.uid)
             return replace(new, time=raw.time, marked=raw.marked)
         return new
 
