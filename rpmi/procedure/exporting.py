@@ -16,7 +16,8 @@ def save_parameters(parameters: ParameterSet, path: Path, logbook_path: Path) ->
         raise RpmiError(f"{path} is the logbook. Name another file.")
     require_replaceable(path, PARAMETER_FILE)
     write_parameters(parameters, path)
-    sources = dict.fromkeys(parameters.extra["provenance"]["instrument"]["h0_source"].values())
+    assert parameters.provenance is not None  # every export has one
+    sources = dict.fromkeys(parameters.provenance.instrument.h0_source.values())
     when = f" for {iso(parameters.time)}" if parameters.time else ""
     h0 = f", with H0 from {' or '.join(sources)}"
     return f"Wrote {path}: bands {', '.join(parameters.bands)}{when}{h0}."

@@ -1,9 +1,8 @@
 """A session on one self-contained page."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import UTC
-from typing import Any
 
 from rpmi import __version__
 from rpmi.core import BandParameters, RpmiError
@@ -118,10 +117,11 @@ def _atmosphere(review: Review, overpass: Overpass | None) -> Iterator[str]:
         parameters = parameters_of(retrieved)
     except RpmiError:  # the verdict says why
         return
-    air = parameters.extra["atmosphere"]
+    air = parameters.atmosphere
+    assert air is not None  # every export has one
     rows = [
-        (_QUANTITIES[name], _with_uncertainty(air[name], air, name), basis)
-        for name, basis in air["origin"].items()
+        (_QUANTITIES[name], _with_uncertainty(getattr(air, name), air.uncertainty[name]), basis)
+        for name, basis in air.basis.items()
     ]
     by_band = [
         (name, *(_band_cell(band, quantity) for quantity in _BY_BAND))
@@ -136,13 +136,13 @@ def _atmosphere(review: Review, overpass: Overpass | None) -> Iterator[str]:
         yield titled("Sky radiance", plot, tag("p", "Markers are readings; dashes are the model."))
 
 
-def _with_uncertainty(value: float, section: Mapping[str, Any], quantity: str) -> str:
-    return f"{value:.4g} ± {section['uncertainty'][quantity]:.2g}"
+def _with_uncertainty(value: float, uncertainty: float) -> str:
+    return f"{value:.4g} ± {uncertainty:.2g}"
 
 
 def _band_cell(band: BandParameters, quantity: str) -> str:
-    basis = band.extra["origin"][quantity]
-    return f"{_with_uncertainty(getattr(band, quantity), band.extra, quantity)} ({basis})"
+    value = _with_uncertainty(getattr(band, quantity), band.uncertainty[quantity])
+    return f"{value} ({band.basis[quantity]})"
 
 
 def _reflectances(review: Review) -> str:

@@ -1,12 +1,7 @@
-"""Decides whether a parameter file belongs to a scene.
-
-A file may have been edited by hand, so nothing about the shape of its extra keys is taken for
-granted.
-"""
+"""Decides whether a parameter file belongs to a scene."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from rpmi.core import ParameterSet
 from rpmi.core.bands import sensor_names
@@ -41,9 +36,10 @@ def mismatches(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
     if away_km > ANOTHER_PLACE_KM:
         yield f"The parameters are for another place, {away_km:.0f} km from the scene."
     yield from _of_another_height(scene, parameters)
-    quality = _section(parameters, "quality")
-    if quality.get("grade") == Grade.UNUSABLE:
-        yield f"The parameters' day is graded unusable. {_gravest_finding(quality)}".strip()
+    quality = parameters.quality
+    if quality and quality.grade == Grade.UNUSABLE:
+        gravest = quality.findings[0].text if quality.findings else ""
+        yield f"The parameters' day is graded unusable. {gravest}".strip()
     if parameters.emulated and not scene.emulated:
         yield "The parameters are emulated, and the scene is real."
 
@@ -59,19 +55,11 @@ def small_differences(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
             f"The parameters' sun stood at Z = {their_sun:.0f}°, "
             f"and the scene's at {scene_sun:.0f}°."
         )
-    their_view = _section(parameters, "overpass").get("view_zenith_deg")
-    scene_view = scene.geometry.view_zenith_deg
-    if (
-        scene_view
-        and isinstance(their_view, int | float)
-        and abs(their_view - scene_view) > _SAME_VIEW_WITHIN_DEG
-    ):
+    if parameters.overpass is None:
+        return
+    their_view, scene_view = parameters.overpass.view_zenith_deg, scene.geometry.view_zenith_deg
+    if scene_view and abs(their_view - scene_view) > _SAME_VIEW_WITHIN_DEG:
         yield f"The parameters are for a view {their_view:.0f}° off nadir, not {scene_view:.0f}°."
-
-
-def _section(parameters: ParameterSet, key: str) -> Mapping[str, Any]:
-    section = parameters.extra.get(key)
-    return section if isinstance(section, dict) else {}
 
 
 def _gap_s(scene: Scene, parameters: ParameterSet) -> float:
@@ -83,27 +71,18 @@ def _gap_s(scene: Scene, parameters: ParameterSet) -> float:
 
 def _distance_km(scene: Scene, parameters: ParameterSet) -> float:
     """Zero if either place is unknown."""
-    site = _section(parameters, "site")
-    latitude, longitude = site.get("latitude"), site.get("longitude")
-    if isinstance(latitude, int | float) and isinstance(longitude, int | float):
-        return distance_km(scene, float(latitude), float(longitude)) or 0.0
-    return 0.0
-
-
-def _gravest_finding(quality: Mapping[str, Any]) -> str:
-    match quality.get("findings"):
-        case [{"text": str(text)}, *_]:
-            return text
-    return ""
+    site = parameters.site
+    if site is None or site.latitude is None or site.longitude is None:
+        return 0.0
+    return distance_km(scene, site.latitude, site.longitude) or 0.0
 
 
 def _of_another_height(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
     """A typed file does not say where its sensor was, nor need a scene that is no satellite's."""
-    overpass = _section(parameters, "overpass")
-    platform = overpass.get("platform")
-    their_m = overpass.get("altitude_m") if platform == "aircraft" else None
-    if not platform or not isinstance(their_m, int | float | None):
+    overpass = parameters.overpass
+    if overpass is None or not overpass.platform:
         return
+    their_m = overpass.altitude_m if overpass.platform == "aircraft" else None
     scene_m = scene.geometry.altitude_m
     if their_m and scene_m:
         differ = not math.isclose(their_m, scene_m, rel_tol=_SAME_HEIGHT_WITHIN)

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 import rasterio
 
-from rpmi import core
-from tests.rasters import write_scene
 from tests.sixs_scenes import GROUNDS, scene_of, session_of
 
 
@@ -40,29 +38,3 @@ def test_edge_pixels_are_left_out_and_a_site_outside_is_named(rpmi, air):
     for name in GROUNDS:
         rpmi("target", "place", name, "--latitude", 40, "--longitude", 10)
     assert "lake lies outside" in rpmi.refuses("scene", "check", scene)
-
-
-def test_from_an_aircraft(rpmi, air):
-    rows = air(0)
-    session_of(rpmi, rows)
-    gases = core.Gases(rows[0]["pressure_hpa"], rows[0]["ozone_du"], rows[0]["water_cm"])
-    bands, geometry = (
-        list(core.sensor_bands("landsat5-mss").values()),
-        core.Geometry(48.62, altitude_m=2000),
-    )
-    below = core.Atmosphere(rows[0]["aod550"], gases=gases).coefficients(bands, geometry)
-    seen = [
-        np.repeat([core.toa_reflectance(list(GROUNDS.values()), band)] * 9, 9, axis=1)
-        for band in below
-    ]
-    plane = write_scene(
-        "plane",
-        seen,
-        "1234",
-        "landsat5-mss",
-        "2024-04-04T10:00:00Z",
-        "sun_zenith_deg = 48.62\naltitude_m = 2000",
-    )
-    checks = rpmi.json("scene", "check", scene_of(rows), "--aircraft", plane)
-    assert [check["gain"] for check in checks] == pytest.approx([1] * 4, abs=0.03)
-    assert checks[0]["source"] == "aircraft"

@@ -55,7 +55,7 @@ def export_command(
     warn(parameters.warnings)
     if parameters.sensor != day.profile.sensor:
         say("In this sensor's bands, H_sky and path radiance are modelled, also for method rogers.")
-    say(*(line for line in parameters.extra["assumptions"] if line not in parameters.warnings))
+    say(*(line for line in parameters.assumptions if line not in parameters.warnings))
 
 
 @click.command("verdict")

@@ -74,7 +74,7 @@ def _as_in_the_file(parameters: ParameterSet) -> dict[str, BandThroughAir]:
         known = {}
     bands = {}
     for name, band in parameters.bands.items():
-        limits_nm = band.extra.get("limits_nm", known[name].limits_nm if name in known else None)
+        limits_nm = band.metadata.limits_nm or (known[name].limits_nm if name in known else None)
         bands[name] = BandThroughAir(parameters.coefficients(name), band.h0, limits_nm)
     return bands
 

@@ -4,9 +4,16 @@ import datetime
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from rpmi.core import Atmosphere, Gases, Geometry, ParameterSet, RpmiError, read_parameters
+from rpmi.core import (
+    Atmosphere,
+    Gases,
+    Geometry,
+    OverpassMetadata,
+    ParameterSet,
+    RpmiError,
+    read_parameters,
+)
 from rpmi.ephemeris.sun import standard_pressure_hpa, sun_distance_au
 
 STANDARD_VISIBILITY_KM = 23.0  # the visual range of the usual "clear" model atmosphere
@@ -56,19 +63,19 @@ class GivenAir:
     def geometry(self) -> Geometry:
         """The sun and view that were given, else the file's, else straight down from orbit."""
         sun_zenith_deg, altitude_m = self.sun_zenith_deg, self.altitude_m
-        overpass: dict[str, Any] = {}
+        overpass = OverpassMetadata()
         if self.parameters:
-            overpass = self.parameters.extra.get("overpass", {})
+            overpass = self.parameters.overpass or overpass
             if sun_zenith_deg is None:
                 sun_zenith_deg = self.parameters.sun_zenith_deg
         if sun_zenith_deg is None:
             raise RpmiError("Give --sun-zenith-deg, or --params with a file that has it.")
-        if altitude_m is None and overpass.get("platform") == "aircraft":
-            altitude_m = overpass.get("altitude_m")
+        if altitude_m is None and overpass.platform == "aircraft":
+            altitude_m = overpass.altitude_m
         return Geometry(
             sun_zenith_deg,
-            overpass.get("view_zenith_deg", 0.0),
-            overpass.get("relative_azimuth_deg", 0.0),
+            overpass.view_zenith_deg,
+            overpass.relative_azimuth_deg,
             altitude_m=altitude_m,
         )
 
