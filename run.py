@@ -23,7 +23,8 @@ def prepare(folder: Path, extras: str) -> Path:
     if python.exists() and stamp.exists() and stamp.read_text() == wanted:
         return python
     print(f"Setting up {folder.name}; this needs the network, once.", file=sys.stderr)
-    venv.create(folder, with_pip=True)
+    if Path(sys.prefix).resolve() != folder:  # a running Python cannot be replaced
+        venv.create(folder, with_pip=True)
     install = [str(python), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's reason is above.")

@@ -303,7 +303,7 @@ def outcome(field_day):
 
 def _export_error(review, field_day):
     try:
-        modelled = review.coupled(review.passes[0]).modelled
+        modelled = review.retrieved(review.overpasses_to_export[0]).modelled
     except RpmiError:
         return np.nan
     surfaces = [

@@ -19,7 +19,7 @@ class Cue:
     text: str
 
 
-def pass_label(overpass: Overpass) -> str:
+def overpass_label(overpass: Overpass) -> str:
     """The overpass's name and time, as the start of a sentence."""
     return f"{overpass.name or 'The pass'} at {overpass.time:%H:%M:%S} UTC"
 

@@ -45,11 +45,11 @@ class Review:
         self._retrievals: dict[Overpass | None, RetrievedAtmosphere] = {}
 
     @property
-    def passes(self) -> list[Overpass | None]:
+    def overpasses_to_export(self) -> list[Overpass | None]:
         """The overpasses to export. None stands for the last sun reading."""
         return [*self.day.overpasses] or [None]
 
-    def coupled(self, overpass: Overpass | None) -> RetrievedAtmosphere:
+    def retrieved(self, overpass: Overpass | None) -> RetrievedAtmosphere:
         """The retrieval, which is slow and so is made once."""
         if overpass not in self._retrievals:
             self._retrievals[overpass] = retrieve_in_light(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from rpmi.core import RpmiError
-from rpmi.procedure.overpass_cues import pass_label
+from rpmi.procedure.overpass_cues import overpass_label
 from rpmi.procedure.review import Review
 from rpmi.records import Overpass
 from rpmi.reduction.export.export_warnings import each_once
@@ -51,7 +51,7 @@ def verdict(review: Review, now: datetime | None = None) -> Verdict:
     It tries the export of every overpass, so that it cannot disagree with the real one.
     """
     findings, exports = [], []
-    for overpass in review.passes:
+    for overpass in review.overpasses_to_export:
         tried = _tried_export(review, overpass, now)
         if isinstance(tried, Finding):
             findings += [*review.findings, tried]
@@ -64,7 +64,7 @@ def verdict(review: Review, now: datetime | None = None) -> Verdict:
 def briefing(review: Review, now: datetime | None = None) -> Briefing:
     """The `verdict` at `now`, with what the exports must assume and the other advice."""
     missing, advice = {}, {}
-    for number, overpass in enumerate(review.passes, start=1):
+    for number, overpass in enumerate(review.overpasses_to_export, start=1):
         if isinstance(tried := _tried_export(review, overpass, now), RetrievedAtmosphere):
             missing[str(number)], advice[str(number)] = shortcomings(tried)
     all_advice = [
@@ -80,10 +80,10 @@ def _tried_export(
     review: Review, overpass: Overpass | None, now: datetime | None
 ) -> RetrievedAtmosphere | Finding:
     if overpass and now and overpass.time > now:
-        problem = f"{pass_label(overpass)} is still to come."
+        problem = f"{overpass_label(overpass)} is still to come."
         remedy = "Read H_sun and H_sky just before the pass, and again just after it."
         return Finding(Code.PASS_TO_COME, Severity.UNUSABLE, problem, remedy)
     try:
-        return review.coupled(overpass)
+        return review.retrieved(overpass)
     except RpmiError as error:
         return Finding(Code.NOTHING_TO_EXPORT, Severity.UNUSABLE, str(error), "")

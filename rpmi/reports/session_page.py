@@ -6,7 +6,7 @@ from datetime import UTC
 
 from rpmi import __version__
 from rpmi.core import BandParameters, RpmiError
-from rpmi.procedure.overpass_cues import pass_label
+from rpmi.procedure.overpass_cues import overpass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing
 from rpmi.records import Origin, Overpass
@@ -66,7 +66,11 @@ def session_page(day: Day) -> str:
         practice if day.emulated else "",
         *_verdict(review),
         _facts(day),
-        *(part for overpass in review.passes for part in _atmosphere(review, overpass)),
+        *(
+            part
+            for overpass in review.overpasses_to_export
+            for part in _atmosphere(review, overpass)
+        ),
         _reflectances(review),
         _spectra(day),
         _langley(review),
@@ -99,7 +103,7 @@ def _facts(day: Day) -> str:
     facts = {
         "Session": f"{session.id} ({session.origin})",
         "Instrument": f"{day.profile.id} {serial_number}",
-        "Passes": "; ".join(map(pass_label, day.overpasses)),
+        "Passes": "; ".join(map(overpass_label, day.overpasses)),
         "Place": day.details.place,
         **{label: getattr(day.details, key) for key, label in _FACTS.items()},
     }
@@ -113,7 +117,7 @@ def _facts(day: Day) -> str:
 
 def _atmosphere(review: Review, overpass: Overpass | None) -> Iterator[str]:
     try:
-        retrieved = review.coupled(overpass)
+        retrieved = review.retrieved(overpass)
         parameters = parameters_of(retrieved)
     except RpmiError:  # the verdict says why
         return

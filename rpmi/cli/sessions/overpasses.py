@@ -5,7 +5,7 @@ import click
 from rpmi.cli.access import amending, day_of
 from rpmi.cli.options import db_option, given, listing_options, session_option
 from rpmi.cli.output import print_listing, say
-from rpmi.procedure.overpass_cues import pass_label
+from rpmi.procedure.overpass_cues import overpass_label
 from rpmi.records.stamps import iso
 from rpmi.reduction import load_day
 from rpmi.reduction.overpasses import find_overpass, typed_overpass
@@ -42,7 +42,7 @@ def add(session_id: int | None, **options: str | None) -> None:
         day = load_day(logbook, log.session.id)
         overpass = typed_overpass(day, given(options), log.session.started, None)
         logbook.add(log.session.id, [overpass])
-    say(f"{pass_label(overpass)} on {overpass.time:%Y-%m-%d} is in session {log.session.id}.")
+    say(f"{overpass_label(overpass)} on {overpass.time:%Y-%m-%d} is in session {log.session.id}.")
 
 
 @overpass_command.command("list")
@@ -81,4 +81,4 @@ def cancel(wanted: str, session_id: int | None) -> None:
     with amending(session_id) as (logbook, log):
         overpass = find_overpass(load_day(logbook, log.session.id).overpasses, wanted)
         logbook.add(log.session.id, [overpass.cancellation()])
-    say(f"{pass_label(overpass)} is cancelled.")
+    say(f"{overpass_label(overpass)} is cancelled.")

@@ -8,7 +8,7 @@ from textual.app import App
 
 from rpmi.formats.cells.durations import parse_duration
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overpass_cues import pass_label
+from rpmi.procedure.overpass_cues import overpass_label
 from rpmi.records import Overpass
 from rpmi.records.stamps import iso
 from rpmi.reduction.overpasses import typed_overpass
@@ -31,13 +31,14 @@ async def manage(app: App[Any], session: FieldSession, live: bool) -> str | None
         return await _edit(app, session, None, live)
     choices: list[Choice[Overpass | str]] = [Choice("Add a pass", "add", "a")]
     choices += [
-        Choice(f"{pass_label(overpass)}, {overpass.platform}", overpass) for overpass in overpasses
+        Choice(f"{overpass_label(overpass)}, {overpass.platform}", overpass)
+        for overpass in overpasses
     ]
     picked = await choose(app, "Passes", "", choices)
     if not isinstance(picked, Overpass):
         return None if picked is None else await _edit(app, session, None, live)
     actions = [Choice("Change it", "change", "c"), Choice("Cancel this pass", "cancel", "x")]
-    action = await choose(app, pass_label(picked), "", actions)
+    action = await choose(app, overpass_label(picked), "", actions)
     if action == "cancel":
         return "The pass is cancelled." if session.record(picked.cancellation()) else None
     return await _edit(app, session, picked, live) if action else None

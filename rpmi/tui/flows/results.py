@@ -10,7 +10,7 @@ from rpmi.core import RpmiError, sensor_bands
 from rpmi.core.bands import sensor_names
 from rpmi.procedure.exporting import save_parameters
 from rpmi.procedure.field_session import FieldSession
-from rpmi.procedure.overpass_cues import pass_label
+from rpmi.procedure.overpass_cues import overpass_label
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing
 from rpmi.reduction import parameter_set
@@ -35,7 +35,7 @@ async def show_aerosol(app: App[Any], session: FieldSession) -> None:
 
 
 def _aerosol_text(review: Review) -> str:
-    coupled = review.coupled(review.passes[0])
+    coupled = review.retrieved(review.overpasses_to_export[0])
     found = coupled.retrieval
     estimates = {
         "Optical depth at 550 nm": found.aerosol_depth_550,
@@ -63,7 +63,7 @@ async def export(app: App[Any], session: FieldSession) -> str | None:
     """Ask for the overpass, the file and the sensor, and write the parameter file."""
     day, overpass = session.review.day, None
     if len(day.overpasses) > 1:
-        choices = [Choice(pass_label(candidate), candidate) for candidate in day.overpasses]
+        choices = [Choice(overpass_label(candidate), candidate) for candidate in day.overpasses]
         if (overpass := await choose(app, "Export which pass?", "", choices)) is None:
             return None
     stamp = choose_overpass(day, overpass).overpass.time
