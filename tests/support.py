@@ -6,9 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from rpmi.formats.sheet.reader import read_sheet
+from rpmi.importing.sheets import store_sheet
 from rpmi.instruments.connection import Connection
 from rpmi.instruments.link import Patience
+from rpmi.instruments.profiles import BUILT_IN
 from rpmi.instruments.serial_meter import SerialMeter
+from rpmi.logbook import Logbook
 from rpmi.records import Aim, Details, Kind, Observation, Origin, Reading, Session, SessionLog
 from rpmi.reduction.profiles import find_profile
 
@@ -43,3 +47,9 @@ def session_log(*entries, instrument="production", **details):
 def by(entries, key, value="reflectance", **where):
     """`value` by `key`, of the entries that match."""
     return {e[key]: e[value] for e in entries if all(e[k] == v for k, v in where.items())}
+
+
+def store_the_example(path=None):
+    """As `rpmi import` does, but without the verdict, whose retrieval takes most of its time."""
+    with Logbook(Path(path or os.environ["RPMI_DB"])) as logbook, logbook.transaction():
+        store_sheet(logbook, read_sheet(EXAMPLE, BUILT_IN.get), [])

@@ -12,7 +12,7 @@ import click
 import pytest
 
 from tests.reader import PAGES, bring_the_examples, commands, examples, type_command
-from tests.support import EXAMPLE, ROOT, posix_only
+from tests.support import ROOT, posix_only, store_the_example
 
 READERS_FILES = {
     "putty.log": "sun/putty*",
@@ -54,7 +54,7 @@ def test_the_examples_run(page, rpmi, request):
             shutil.copy(min(request.getfixturevalue("data").glob(pattern)), name)
     bring_the_examples()
     if page.name == "api.md":
-        rpmi("import", EXAMPLE)
+        store_the_example()
         rpmi("export", "-o", "parameters.json")
     for language, text in examples(page):
         if language == "python":
@@ -69,7 +69,7 @@ def test_each_command_is_in_the_docs_and_its_help_has_an_example_that_runs(path,
     assert any(f"{line} ".startswith(f"{path} ") for line in typed)
     example = re.search(rf"Example:\s+({path}.*)", COMMANDS[path].help)[1]
     bring_the_examples()
-    rpmi("import", EXAMPLE)
+    store_the_example()
     for start, lines in BEFOREHAND.items():
         for line in lines if example.startswith(start) else ():
             type_command(rpmi, line)

@@ -12,7 +12,7 @@ from PIL import Image
 from rpmi.core import RpmiError
 from rpmi.core.files import replacing
 from rpmi.logbook import Logbook
-from tests.support import EXAMPLE, ROOT, observation, posix_only, session_log
+from tests.support import EXAMPLE, ROOT, observation, posix_only, session_log, store_the_example
 
 CAPTURE = b"\r\nREC#0001\r\nFIELDS:\r\nSN,DATE,TIME\r\n10572,10/28/2016,12:00:00\r\nEND.\r\n"
 HAZE = "scene haze hazy.toml --clear 0,190,40,50 --hazy 200,190,40,50 --levels 0.1,0.5"
@@ -33,7 +33,7 @@ WRITERS = {
 
 @pytest.fixture
 def practice(rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     rpmi("record", "--emulate", "--kind", "h_sun", "--count", 1)
     rpmi("scene", "practice", "--hazy", "-o", "hazy.toml")
     Path("out").mkdir()
@@ -98,14 +98,14 @@ def test_each_output_replaces_its_own_kind_and_no_other_output(rpmi):
     ids=["empty", "typed by hand", "cut off"],
 )
 def test_an_export_replaces_an_empty_file_and_any_parameter_file(rpmi, content):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     Path("exported.json").write_text(content, "utf-8")
     assert rpmi.export()["format"] == "rpmi-parameters"
 
 
 @posix_only
 def test_a_link_is_judged_by_the_file_behind_it(rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     Path("scans.log").write_bytes(CAPTURE)
     Path("latest.json").symlink_to("scans.log")
     Path("loop.json").symlink_to("loop.json")
@@ -116,13 +116,13 @@ def test_a_link_is_judged_by_the_file_behind_it(rpmi):
 
 @pytest.mark.parametrize("ending", ["-wal", "-shm", "-journal"])
 def test_the_names_that_sqlite_uses_beside_a_logbook_are_refused(rpmi, ending):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     for command in (["export", "-o"], ["backup"], ["sheet", "-o"]):
         assert "logbook.db uses" in rpmi.refuses(*command, f"logbook.db{ending}")
 
 
 def test_a_backup_does_not_replace_a_logbook_that_is_in_use(rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     with Logbook("other.db") as other:
         other.add_session(session_log(observation(), site="theirs"))
         assert "in use" in rpmi.refuses("backup", "other.db", "--overwrite")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from rpmi.logbook import Logbook
-from tests.support import EXAMPLE, observation, posix_only, session_log
+from tests.support import observation, posix_only, session_log, store_the_example
 from tests.terminal import RPMI
 
 pytestmark = posix_only
@@ -36,7 +36,7 @@ cmp before/logbook.db disk/logbook.db
 @pytest.fixture(params=["closed", "cut off"])
 def full_disks_files(request, rpmi, db):
     """Two sessions. If the program was cut off, the second is only in the write-ahead log."""
-    rpmi("import", EXAMPLE)
+    store_the_example()
     folder = Path("before")
     folder.mkdir()
     with Logbook(db) as logbook:

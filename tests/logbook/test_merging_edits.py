@@ -8,7 +8,7 @@ import pytest
 
 from rpmi.logbook import Logbook
 from rpmi.records.stamps import new_uid
-from tests.support import EXAMPLE, ROOT
+from tests.support import ROOT, store_the_example
 
 HERE, THERE = LAPTOPS = ("logbook.db", "other.db")
 NOTHING_NEW = "0 new session(s), 0 observation(s) and 0 other"
@@ -16,11 +16,11 @@ NOTHING_NEW = "0 new session(s), 0 observation(s) and 0 other"
 
 @pytest.fixture(autouse=True, params=["backup", "same sheet"])
 def two_copies(request, rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     if request.param == "backup":
         rpmi("backup", THERE)
     else:
-        rpmi("import", EXAMPLE, "--db", THERE)
+        store_the_example(THERE)
 
 
 @pytest.fixture(params=["in turn", "at once"])

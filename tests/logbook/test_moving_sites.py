@@ -6,14 +6,14 @@ import pytest
 
 from rpmi.procedure.field_session import FieldSession
 from rpmi.records import Place
-from tests.support import EXAMPLE
+from tests.support import EXAMPLE, store_the_example
 
 SHEET = EXAMPLE.read_text("utf-8")
 
 
 @pytest.fixture(autouse=True)
 def example(rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
 
 
 def remembered_latitude(rpmi):

@@ -13,7 +13,7 @@ from rpmi.logbook import CannotSaveError, Logbook
 from rpmi.procedure.field_session import FieldSession
 from rpmi.procedure.starting import identity_of, interrupted_session
 from rpmi.records import Origin, SensorCheck
-from tests.support import EXAMPLE, NOON, ROOT, by, observation, session_log
+from tests.support import EXAMPLE, NOON, ROOT, by, observation, session_log, store_the_example
 
 PROFILE = ROOT / "field_sheets" / "example-profile.toml"
 K2_OF_BAND_4 = {"101": 11.81, "102": 12.30}  # from the 1973 report
@@ -34,7 +34,7 @@ def ids(entries):
 
 @pytest.fixture
 def example(rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
 
 
 @pytest.mark.usefixtures("example")

@@ -1,9 +1,9 @@
 from rpmi.tui.launch import Source
-from tests.support import EXAMPLE, observation, session_log
+from tests.support import observation, session_log, store_the_example
 
 
 async def test_an_edit_that_moves_the_site_says_so(technician, rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     async with technician() as t:
         await t.sees("What would you like to do?")
         await t.does("b", "Example meadow")

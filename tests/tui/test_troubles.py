@@ -9,7 +9,7 @@ from rpmi.instruments.emulator.server import Server
 from rpmi.procedure.clock_watch import Clocks
 from rpmi.records import Details, EventKind, Place
 from rpmi.tui.launch import Source
-from tests.support import EXAMPLE, observation, session_log
+from tests.support import observation, session_log, store_the_example
 
 
 async def test_warnings_retakes_and_notes(technician, emulator, rpmi):
@@ -102,7 +102,7 @@ async def test_an_interrupted_session_is_resumed_where_it_stood(technician, rpmi
 
 
 async def test_old_sessions_are_browsed_amended_and_exported(technician, rpmi):
-    rpmi("import", EXAMPLE)
+    store_the_example()
     async with technician() as t:
         await t.sees("What would you like to do?")
         await t.does("b", "Example meadow")
