@@ -31,10 +31,10 @@ def _store(logbook: Logbook, sheets: Mapping[Path, Sheet], batch: Batch) -> None
         is_new = logbook.find_session(sheet.log.session.uid) is None
         batch.closing_reports.append(partial(_verdict, path=path, sheet=sheet, is_new=is_new))
     for path, sheet in sheets.items():
-        batch.result.add(path, _store_sheet(logbook, sheet, batch.result.warnings))
+        batch.result.add(path, store_sheet(logbook, sheet, batch.result.warnings))
 
 
-def _store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
+def store_sheet(logbook: Logbook, sheet: Sheet, warnings: list[str]) -> str:
     if earlier := logbook.find_session(sheet.log.session.uid):
         if logbook.withdrawal(earlier):
             return (
