@@ -65,7 +65,7 @@ def measure(pool, seeds, options):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 400
+    count = int(sys.argv[1]) if sys.argv[1:] else 300
     with ProcessPoolExecutor() as pool:
         for title, options in CONDITIONS.items():
             print(title)

@@ -18,7 +18,7 @@ from rpmi.reduction.quality.findings import Code, Severity
 
 # Relative standard uncertainties of H0; our judgement.
 _UNSEEN_DRIFT = 0.015  # haze that changes smoothly leaves a Langley line straight
-_THICK_HAZE_DEPTH, _DRIFT_PER_DEPTH = 0.3, 0.25  # beyond that optical depth, drift weighs more
+_THICK_AEROSOL_DEPTH, _DRIFT_PER_DEPTH = 0.3, 0.25  # beyond that optical depth, drift weighs more
 _AERONET_ERROR = 0.015  # gives its stated 0.01 of optical depth at a usual air mass
 _SMALLEST_PAIR_SPAN = 0.5  # air masses
 
@@ -70,7 +70,7 @@ def solar_constant(
         h0, error = combine_fits(good)
         source = f"the day's Langley fit ({halves})"
         shared, own = _split(error)
-        shared = max(shared, _drift_in_haze(day, fits, when))
+        shared = max(shared, _drift_of_thick_aerosol(day, fits, when))
         return SolarConstant(h0, shared, own, Basis.FITTED, source, is_of_the_day=True)
     estimate = day.judgement.h0_estimates.get((when, band.name))
     is_contradicted = any(
@@ -100,7 +100,7 @@ def solar_constant(
     return _from_two_air_masses(day, band)
 
 
-def _drift_in_haze(day: Day, fits: Sequence[HalfDayFit], when: date) -> float:
+def _drift_of_thick_aerosol(day: Day, fits: Sequence[HalfDayFit], when: date) -> float:
     """The more aerosol there is, the further its drift during the run moves the intercept."""
     spectral = spectral_bands(day.profile)
     depths = [
@@ -108,7 +108,7 @@ def _drift_in_haze(day: Day, fits: Sequence[HalfDayFit], when: date) -> float:
         for fit in fits
         if fit.fit and fit.accepted and fit.date == when and fit.band in spectral
     ]
-    return _DRIFT_PER_DEPTH * (float(np.median(depths)) - _THICK_HAZE_DEPTH) if depths else 0.0
+    return _DRIFT_PER_DEPTH * (float(np.median(depths)) - _THICK_AEROSOL_DEPTH) if depths else 0.0
 
 
 def _is_borne_by_other_bands(fits: Sequence[HalfDayFit], band: Band, when: date) -> bool:

@@ -46,7 +46,7 @@ def day_findings(day: LoggedDay, survey: Survey) -> Iterator[Finding]:
 def _finding(day: LoggedDay, survey: Survey) -> Finding | None:
     account = survey.account
     match account.cause:
-        case Cause.RESTLESS_HAZE:
+        case Cause.RESTLESS_AEROSOL:
             problem = "The haze changed faster than usual. That is no slip, but widens the errors."
             return Finding(Code.CHANGING_SKY, Severity.NOTE, problem, "")
         case Cause.WRONG_CLOCK:

@@ -14,7 +14,7 @@ from rpmi.reduction.quality.prediction.gain_accounts import gain_accounts, is_be
 from rpmi.reduction.quality.prediction.setting import Setting
 from rpmi.reduction.quality.prediction.table import ReadingTable
 
-RESTLESS = Account(Cause.RESTLESS_HAZE, log_prior=-4.0, restlessness=4.0)
+RESTLESS = Account(Cause.RESTLESS_AEROSOL, log_prior=-4.0, restlessness=4.0)
 # A slip of the whole day is queried, and held to be sure, once its odds against a sound day pass e
 # to these powers. A query costs a glance at the clock, and silence a wrong scene.
 _QUERIED_LOG_ODDS, _SURE_LOG_ODDS = -2.5, 1.0

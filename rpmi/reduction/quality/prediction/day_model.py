@@ -29,7 +29,7 @@ class Cause(Enum):
     """What may be wrong with a whole day."""
 
     NOTHING = auto()
-    RESTLESS_HAZE = auto()
+    RESTLESS_AEROSOL = auto()
     CLOUD = auto()
     WRONG_H0 = auto()
     DIRTY_DIFFUSER = auto()

@@ -21,7 +21,7 @@ _USUAL_SCATTER = {
     Kind.L_TARGET: (0.015, 0.007),
     Kind.L_SKY: (0.15, 0.05),
 }
-_HAZE_FLICKER = 0.02  # of the aerosol optical depth, from one minute to the next
+_AOD_FLICKER = 0.02  # of the aerosol optical depth, from one minute to the next
 _CLOUD_FLICKER, _CLOUD_ON_THE_LEVEL, _CLOUD_COLOUR = 0.35, 0.4, 0.1  # of its optical depth
 _GAS_FLICKER = 0.02  # of the gases' absorption
 # The model frays towards the horizon: it errs by this much at air mass 10, and grows with its cube.
@@ -97,7 +97,7 @@ def row_covariances(
     together = np.stack(
         [
             np.broadcast_to(level[:, None], own.shape),
-            _HAZE_FLICKER * slopes[Quantity.LOG_AEROSOL_DEPTH],
+            _AOD_FLICKER * slopes[Quantity.LOG_AEROSOL_DEPTH],
             _CLOUD_FLICKER * cloud_depth[:, None] * slopes[Quantity.CLOUD_DEPTH],
             table.zenith_error_deg[:, None] * slopes[Quantity.ZENITH_DEG],
         ],
