@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+from rpmi.core import RpmiError
 from rpmi.procedure.steps import STEPS, Step
 from rpmi.records import Event, EventKind, Kind, Observation, Overpass
 from rpmi.reduction.day import Day
@@ -42,7 +43,7 @@ class Review:
     def __init__(self, day: Day) -> None:
         self.day = day
         self.light = Daylight(day)
-        self._retrievals: dict[Overpass | None, RetrievedAtmosphere] = {}
+        self._retrievals: dict[Overpass | None, RetrievedAtmosphere | RpmiError] = {}
 
     @property
     def overpasses_to_export(self) -> list[Overpass | None]:
@@ -50,12 +51,17 @@ class Review:
         return [*self.day.overpasses] or [None]
 
     def retrieved(self, overpass: Overpass | None) -> RetrievedAtmosphere:
-        """The retrieval, which is slow and so is made once."""
+        """The retrieval, which is slow and so is tried once, whether or not it fails."""
         if overpass not in self._retrievals:
-            self._retrievals[overpass] = retrieve_in_light(
-                self.light, choose_overpass(self.day, overpass)
-            )
-        return self._retrievals[overpass]
+            try:
+                geometry = choose_overpass(self.day, overpass)
+                self._retrievals[overpass] = retrieve_in_light(self.light, geometry)
+            except RpmiError as error:
+                self._retrievals[overpass] = error
+        outcome = self._retrievals[overpass]
+        if isinstance(outcome, RpmiError):
+            raise outcome
+        return outcome
 
     @cached_property
     def reflectances(self) -> list[Reflectance]:

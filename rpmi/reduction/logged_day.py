@@ -12,7 +12,16 @@ from numpy.typing import ArrayLike, NDArray
 from rpmi.core import air_mass
 from rpmi.core.arrays import FloatArray
 from rpmi.ephemeris.sun import sun_distance_au, sun_position
-from rpmi.records import Calibration, EventKind, Kind, Observation, Origin, Profile, SessionLog
+from rpmi.records import (
+    Calibrated,
+    Calibration,
+    EventKind,
+    Kind,
+    Observation,
+    Origin,
+    Profile,
+    SessionLog,
+)
 from rpmi.records.stamps import from_seconds, solar_date
 from rpmi.reduction import uncertainty
 from rpmi.reduction.calibration.in_force import Calibrations
@@ -105,6 +114,10 @@ class LoggedDay:
             return solar_date(seconds, self.details.longitude)
         first = self.seconds.min() if len(self.seconds) else seconds
         return from_seconds(first + (seconds - first + 6 * 3600) // 86400 * 86400).date()
+
+    def instrument_calibration(self, when: datetime.date | None = None) -> Calibration | None:
+        """The one in force on that date, by default the session's own."""
+        return self.calibrations.in_force(Calibrated.INSTRUMENT, self.profile.id, when or self.date)
 
     def local_ordinals(self, seconds: FloatArray) -> IndexArray:
         """The `local_date` of each of those times, which are in order, as `date.toordinal`."""

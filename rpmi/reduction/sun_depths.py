@@ -8,7 +8,7 @@ import numpy as np
 
 from rpmi.core import Gases
 from rpmi.core.bands import SEA_LEVEL_HPA
-from rpmi.records import Calibrated, Kind
+from rpmi.records import Kind
 from rpmi.reduction.calibration.langley import langley_fits
 from rpmi.reduction.calibration.solar_constant import solar_constant
 from rpmi.reduction.conditions import conditions
@@ -50,7 +50,7 @@ def sun_depths(day: Day) -> list[SunDepth]:
     known, found = conditions(day.trusted_details), []
     pressure, fits = known.pressure_hpa, langley_fits(day)
     gases = Gases(pressure, known.ozone_du, known.water_cm)
-    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
+    calibration = day.instrument_calibration()
     modelled = spectral_bands(day.profile)
     in_window: dict[int, float] = {}
     for band in sorted(day.profile.bands, key=lambda band: band.center_nm):

@@ -72,9 +72,11 @@ def verdict_command(session_id: int | None, wants_json: bool) -> None:
       rpmi verdict
     """
     review = Review(day_of(session_id))
-    found = verdict(review)
     if wants_json:
+        found = verdict(review)
         click.echo(as_json(found.as_json()))
     else:
-        click.echo(printable(str(briefing(review)), keep="\n"))
+        in_full = briefing(review)
+        found = in_full.verdict
+        click.echo(printable(str(in_full), keep="\n"))
     click.get_current_context().exit(1 if found.grade is Grade.UNUSABLE else 0)

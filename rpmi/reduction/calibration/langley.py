@@ -18,7 +18,6 @@ from rpmi.reduction.day import Day
 from rpmi.reduction.quality.calibration_checks import (
     h0_findings,
     half_day_findings,
-    known_calibration,
     langley_refusal,
 )
 from rpmi.reduction.quality.findings import Code, Finding
@@ -144,7 +143,7 @@ def langley_findings(day: Day, fits: Sequence[HalfDayFit]) -> list[Finding]:
         for fit in fits
         if fit.fit and fit.accepted
     ]
-    known = known_calibration(day, fits[0].date if fits else day.date)
+    known = day.instrument_calibration(fits[0].date if fits else None)
     impossible = {
         (fit.date, fit.half): fit.finding
         for fit in fits

@@ -8,7 +8,7 @@ import numpy as np
 
 from rpmi.core import Basis, beam_transmittance_from_pair
 from rpmi.core.langley import FEWEST_POINTS
-from rpmi.records import Band, Calibrated, Calibration, Kind, Origin
+from rpmi.records import Band, Calibration, Kind, Origin
 from rpmi.reduction import uncertainty
 from rpmi.reduction.calibration.in_force import AGEING_PER_YEAR
 from rpmi.reduction.calibration.langley import HalfDayFit
@@ -81,7 +81,7 @@ def solar_constant(
         source = "the readings themselves, which the known H0 does not fit"
         errors = (estimate.relative_error, uncertainty.K_RELATIVE)
         return SolarConstant(estimate.h0_1au, *errors, Basis.ASSUMED, source)
-    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
+    calibration = day.instrument_calibration(when)
     if calibration and band.name in calibration.by_band:
         h0, years = calibration.by_band[band.name], (when - (calibration.date or when)).days / 365
         stated = calibration.uncertainties.get(band.name, _UNSEEN_DRIFT * h0) / h0

@@ -9,7 +9,7 @@ import numpy as np
 
 from rpmi.core import LangleyFit, RpmiError
 from rpmi.core.bands import SEA_LEVEL_HPA
-from rpmi.records import Band, Calibrated, Calibration, Profile
+from rpmi.records import Band, Calibration, Profile
 from rpmi.reduction.conditions import conditions
 from rpmi.reduction.day import Day
 from rpmi.reduction.profiles import spectral_bands
@@ -119,10 +119,6 @@ def h0_findings(
         cause = "The haze drifted, or the clock is wrong, or the unit has aged or is dirty."
     remedy = "Check the unit, and repeat the Langley run on a steady day."
     yield Finding(Code.H0_FAR_FROM_KNOWN, severity, f"{problem} {cause}", remedy, bands=(band,))
-
-
-def known_calibration(day: Day, when: datetime.date) -> Calibration | None:
-    return day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, when)
 
 
 def typed_h0_findings(

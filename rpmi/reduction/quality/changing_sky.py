@@ -15,7 +15,7 @@ from rpmi.reduction.quality.prediction.cloud_accounts import cloud_departures
 from rpmi.reduction.quality.prediction.day_model import Cause
 from rpmi.reduction.quality.prediction.slips import TYPING_SLIPS, Deviant, Slip
 from rpmi.reduction.quality.prediction.survey import Survey
-from rpmi.reduction.series import STALE_AFTER_S
+from rpmi.reduction.series import STALE_AFTER_S, IndexArray
 
 # Our judgement of what a cloud can do.
 _LONGEST_GAP_S = 30 * 60  # between two rows that one cloud touched
@@ -98,17 +98,7 @@ def _cloud_before_the_sun(survey: Survey, deviants: list[Deviant]) -> Iterator[S
     clear_beams_before = np.cumsum(is_clear_beam)
     clear_seconds = np.concatenate([[-np.inf], table.seconds[is_clear_beam], [np.inf]])
 
-    runs: list[list[Deviant]] = []
-    for deviant in cloudy:
-        last = runs[-1][-1].row if runs else None
-        if (
-            last is None
-            or clear_beams_before[last] != clear_beams_before[deviant.row]
-            or table.seconds[deviant.row] - table.seconds[last] > _LONGEST_GAP_S
-        ):
-            runs.append([])
-        runs[-1].append(deviant)
-    for run in runs:
+    for run in _runs(survey, cloudy, clear_beams_before, most_apart=0):
         if _shows_a_cloud(survey, run):
             first, last = run[0].row, run[-1].row
             before, after = clear_seconds[clear_beams_before[first] :][:2]
@@ -122,22 +112,12 @@ def _changes_of_the_sky_alone(survey: Survey, deviants: list[Deviant]) -> Iterat
     """Cloud away from the sun: several H_sky in a row stray, or H_global bears one out."""
     table = survey.table
     skies_before = np.cumsum(table.kind == Kind.H_SKY)
-    runs: list[list[Deviant]] = []
-    for deviant in deviants:
-        if table.kind[deviant.row] != Kind.H_SKY or not _could_be_cloud(survey, deviant):
-            continue
-        last = runs[-1][-1].row if runs else None
-        if (
-            last is None
-            or skies_before[deviant.row] - skies_before[last] > _MOST_SKIES_APART
-            or table.seconds[deviant.row] - table.seconds[last] > _LONGEST_GAP_S
-        ):
-            runs.append([])
-        runs[-1].append(deviant)
+    skies = [deviant for deviant in deviants if table.kind[deviant.row] == Kind.H_SKY]
+    cloudy = [sky for sky in skies if _could_be_cloud(survey, sky)]
     totals = [deviant for deviant in deviants if table.kind[deviant.row] == Kind.H_GLOBAL]
     totals = [total for total in totals if not _is_typing_slip(total)]
     total_seconds = table.seconds[[total.row for total in totals]]
-    for run in runs:
+    for run in _runs(survey, cloudy, skies_before, _MOST_SKIES_APART):
         start_s = table.seconds[run[0].row] - _SAME_SKY_S
         end_s = table.seconds[run[-1].row] + _SAME_SKY_S
         meanwhile = totals[slice(*np.searchsorted(total_seconds, [start_s, end_s]))]
@@ -146,6 +126,24 @@ def _changes_of_the_sky_alone(survey: Survey, deviants: list[Deviant]) -> Iterat
         if len(run) >= _FEWEST_SKIES_ALONE or witnesses:
             rows = frozenset(deviant.row for deviant in (*run, *witnesses))
             yield Spell(float(start_s), float(end_s), _change(survey, run + witnesses), rows)
+
+
+def _runs(
+    survey: Survey, deviants: list[Deviant], counts: IndexArray, most_apart: int
+) -> list[list[Deviant]]:
+    """Neighbours in time. A run also ends where `counts`, by row, rises by over `most_apart`."""
+    seconds = survey.table.seconds
+    runs: list[list[Deviant]] = []
+    for deviant in deviants:
+        last = runs[-1][-1].row if runs else None
+        if (
+            last is None
+            or counts[deviant.row] - counts[last] > most_apart
+            or seconds[deviant.row] - seconds[last] > _LONGEST_GAP_S
+        ):
+            runs.append([])
+        runs[-1].append(deviant)
+    return runs
 
 
 def _is_typing_slip(deviant: Deviant) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from rpmi.core import Conditions, Gases
 from rpmi.core.arrays import FloatArray
 from rpmi.core.bands import SEA_LEVEL_HPA
-from rpmi.records import Band, Calibrated, Kind, Origin, Place, Profile
+from rpmi.records import Band, Kind, Origin, Place, Profile
 from rpmi.reduction import uncertainty
 from rpmi.reduction.calibration.in_force import AGEING_PER_YEAR
 from rpmi.reduction.conditions import conditions
@@ -56,7 +56,7 @@ class Setting:
 
 def known_h0(day: LoggedDay, band: Band) -> float | None:
     """The calibration in force on the session's day, or else the profile's value."""
-    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
+    calibration = day.instrument_calibration()
     return calibration.by_band.get(band.name, band.h0) if calibration else band.h0
 
 
@@ -105,7 +105,7 @@ def _sightings(day: LoggedDay, table: ReadingTable) -> tuple[FloatArray, FloatAr
 
 
 def _h0_spreads(day: LoggedDay) -> tuple[float, float]:
-    calibration = day.calibrations.in_force(Calibrated.INSTRUMENT, day.profile.id, day.date)
+    calibration = day.instrument_calibration()
     if calibration is None:
         return _TABLE_1_H0_SPREAD if day.profile.built_in else _CALIBRATED_H0_SPREAD
     years = abs((day.date - (calibration.date or day.date)).days) / 365
