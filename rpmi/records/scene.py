@@ -3,8 +3,59 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum, auto
 
 from rpmi.core import Geometry, SpectralBand
+from rpmi.core.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class AngleGrid:
+    """The angles of the sun and the sensor at evenly spaced points on the scene's map.
+
+    Attributes
+    ----------
+    x, y
+        The map coordinates of the grid's columns and rows.
+    sun_zenith_deg, sun_azimuth_deg, view_zenith_deg, view_azimuth_deg
+        By row and column, and NaN where the product gives none. An azimuth is that of the sun or
+        the sensor as seen from the ground, clockwise from north.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    sun_zenith_deg: FloatArray
+    sun_azimuth_deg: FloatArray
+    view_zenith_deg: FloatArray
+    view_azimuth_deg: FloatArray
+
+
+@dataclass(frozen=True)
+class AngleFiles:
+    """The rasters that hold those four angles for each pixel, in hundredths of a degree."""
+
+    sun_zenith: str
+    sun_azimuth: str
+    view_zenith: str
+    view_azimuth: str
+
+
+class CloudCoding(Enum):
+    """The ways in which products mark their clouds."""
+
+    LANDSAT_QA_PIXEL = auto()  # Collection 2
+    LANDSAT_BQA = auto()  # Collection 1
+    LANDSAT_EARLY_BQA = auto()  # Landsat 8 before the Collections, whose bits are others
+    SENTINEL2_CLASSES = auto()  # MSK_CLASSI_B00.jp2, from baseline 04.00
+    SENTINEL2_GML = auto()  # MSK_CLOUDS_B00.gml, before that
+
+
+@dataclass(frozen=True)
+class CloudMask:
+    """The product's file that marks clouds. A raster is a GDAL address, and GML a plain path."""
+
+    file: str
+    coding: CloudCoding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +76,11 @@ class SceneBand:
         The counts that mean no data and a saturated detector, where they are known.
     spectral
         The band's spectral properties, where they are known.
+    angles
+        The product's own angles across the band, if it has any.
+    has_own_sun
+        The counts are already divided by the cosine of each pixel's own solar zenith. Otherwise
+        `gain` and `offset` hold that of the scene's `geometry`.
     """
 
     file: str
@@ -36,6 +92,8 @@ class SceneBand:
     fill: float | None = 0
     saturated: float | None = None
     spectral: SpectralBand | None = None
+    angles: AngleGrid | AngleFiles | None = None
+    has_own_sun: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +116,14 @@ class Scene:
         It was made for practice.
     housekeeping
         Further values that are only shown, such as the cloud cover.
+    grid_band
+        The band whose pixels a box counts. Without one it is the first.
+    clouds
+        The product's cloud mask, if it has one.
+    is_cube
+        The bands are the channels of an imaging spectrometer, and are written to one file.
+    warnings
+        Doubts about the scene's description, which every command that reads its pixels shows.
     """
 
     name: str
@@ -69,5 +135,9 @@ class Scene:
     absent: Mapping[str, str] = field(default_factory=dict)
     emulated: bool = False
     housekeeping: Mapping[str, object] = field(default_factory=dict)
+    grid_band: str | None = None
+    clouds: CloudMask | None = None
+    is_cube: bool = False
+    warnings: tuple[str, ...] = ()
     bands_without_files: tuple[str, ...] = ()
     """Those of `absent` that have gains, and whose file is missing."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
+from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
@@ -55,8 +56,8 @@ def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
 
 
 def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:
-    """Open the scene's first band, whose grid stands for the scene's."""
-    name = next(iter(scene.bands))
+    """Open the band whose grid stands for the scene's."""
+    name = scene.grid_band if scene.grid_band in scene.bands else next(iter(scene.bands))
     return band_file(name, scene.bands[name])
 
 
@@ -89,6 +90,26 @@ def toa_of(counts: NDArray[Any], band: SceneBand, nodata: float | None) -> NDArr
     for empty in {band.fill, nodata} - {None, band.saturated}:
         toa[counts == empty] = np.nan
     return toa
+
+
+def read_toa(
+    name: str, band: SceneBand, dataset: Dataset, window: Window
+) -> tuple[NDArray[Any], NDArray[np.float32]]:
+    """The counts in a window of the band's open file, and their top-of-atmosphere reflectance."""
+    counts = read_counts(name, band, dataset, window)
+    toa = toa_of(counts, band, dataset.nodata)
+    if (masked := masked_out(band, dataset, window)) is not None:
+        toa[masked] = np.nan
+    return counts, toa
+
+
+def masked_out(band: SceneBand, dataset: Dataset, window: Window) -> NDArray[np.bool_] | None:
+    """Where an alpha band or a mask marks fill in the window. None if the file has neither."""
+    flags = dataset.mask_flag_enums[band.index - 1]
+    if MaskFlags.per_dataset not in flags and MaskFlags.alpha not in flags:
+        return None
+    masked: NDArray[np.bool_] = dataset.read_masks(band.index, window=window) == 0
+    return masked
 
 
 def overview(
