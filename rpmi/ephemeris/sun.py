@@ -85,6 +85,19 @@ def sun_position(
     return SunPosition(90 - elevation - lift, np.degrees(azimuth), np.degrees(hour_angle))
 
 
+def true_sun_across(time: datetime, latitudes: FloatArray, longitudes: FloatArray) -> FloatArray:
+    """The sun's zenith angle in degrees at many places at one time, without refraction.
+
+    That is the angle at which sunlight meets the top of the atmosphere, as products give it.
+    """
+    days = _days_since_j2000(time)
+    direction, distance = _apparent_sun(days)
+    right_ascension, declination = erfa.c2s(direction)
+    hour_angles = erfa.era00(_J2000, days) + np.radians(longitudes) - right_ascension
+    _, geocentric = erfa.hd2ae(hour_angles, declination, np.radians(latitudes))
+    return np.asarray(90 - np.degrees(geocentric) + _PARALLAX_DEG / distance * np.cos(geocentric))
+
+
 def sun_distance_au(time: datetime | ArrayLike) -> FloatArray:
     """The distance from the Earth to the sun. Sunlight falls off with its square.
 

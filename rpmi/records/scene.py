@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
 
+import numpy as np
+from numpy.typing import NDArray
+
 from rpmi.core import Geometry, SpectralBand
 from rpmi.core.arrays import FloatArray
 
@@ -38,6 +41,49 @@ class AngleFiles:
     sun_azimuth: str
     view_zenith: str
     view_azimuth: str
+
+
+@dataclass(frozen=True, eq=False)
+class Seams:
+    """The pixels of an angle file whose view is not what the nodes around them give.
+
+    The view jumps where one detector ends and the next begins. The pixels are in the order of
+    their rows, and the other two arrays hold what must be added to the interpolated values.
+    """
+
+    transform: tuple[float, ...]
+    rows: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    towards_sun_deg: NDArray[np.float32]
+    view_zenith_squared: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class PixelAngles:
+    """A band's angles at a grid of nodes with no gaps, from which each pixel's are interpolated.
+
+    Attributes
+    ----------
+    transform
+        The six terms of the affine map from a node's column and row to the scene's map.
+    sun_zenith_deg
+        By row and column, as are the other arrays.
+    towards_sun_deg, across_sun_deg
+        The view zenith times the cosine and the sine of the relative azimuth. Unlike the azimuth,
+        these two change smoothly through the nadir.
+    sun_factor
+        Turns reflectance by the sun of the scene's centre into that by the node's own. It is None
+        if the counts already hold each pixel's sun.
+    seams
+        Where the view jumps between nodes, if that is known.
+    """
+
+    transform: tuple[float, ...]
+    sun_zenith_deg: FloatArray
+    towards_sun_deg: FloatArray
+    across_sun_deg: FloatArray
+    sun_factor: FloatArray | None = None
+    seams: Seams | None = None
 
 
 class CloudCoding(Enum):
@@ -81,6 +127,9 @@ class SceneBand:
     has_own_sun
         The counts are already divided by the cosine of each pixel's own solar zenith. Otherwise
         `gain` and `offset` hold that of the scene's `geometry`.
+    pixel_angles
+        The angles that its pixels are read and corrected with. Without them, all pixels have the
+        scene's `geometry`.
     """
 
     file: str
@@ -94,6 +143,7 @@ class SceneBand:
     spectral: SpectralBand | None = None
     angles: AngleGrid | AngleFiles | None = None
     has_own_sun: bool = False
+    pixel_angles: PixelAngles | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,126 @@
+"""Carries values from a coarse grid of nodes to the pixels of a window, by straight lines."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from rasterio import Affine
+from rasterio.windows import Window
+
+from rpmi.core.arrays import FloatArray
+
+Float32Array = NDArray[np.float32]
+
+_VALUES_AT_ONCE = 65_536  # of each field, so that the temporary arrays stay in the cache
+_FILLING_PASSES = 2  # A pixel of the image is never further than this from a known node.
+# In our judgement, a filled node may leave the known nodes' range by this share of it.
+_FILLING_MARGIN = 0.05
+_MOST_FITTED_NODES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class _Between:
+    """Along one axis: the node before each pixel, and the share of the way to the next node."""
+
+    before: NDArray[np.intp]
+    share: Float32Array
+
+    @classmethod
+    def of(cls, places: FloatArray, nodes: int) -> "_Between":
+        places = np.clip(places, 0, nodes - 1)
+        before = np.minimum(places.astype(np.intp), max(nodes - 2, 0))
+        return cls(before, (places - before).astype(np.float32))
+
+
+class WindowOnNodes:
+    """Where a window's pixels lie among the nodes. Pixels beyond the last nodes take their values.
+
+    Parameters
+    ----------
+    node_transform, node_shape
+        The affine map from a node's column and row to the map, and the number of rows and columns.
+    transform, window
+        The band's own affine map, whose axes are parallel to the nodes', and the part of the band.
+    """
+
+    def __init__(
+        self,
+        node_transform: tuple[float, ...],
+        node_shape: tuple[int, ...],
+        transform: Affine,
+        window: Window,
+    ) -> None:
+        to_nodes = ~Affine(*node_transform) * transform
+        columns = window.col_off + 0.5 + np.arange(window.width)
+        rows = window.row_off + 0.5 + np.arange(window.height)
+        self._rows = _Between.of(to_nodes.e * rows + to_nodes.f, node_shape[0])
+        self._columns = _Between.of(to_nodes.a * columns + to_nodes.c, node_shape[1])
+        self.node_rows = slice(int(self._rows.before.min()), int(self._rows.before.max()) + 2)
+
+    def strips(self, fields: FloatArray | Float32Array) -> Iterator[tuple[slice, Float32Array]]:
+        """A few of the window's rows at a time, with each field's value at their pixels.
+
+        `fields` runs over fields, then `node_rows`, then all the nodes' columns. The caller may
+        write over the values that it is given.
+        """
+        fields = fields.astype(np.float32, copy=False)
+        before = self._rows.before - self.node_rows.start
+        most_rows = max(1, _VALUES_AT_ONCE // len(self._columns.before))
+        starts = [0, *(np.flatnonzero(np.diff(before)) + 1).tolist()]
+        lower, lower_row = fields, -1
+        for start, end in zip(starts, [*starts[1:], len(before)], strict=True):
+            node_row = int(before[start])
+            upper = lower if lower_row == node_row else self._along_row(fields[:, node_row])
+            lower_row = min(node_row + 1, fields.shape[1] - 1)
+            lower = self._along_row(fields[:, lower_row])
+            change = lower - upper
+            for top in range(start, end, most_rows):
+                rows = slice(top, min(top + most_rows, end))
+                values = change * self._rows.share[rows, np.newaxis]
+                values += upper
+                yield rows, values
+
+    def _along_row(self, at_nodes: Float32Array) -> Float32Array:
+        change = np.diff(at_nodes, append=at_nodes[:, -1:])
+        values: Float32Array = change.take(self._columns.before, axis=1)
+        values *= self._columns.share
+        values += at_nodes.take(self._columns.before, axis=1)
+        return values[:, np.newaxis]
+
+
+def without_gaps(values: FloatArray) -> FloatArray:
+    """The nodes' values with each NaN filled, so that a trend goes on past the image's edge."""
+    known = np.isfinite(values)
+    if known.all():
+        return values
+    trend = _trend(values, known)
+    departure = np.where(known, values - trend, 0.0)
+    reached = known
+    for _ in range(_FILLING_PASSES):
+        neighbours = _sum_around(reached.astype(float))
+        departure = np.where(reached, departure, _sum_around(departure) / np.maximum(neighbours, 1))
+        reached = neighbours > 0
+    lowest, highest = values[known].min(), values[known].max()
+    margin = _FILLING_MARGIN * (highest - lowest)
+    return np.where(known, values, np.clip(trend + departure, lowest - margin, highest + margin))
+
+
+def _trend(values: FloatArray, known: NDArray[np.bool_]) -> FloatArray:
+    """The plane that fits the known nodes best."""
+    rows, columns = np.nonzero(known)
+    thinning = 1 + len(rows) // _MOST_FITTED_NODES
+    rows, columns = rows[::thinning], columns[::thinning]
+    middle_row, middle_column = rows.mean(), columns.mean()
+    terms = np.column_stack([np.ones(len(rows)), rows - middle_row, columns - middle_column])
+    level, per_row, per_column = np.linalg.lstsq(terms, values[rows, columns])[0]
+    all_rows, all_columns = np.indices(values.shape, sparse=True)
+    return np.asarray(
+        level + per_row * (all_rows - middle_row) + per_column * (all_columns - middle_column)
+    )
+
+
+def _sum_around(values: FloatArray) -> FloatArray:
+    padded = np.pad(values, 1)
+    by_rows = padded[:-2] + padded[1:-1] + padded[2:]
+    return np.asarray(by_rows[:, :-2] + by_rows[:, 1:-1] + by_rows[:, 2:])
