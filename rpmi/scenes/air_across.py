@@ -6,7 +6,7 @@ only as often as there are terms, at the nodes that tell the terms apart best.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,7 +16,8 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.climatology import WATER_SCALE_HEIGHT_M
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import table_angles_deg
-from rpmi.core.scattering.atmosphere import AEROSOL_SCALE_HEIGHT_M
+from rpmi.core.scattering.atmosphere import AEROSOL_SCALE_HEIGHT_M, Mixtures, scatter_mixtures, three_coefficients
+from rpmi.core.bands import SEA_LEVEL_HPA, BandStack
 from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import PixelAngles
 from rpmi.scenes.angles import LOWEST_SUN_ZENITH_DEG
@@ -77,18 +78,14 @@ class Station:
 
 @dataclass(frozen=True, eq=False)
 class BandAir:
-    """One band's coefficients as polynomials in the haze and the height, at any node.
-
-    They are kept as `gain`, `offset` and spherical albedo, where `gain * toa + offset` is the
-    `y` of the correction. In that form they are nearest to straight lines.
-    """
+    """One band's three coefficients as polynomials in the haze and the height, at any node."""
 
     terms: Float32Array
     """By term, row of nodes and column of nodes. Bands with the same angles share them."""
     weights: Float32Array
     """By power of the haze, power of the height, coefficient and term; highest powers first."""
     view_slopes: tuple[float, float]
-    """The change in `offset` with the view towards the sun, and with its zenith's square."""
+    """The change in the path with the view towards the sun, and with its zenith's square."""
 
 
 def model_across(
@@ -122,35 +119,50 @@ def model_across(
     rises, to_rise_powers = (rises_m or Span(0, 0)).samples(_HEIGHT_SPANS_M)
     levels, to_level_powers = (depths or Span(0, 0)).samples(_DEPTH_SPANS)
 
-    at_station = station.atmosphere.coefficients_in(spectral, [station.geometry])[0]
-    held = np.array([_three(coefficients) for _, coefficients in bands])
+    at_station = _solved(station.atmosphere, spectral, [station.geometry])[0]
+    held = np.array([astuple(coefficients) for _, coefficients in bands])
     solved = []
     for level, rise in product(levels.tolist(), rises.tolist()):
         air = station.air_at(rise, level if depths else None)
         above_m = altitude_m and max(altitude_m - rise, _LOWEST_SENSOR_M)
         views = [replace(geometry, altitude_m=above_m) for geometry in geometries]
-        solved.append(_moved(held, at_station, air.coefficients_in(spectral, views)))
+        solved.append(_moved(held, at_station, _solved(air, spectral, views)))
     samples = np.reshape(solved, (len(levels), len(rises), len(chosen), len(bands), 3))
     to_terms = np.linalg.inv(np.array([terms[:, row, column] for row, column in chosen]))
     weights = np.einsum(
         "Dd,Hh,tn,dhnbc->bDHct", to_level_powers, to_rise_powers, to_terms, samples, optimize=True
     )
-    slopes = _view_slopes(angles, terms) @ weights[:, -1, -1, 1].T
+    slopes = _view_slopes(angles, terms) @ weights[:, -1, -1, 0].T
     return [
         BandAir(terms, band_weights.astype(np.float32), (float(towards), float(squared)))
         for band_weights, towards, squared in zip(weights, *slopes, strict=True)
     ]
 
 
-def _three(coefficients: Coefficients) -> tuple[float, float, float]:
-    return coefficients.path_reflectance, coefficients.transmittance, coefficients.spherical_albedo
+def _solved(air: Atmosphere, bands: Sequence[SpectralBand], views: list[Geometry]) -> FloatArray:
+    """As `Atmosphere.coefficients`, in one run of the solver: by view, band and coefficient."""
+    aerosols, depth, albedo = air.aerosol_at([band.wavelength_nm for band in bands])
+    rayleigh = np.array([band.rayleigh_depth for band in bands]) / SEA_LEVEL_HPA
+    mixtures = Mixtures.of(
+        rayleigh * air.gases.pressure_hpa,
+        depth,
+        albedo,
+        np.array([optics.moments for optics in aerosols]),
+        np.array([optics.log_phase for optics in aerosols]),
+    )
+    stack = BandStack(bands)
+    found = [
+        three_coefficients(response, *air.gases.to_the_sensor(stack, view))
+        for view, response in zip(views, scatter_mixtures(mixtures, views), strict=True)
+    ]
+    return np.swapaxes(found, 1, 2)
 
 
 def _moved(held: FloatArray, at_station: FloatArray, elsewhere: FloatArray) -> FloatArray:
     """The transmittance changes in proportion, and the other two by their difference."""
-    path, _, spherical_albedo = np.moveaxis(held + elsewhere - at_station, -1, 0)
-    transmittance = held[:, 1] * elsewhere[..., 1] / at_station[:, 1]
-    return np.stack([1 / transmittance, -path / transmittance, spherical_albedo], axis=-1)
+    moved = held + elsewhere - at_station
+    moved[..., 1] = held[:, 1] * elsewhere[..., 1] / at_station[:, 1]
+    return moved
 
 
 def _geometry_at(angles: PixelAngles, node: tuple[int, int]) -> Geometry:
@@ -195,7 +207,7 @@ def _phase_terms(
     cosine = np.sin(sun) * sideways - np.cos(sun) * np.cos(view)
     scattering_deg = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
     wavelengths = [band.wavelength_nm for band in bands]
-    aerosols, _, _ = air._aerosol_at(np.unique([min(wavelengths), max(wavelengths)]))
+    aerosols, _, _ = air.aerosol_at(np.unique([min(wavelengths), max(wavelengths)]))
     slant = 1 / (np.cos(sun) * np.cos(view))
     return [
         np.exp(np.interp(scattering_deg, table_angles_deg(), optics.log_phase), dtype=np.float32)

@@ -1,4 +1,4 @@
-"""Carries values from a coarse grid of nodes to the pixels of a window, by straight lines."""
+"""Carries values from a coarse grid of nodes to the pixels of a patch, by straight lines."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from rasterio import Affine
-from rasterio.windows import Window
 
 from rpmi.core.arrays import FloatArray
+from rpmi.records.scene import PixelAngles
+from rpmi.scenes.patches import Patch
 
 Float32Array = NDArray[np.float32]
 
@@ -33,25 +34,15 @@ class _Between:
         return cls(before, (places - before).astype(np.float32))
 
 
-class WindowOnNodes:
-    """Where a window's pixels lie among the nodes. Pixels beyond the last nodes take their values.
+class PatchOnNodes:
+    """Where a patch's pixels lie among the nodes, whose axes are parallel to its own.
 
-    Parameters
-    ----------
-    node_transform, node_shape
-        The affine map from a node's column and row to the map, and the number of rows and columns.
-    transform, window
-        The band's own affine map, whose axes are parallel to the nodes', and the part of the band.
+    Pixels beyond the last nodes take their values.
     """
 
-    def __init__(
-        self,
-        node_transform: tuple[float, ...],
-        node_shape: tuple[int, ...],
-        transform: Affine,
-        window: Window,
-    ) -> None:
-        to_nodes = ~Affine(*node_transform) * transform
+    def __init__(self, patch: Patch, angles: PixelAngles) -> None:
+        window, node_shape = patch.window, angles.sun_zenith_deg.shape
+        to_nodes = ~Affine(*angles.transform) * patch.transform
         columns = window.col_off + 0.5 + np.arange(window.width)
         rows = window.row_off + 0.5 + np.arange(window.height)
         self._rows = _Between.of(to_nodes.e * rows + to_nodes.f, node_shape[0])
@@ -59,7 +50,7 @@ class WindowOnNodes:
         self.node_rows = slice(int(self._rows.before.min()), int(self._rows.before.max()) + 2)
 
     def strips(self, fields: FloatArray | Float32Array) -> Iterator[tuple[slice, Float32Array]]:
-        """A few of the window's rows at a time, with each field's value at their pixels.
+        """A few of the patch's rows at a time, with each field's value at their pixels.
 
         `fields` runs over fields, then `node_rows`, then all the nodes' columns. The caller may
         write over the values that it is given.
@@ -87,6 +78,15 @@ class WindowOnNodes:
         values *= self._columns.share
         values += at_nodes.take(self._columns.before, axis=1)
         return values[:, np.newaxis]
+
+
+def give_own_sun(toa: Float32Array, angles: PixelAngles | None, patch: Patch) -> None:
+    """Turn a patch's reflectance by the sun of the scene's centre into that by each pixel's own."""
+    if angles is None or angles.sun_factor is None:
+        return
+    on_nodes = PatchOnNodes(patch, angles)
+    for rows, (factor,) in on_nodes.strips(angles.sun_factor[np.newaxis, on_nodes.node_rows]):
+        toa[rows] *= factor
 
 
 def without_gaps(values: FloatArray) -> FloatArray:

@@ -1,0 +1,37 @@
+"""A rectangle of pixels, and where it lies on the map."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from rasterio import Affine, windows
+from rasterio.windows import Window
+
+
+@dataclass(frozen=True)
+class Patch:
+    """A window of a grid, which `transform` and `crs` put on the map."""
+
+    transform: Affine
+    crs: Any
+    window: Window
+
+    @classmethod
+    def of(cls, dataset: Any, window: Window) -> "Patch":
+        """A window of an open raster."""
+        return cls(dataset.transform, dataset.crs, window)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Its rows and columns."""
+        return int(self.window.height), int(self.window.width)
+
+    @property
+    def own_transform(self) -> Affine:
+        """The affine map of its own pixels, counted from its top left corner."""
+        return windows.transform(self.window, self.transform)
+
+    def thinned_to(self, shape: tuple[int, ...]) -> "Patch":
+        """The same ground, in so many rows and columns."""
+        rows, columns = shape
+        scale = Affine.scale(self.window.width / columns, self.window.height / rows)
+        return Patch(self.own_transform * scale, self.crs, Window(0, 0, columns, rows))
