@@ -5,9 +5,13 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Patch
 
 from rpmi.records.scene import Scene
 from rpmi.reports.figures import figure
+from rpmi.scenes.clouds import Cloud
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.haze import HazeLevels
 from rpmi.scenes.views import View
@@ -20,6 +24,7 @@ _WHITE_QUANTILE = 0.995
 _WHITE_OVER_MEDIAN_AT_MOST = 3
 _DARKEST_WHITE = 1e-6
 _GAMMA = 0.7
+_CLOUD_COLOURS = {Cloud.CLOUD: "gainsboro", Cloud.CIRRUS: "pink", Cloud.SHADOW: "gray"}
 
 
 def picture_title(scene: Scene, what: str, correction: Correction | None = None) -> str:
@@ -56,6 +61,20 @@ def _colour_map(
         )
         drawn.colorbar(image, label=legend, extend="both", shrink=0.8)
         axes.set(xlabel="Column", ylabel="Row")
+        if view.cloudy_share:
+            keys = _paint_clouds(axes, view)
+            drawn.legend(handles=keys, loc="outside lower center", ncols=len(keys))
+
+
+def _paint_clouds(axes: Axes, view: View) -> list[Patch]:
+    """Cover the clouds, so that none is read as a reflectance. It returns the legend's keys."""
+    cover, keys = np.zeros((*view.surface.shape, 4), np.float32), []
+    for cloud, colour in _CLOUD_COLOURS.items():
+        if np.any(is_hidden := view.clouds == cloud):
+            cover[is_hidden] = to_rgba(colour)
+            keys.append(Patch(facecolor=colour, label=cloud.name.capitalize()))
+    axes.imshow(cover, extent=view.extent, interpolation="nearest")
+    return keys
 
 
 def before_and_after(path: Path, title: str, colours: Sequence[View], method: str) -> None:
@@ -63,7 +82,9 @@ def before_and_after(path: Path, title: str, colours: Sequence[View], method: st
 
     Both sides are on one scale, so that what differs is the correction alone.
     """
-    quantiles = [np.nanquantile(view.toa, [_WHITE_QUANTILE, 0.5]) for view in colours]
+    quantiles = [
+        np.nanquantile(view.of_the_ground(view.toa), [_WHITE_QUANTILE, 0.5]) for view in colours
+    ]
     brightest, median = np.max(quantiles, axis=0)
     white = float(min(brightest, _WHITE_OVER_MEDIAN_AT_MOST * median))
     after = "Not corrected" if method == Method.NONE else f"Surface, by {method}"

@@ -15,10 +15,14 @@ from rpmi.core import Coefficients, RpmiError, surface_reflectance
 from rpmi.formats.geojson import read_geojson
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
-from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, toa_of
+from rpmi.scenes.cloud_warnings import AllCloudError, dropped, left_out
+from rpmi.scenes.clouds import cloudy_in, open_clouds
+from rpmi.scenes.grids import pixels_onto
+from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, read_toa
 
 POINT_SIDE_PIXELS = 3  # the smallest square that has the point's own pixel in its middle
 _ROWS_AT_ONCE = TILE // 4
+_ROUNDING_PIXELS = 1e-6  # more than floating point loses on the way through map coordinates
 
 _Shape = Mapping[str, Any]  # a GeoJSON geometry
 _Edges = tuple[float, float, float, float]  # left, top, right and bottom, in pixels
@@ -49,7 +53,7 @@ WHOLE_SCENE = Area("The scene")
 
 @dataclass(frozen=True)
 class Statistics:
-    """One area in one band. The means are over `pixels`, which leaves out the `saturated`."""
+    """One area in one band. The means are over `pixels`: neither `saturated` nor `cloudy`."""
 
     pixels: int
     saturated: int
@@ -57,17 +61,13 @@ class Statistics:
     count_deviation: float
     toa_reflectance: float
     reflectance: float
+    cloudy: int = 0
+    """The pixels under cloud, cirrus or cloud shadow, saturated or not."""
 
 
 def read_areas(path: Path) -> list[Area]:
     """The points and polygons of a GeoJSON file."""
     return [Area(name, geometry=geometry) for name, geometry in read_geojson(path)]
-
-
-def first_grid(scene: Scene) -> tuple[int, int]:
-    """The height and width of the scene's first band, in pixels."""
-    with first_band_file(scene) as dataset:
-        return dataset.height, dataset.width
 
 
 def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape | None]:
@@ -78,7 +78,7 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape |
     """
     outline = None
     if area.geometry is None:
-        left, top, right, bottom = _box_edges(scene, area.box, dataset)
+        left, top, right, bottom = _box_edges(scene, area, dataset)
     else:
         shape = _on_the_map(scene, area, area.geometry, dataset)
         left, top, right, bottom = _shape_edges(shape, dataset)
@@ -86,20 +86,44 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape |
             left, top, right, bottom = _square_around(left, top, area.size_m, dataset)
         else:
             outline = shape
-    left, top = max(0, math.floor(left)), max(0, math.floor(top))
-    right, bottom = min(dataset.width, math.ceil(right)), min(dataset.height, math.ceil(bottom))
+    left, top = (max(0, math.floor(edge + _ROUNDING_PIXELS)) for edge in (left, top))
+    right = min(dataset.width, math.ceil(right - _ROUNDING_PIXELS))
+    bottom = min(dataset.height, math.ceil(bottom - _ROUNDING_PIXELS))
     if right <= left or bottom <= top:
         raise RpmiError(f"{area.name} lies outside {scene.name}.")
     return Window(left, top, right - left, bottom - top), outline
 
 
-def _box_edges(scene: Scene, box: Window | None, dataset: Dataset) -> _Edges:
-    height, width = first_grid(scene)
-    box = box or Window(0, 0, width, height)
-    # A panchromatic band is one pixel short of twice as wide, so the scale is rounded.
-    scale = round(dataset.width / width, 1)
-    right, bottom = box.col_off + box.width, box.row_off + box.height
-    return scale * box.col_off, scale * box.row_off, scale * right, scale * bottom
+def _box_edges(scene: Scene, area: Area, dataset: Dataset) -> _Edges:
+    """Those of the band's pixels whose centres lie on the box's ground."""
+    if area.box is None:
+        return 0, 0, dataset.width, dataset.height
+    with first_band_file(scene) as first:
+        onto = pixels_onto(first, dataset)
+        row_span, column_span = area.box.toranges()
+        # The box is cut to the scene first, since a coarser band may overhang it.
+        left, right = np.clip(column_span, 0, first.width).tolist()
+        top, bottom = np.clip(row_span, 0, first.height).tolist()
+    if onto is None:
+        raise RpmiError(
+            f"{scene.name} has bands in different projections. Give a place, not a box."
+        )
+    if left == right or top == bottom:
+        raise RpmiError(f"{area.name} lies outside {scene.name}.")
+    corners = [onto * (column, row) for column in (left, right) for row in (top, bottom)]
+    columns, rows = zip(*corners, strict=True)
+    left, right = _centres_between(min(columns), max(columns))
+    top, bottom = _centres_between(min(rows), max(rows))
+    return left, top, right, bottom
+
+
+def _centres_between(low: float, high: float) -> tuple[int, int]:
+    """The run of pixels with their centres in a span, or else the pixel under its middle."""
+    start, stop = (math.floor(edge + 0.5 + _ROUNDING_PIXELS) for edge in (low, high))
+    if start < stop:
+        return start, stop
+    middle = math.floor((low + high) / 2 + _ROUNDING_PIXELS)
+    return middle, middle + 1
 
 
 def _on_the_map(scene: Scene, area: Area, shape: _Shape, dataset: Dataset) -> _Shape:
@@ -122,16 +146,21 @@ def _shape_edges(shape: _Shape, dataset: Dataset) -> _Edges:
 
 
 def _square_around(column: float, row: float, size_m: float | None, dataset: Dataset) -> _Edges:
-    pixel_m = dataset.res[0] * (METRES_PER_DEGREE if dataset.crs.is_geographic else 1)
-    side = max(1, math.floor(size_m / pixel_m)) if size_m else POINT_SIDE_PIXELS
-    left, top = math.floor(column - side / 2 + 0.5), math.floor(row - side / 2 + 0.5)
-    return left, top, left + side, top + side
+    unit_m = METRES_PER_DEGREE if dataset.crs.is_geographic else 1
+    width, height = (
+        max(1, math.floor(size_m / (pixel * unit_m) + _ROUNDING_PIXELS))
+        if size_m
+        else POINT_SIDE_PIXELS
+        for pixel in dataset.res
+    )
+    left, top = math.floor(column - width / 2 + 0.5), math.floor(row - height / 2 + 0.5)
+    return left, top, left + width, top + height
 
 
 def statistics(
     scene: Scene, name: str, area: Area, coefficients: Coefficients | None = None, edge: int = 0
 ) -> Statistics:
-    """The means over an area's pixels that are neither fill nor saturated.
+    """The means over an area's pixels that are not fill, saturated, cloud or cloud shadow.
 
     Parameters
     ----------
@@ -144,22 +173,24 @@ def statistics(
 
     Returns
     -------
-    The statistics. An area without one such pixel is refused.
+    The statistics. An area without one such pixel is refused, by `AllCloudError` if clouds are why.
     """
-    band, sums, saturated = scene.bands[name], np.zeros(5), 0
-    with band_file(name, band) as dataset:
+    band, sums, saturated, cloudy = scene.bands[name], np.zeros(5), 0, 0
+    with open_clouds(scene) as clouds, band_file(name, band) as dataset:
         whole, outline = locate(scene, area, dataset)
         for top in range(edge, whole.height - edge, _ROWS_AT_ONCE):
             # Strips overlap by the edge, so that only the area's own edge is lost.
             rows = min(_ROWS_AT_ONCE, whole.height - edge - top) + 2 * edge
             window = Window(whole.col_off, whole.row_off + top - edge, whole.width, rows)
-            counts = dataset.read(band.index, window=window)
-            toa = toa_of(counts, band, dataset.nodata)
+            counts, toa = read_toa(name, band, dataset, window)
             inside = np.isfinite(toa)
             if outline:
                 transform = windows.transform(window, dataset.transform)
                 inside &= features.geometry_mask([outline], counts.shape, transform, invert=True)
             inside = _eroded(inside, edge)
+            is_cloudy = inside & cloudy_in(clouds, dataset, window)
+            cloudy += int(is_cloudy.sum())
+            inside &= ~is_cloudy
             is_saturated = inside & (counts >= (band.saturated or np.inf))
             saturated += int(is_saturated.sum())
             usable = inside & ~is_saturated
@@ -168,6 +199,8 @@ def statistics(
             sums += (len(counts), counts.sum(), (counts**2).sum(), seen.sum(), surface.sum())
     pixels = int(sums[0])
     if not pixels:
+        if cloudy > saturated:
+            raise AllCloudError(area.name)
         if min(whole.width, whole.height) <= 2 * edge:
             raise RpmiError(f"{area.name} is too small: it must be {2 * edge + 1} pixels wide.")
         where = " away from its edge" if edge else ""
@@ -176,7 +209,40 @@ def statistics(
         )
     mean, mean_square, toa_mean, surface_mean = (sums[1:] / pixels).tolist()
     deviation = math.sqrt(max(0.0, mean_square - mean**2) * pixels / max(pixels - 1, 1))
-    return Statistics(pixels, saturated, mean, deviation, toa_mean, surface_mean)
+    return Statistics(pixels, saturated, mean, deviation, toa_mean, surface_mean, cloudy)
+
+
+class CloudTally:
+    """Takes areas' statistics in one scene, and keeps what the clouds cost each of them."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._found: dict[str, dict[str, Statistics | None]] = {}
+
+    def statistics(
+        self, name: str, area: Area, coefficients: Coefficients | None = None, edge: int = 0
+    ) -> Statistics | None:
+        """As the function `statistics`, but None for an area that is all cloud."""
+        try:
+            found = statistics(self._scene, name, area, coefficients, edge)
+        except AllCloudError:
+            found = None
+        self._found.setdefault(area.name, {})[name] = found
+        return found
+
+    def warnings(self) -> list[str]:
+        """For each area, the bands that it lost, and how many pixels it lost in one other."""
+        warnings = []
+        for area, bands in self._found.items():
+            if lost := [name for name, found in bands.items() if found is None]:
+                warnings.append(dropped(area, lost if len(lost) < len(bands) else ()))
+            if partly := {name: found for name, found in bands.items() if found and found.cloudy}:
+                grid_band = self._scene.grid_band
+                name = grid_band if grid_band in partly else next(iter(partly))
+                found, part = partly[name], f"{area}, in band {name}"
+                others = found.pixels + found.saturated
+                warnings.append(left_out(self._scene, part, found.cloudy, others))
+        return warnings
 
 
 def _eroded(inside: NDArray[np.bool_], pixels: int) -> NDArray[np.bool_]:

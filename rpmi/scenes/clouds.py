@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache, lru_cache
 from pathlib import Path
@@ -22,7 +22,13 @@ from rpmi.scenes.rasters import TILE, Dataset, first_band_file, opened
 
 # Our judgement: pixels that share less than this of the smaller one's width do not overlap.
 _SLIVER = 0.01
-_GO_WITHOUT = "Fetch it again, or add --keep-clouds to go without it."
+
+
+class DamagedMaskError(RpmiError):
+    """A cloud mask cannot be used, so that nothing is known of the clouds."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} Fetch it again, or add --keep-clouds to go without it."
 
 
 class Cloud(IntEnum):
@@ -107,7 +113,7 @@ class Clouds:
         return _gathered(_gathered(self._read(window), columns - left, 1), rows - top, 0)
 
     def _elsewhere(self) -> RpmiError:
-        return RpmiError(f"{self._label} does not cover the scene's ground. {_GO_WITHOUT}")
+        return DamagedMaskError(f"{self._label} does not cover the scene's ground.")
 
 
 def _gathered(classes: Classes, overlaps: _Indices, axis: int) -> Classes:
@@ -138,19 +144,24 @@ def open_clouds(scene: Scene) -> Iterator[Clouds | None]:
         try:
             dataset = files.enter_context(opened(scene.clouds.file, label))
         except RpmiError as error:
-            raise RpmiError(f"{error} {_GO_WITHOUT}") from error
+            raise DamagedMaskError(str(error)) from error
         yield _from_raster(scene.clouds, dataset, label)
 
 
+def with_clouds_kept(scene: Scene, keep_clouds: bool) -> Scene:
+    """The scene, which loses its mask if the user wants to `keep_clouds`."""
+    return replace(scene, clouds=None) if keep_clouds else scene
+
+
 def cloudy_in(clouds: Clouds | None, dataset: Dataset, window: Window) -> NDArray[np.bool_]:
-    """Where cloud, cirrus or shadow hides the ground in a band's window. Without a mask, nowhere."""
+    """Where cloud, cirrus or shadow hides the ground in a window. Without a mask, nowhere."""
     if clouds is None:
         return np.zeros((window.height, window.width), bool)
     return clouds.classes(dataset, window).astype(bool)
 
 
 def _damaged(label: str, cause: object) -> RpmiError:
-    return RpmiError(f"{label} is cut off or damaged ({cause}). {_GO_WITHOUT}")
+    return DamagedMaskError(f"{label} is cut off or damaged ({cause}).")
 
 
 def _from_raster(mask: CloudMask, dataset: Dataset, label: str) -> Clouds:
@@ -195,7 +206,7 @@ def _from_outlines(scene: Scene, path: Path, label: str) -> Clouds:
     try:
         classes, transform = _outlined_classes(path.read_bytes(), bounds)
     except OSError as error:
-        raise RpmiError(f"{label}: cannot read it: {error.strerror}. {_GO_WITHOUT}") from error
+        raise DamagedMaskError(f"{label}: cannot read it: {error.strerror}.") from error
     except ValueError as error:
         raise _damaged(label, error) from error
     grid = _Grid(transform, *classes.shape)

@@ -1,23 +1,12 @@
 """A correction of a scene, and the methods that need no measurement (Rogers 1973, 2.4)."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-import numpy as np
-
 from rpmi.core import Atmosphere, Coefficients, Gases, gas_warnings
 from rpmi.records.scene import Scene
-from rpmi.scenes.areas import first_grid
 from rpmi.scenes.band_matching import spectral_bands_of
-from rpmi.scenes.rasters import overview
-
-# Our judgement: this share of the pixels passes over a few dead ones, and a small lake fills it.
-_DARKEST_SHARE = 0.0002
-# Hardly any ground is black, so the darkest is given 1%, as is usual for this method.
-_DARK_OBJECT_REFLECTANCE = 0.01
-_DARK_OBJECT_SAMPLE_PIXELS = 2000  # along the scene's longer side, which bounds the memory
 
 
 class Method(StrEnum):
@@ -52,23 +41,6 @@ def uncorrected(scene: Scene) -> Correction:
     """The correction that leaves every band of `scene` as it is at the top of the atmosphere."""
     unchanged = dict.fromkeys(scene.bands, Coefficients(0.0, 1.0))
     return Correction(Method.NONE, unchanged, "top of the atmosphere")
-
-
-def dark_object(scene: Scene) -> Correction:
-    """The correction by dark-object subtraction, in each band of `scene` that is not all fill.
-
-    The darkest pixels are taken to reflect 1%, and the rest of their light to be path radiance.
-    """
-    height, width = first_grid(scene)
-    thinning = math.ceil(max(height, width) / _DARK_OBJECT_SAMPLE_PIXELS)
-    shape = (math.ceil(height / thinning), math.ceil(width / thinning))
-    coefficients = {}
-    for name, band in scene.bands.items():
-        toa = overview(name, band, None, shape)
-        if np.isfinite(toa).any():
-            darkest = float(np.nanquantile(toa, _DARKEST_SHARE, method="lower"))
-            coefficients[name] = Coefficients(max(0.0, darkest - _DARK_OBJECT_REFLECTANCE), 1.0)
-    return Correction(Method.DARK_OBJECT, coefficients, "the scene's darkest pixels")
 
 
 def standard_atmosphere(

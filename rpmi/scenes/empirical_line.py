@@ -7,7 +7,8 @@ import numpy as np
 from rpmi.core import Coefficients, RpmiError, fit_transfer_line, surface_reflectance
 from rpmi.records.scene import Scene
 from rpmi.reduction import Day
-from rpmi.scenes.areas import Area, statistics
+from rpmi.scenes.areas import Area, CloudTally
+from rpmi.scenes.clouds import DamagedMaskError
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.ground_truth import Truth
 
@@ -48,7 +49,9 @@ def through_targets(truths: Sequence[Truth], day: Day, warnings: Sequence[str] =
             "Check the targets' positions and sizes.",
         ]
     source = f"the targets of session {day.log.session.id}"
-    return Correction(Method.TRANSFER, _found(lines), source, warnings, day.emulated, _NO_LINE)
+    return Correction(
+        Method.TRANSFER, _found(lines, warnings), source, warnings, day.emulated, _NO_LINE
+    )
 
 
 def leave_one_out(truth: Truth, truths: Sequence[Truth]) -> float | None:
@@ -73,7 +76,8 @@ def to_reference_date(
     reference_correction
         What corrects `reference`.
     areas
-        Targets that did not change between the dates. Those outside either scene are left out.
+        Targets that did not change between the dates. Those outside either scene, or under cloud
+        in either, are left out.
 
     Returns
     -------
@@ -84,15 +88,18 @@ def to_reference_date(
             f"The scene is from {scene.sensor}, and the reference from {reference.sensor}."
         )
     lines: dict[str, Coefficients | None] = {}
+    tally, reference_tally = CloudTally(scene), CloudTally(reference)
     for name in scene.bands:
         if name in reference_correction.coefficients:
-            line = _line_between(scene, reference, name, areas)
+            line = _line_between(tally, reference_tally, name, areas)
             lines[name] = _chained(line, reference_correction.coefficients[name]) if line else None
+    of_clouds = tally.warnings()
+    of_clouds += [f"In {reference.name}: {warning}" for warning in reference_tally.warnings()]
     return Correction(
         Method.MATCH,
-        _found(lines),
+        _found(lines, of_clouds),
         f"{reference.name}, corrected by {reference_correction.method}",
-        reference_correction.warnings,
+        [*reference_correction.warnings, *of_clouds],
         reference_correction.emulated,
         _NO_LINE,
     )
@@ -112,17 +119,20 @@ def _line_through(truths: Sequence[Truth]) -> Coefficients | None:
 
 
 def _line_between(
-    scene: Scene, reference: Scene, band: str, areas: Sequence[Area]
+    scene: CloudTally, reference: CloudTally, band: str, areas: Sequence[Area]
 ) -> Coefficients | None:
     seen, wanted = [], []
     for area in areas:
         try:
-            in_scene = statistics(scene, band, area)
-            in_reference = statistics(reference, band, area)
+            in_scene = scene.statistics(band, area)
+            in_reference = reference.statistics(band, area)
+        except DamagedMaskError:
+            raise
         except RpmiError:
             continue
-        seen.append(in_scene.toa_reflectance)
-        wanted.append(in_reference.toa_reflectance)
+        if in_scene and in_reference:
+            seen.append(in_scene.toa_reflectance)
+            wanted.append(in_reference.toa_reflectance)
     return _line(seen, wanted)
 
 
@@ -141,8 +151,11 @@ def _is_possible(line: Coefficients) -> bool:
     )
 
 
-def _found(lines: Mapping[str, Coefficients | None]) -> dict[str, Coefficients]:
+def _found(
+    lines: Mapping[str, Coefficients | None], warnings: Sequence[str]
+) -> dict[str, Coefficients]:
     found = {name: line for name, line in lines.items() if line}
     if not found:
-        raise RpmiError(f"No band has a line: {_NO_LINE}. Are the targets' positions right?")
+        refusal = f"No band has a line: {_NO_LINE}. Are the targets' positions right?"
+        raise RpmiError(" ".join([refusal, *warnings]))
     return found

@@ -19,7 +19,7 @@ from rpmi.reduction.spectrum_reflectance import (
     spectrum_reflectances,
     spectrum_warnings,
 )
-from rpmi.scenes.areas import Area, statistics
+from rpmi.scenes.areas import Area, CloudTally
 from rpmi.scenes.band_matching import counterpart, spectral_bands_of
 
 # Our judgement: an instrument's band stands in for a scene's band up to 1.5 times as wide. A narrow
@@ -95,7 +95,7 @@ def ground_truth(
     of_readings, reading_warnings = _from_readings(scene, day, force)
     of_spectra, spectra_warnings = _from_spectra(scene, day, force)
     measurements, warnings = of_readings + of_spectra, reading_warnings + spectra_warnings
-    truths = []
+    truths, tally = [], CloudTally(scene)
     for area in target_areas(day):
         of_target = [found for found in measurements if same_name(found.target, area.name)]
         if not of_target:
@@ -103,10 +103,11 @@ def ground_truth(
         for band in scene.bands:
             if in_band := [found for found in of_target if found.band == band]:
                 try:
-                    truths.append(_truth(scene, band, area, in_band, edge))
+                    if seen := tally.statistics(band, area, edge=edge):
+                        truths.append(_truth(band, area, in_band, seen.toa_reflectance))
                 except RpmiError as error:
                     warnings.append(str(error))
-    warnings = list(dict.fromkeys(warnings))
+    warnings = list(dict.fromkeys(warnings + tally.warnings()))
     if not truths:
         raise RpmiError(" ".join(warnings))
     return truths, warnings
@@ -193,13 +194,10 @@ def _width_nm(band: SpectralBand) -> float:
     return band.limits_nm[1] - band.limits_nm[0]
 
 
-def _truth(
-    scene: Scene, band: str, area: Area, measurements: Sequence[_Measurement], edge: int
-) -> Truth:
+def _truth(band: str, area: Area, measurements: Sequence[_Measurement], toa: float) -> Truth:
     values = [measurement.reflectance for measurement in measurements]
     uncertainties = [measurement.uncertainty for measurement in measurements]
     weights = [1 / (uncertainty**2 + _SMALLEST_VARIANCE) for uncertainty in uncertainties]
     ground = float(np.average(values, weights=weights))
-    toa = statistics(scene, band, area, edge=edge).toa_reflectance
     # The measurements share most of their errors, so the mean is no surer than the best of them.
     return Truth(area.name, band, ground, min(uncertainties), toa)

@@ -17,9 +17,11 @@ from rpmi.core.files import replacing
 from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import WHOLE_SCENE, Area, locate
+from rpmi.scenes.cloud_warnings import AllCloudError, left_out
+from rpmi.scenes.clouds import cloudy_in, open_clouds, with_clouds_kept
 from rpmi.scenes.outputs import HAZE_DESCRIPTION, HAZE_MAP
 from rpmi.scenes.products import open_image
-from rpmi.scenes.rasters import Dataset, band_file, created, read_counts, toa_of
+from rpmi.scenes.rasters import Dataset, band_file, created, first_band_file, read_toa
 from rpmi.scenes.views import View, haze_map_view
 
 DEFAULT_CELL_PIXELS = 10
@@ -85,6 +87,7 @@ def map_haze(
     several: bool = False,
     cell: int = DEFAULT_CELL_PIXELS,
     threshold_counts: float = DEFAULT_THRESHOLD_COUNTS,
+    keep_clouds: bool = False,
 ) -> HazeMap:
     """Find the channels that best tell two segments apart, and write the level that they give.
 
@@ -104,6 +107,8 @@ def map_haze(
         The side of a cell, in pixels.
     threshold_counts
         A pixel is left out where the clear and the hazy line lie closer than this.
+    keep_clouds
+        Go without the cloud masks. Otherwise clouds are left out of the segments and the cells.
 
     Returns
     -------
@@ -111,19 +116,23 @@ def map_haze(
     """
     if output.exists() and str(output.absolute()) in {band.file for band in scene.bands.values()}:
         raise RpmiError(f"{output} is the image itself. Name another file.")
+    scene = with_clouds_kept(scene, keep_clouds)
     names = _bands_to_use(scene, bands)
+    clear_pixels, warnings = _read_segment(clear, scene, names, cell, keep_clouds)
+    hazy_pixels, hazy_warnings = _read_segment(hazy, scene, names, cell, keep_clouds)
+    warnings += hazy_warnings
     ranked = rank_channels(
-        _read_segment(clear, scene, names, cell),
-        _read_segment(hazy, scene, names, cell),
+        clear_pixels,
+        hazy_pixels,
         cell,
         bands=range(len(names)) if bands else None,
         several=several,
         smallest_gaps=[threshold_counts * _size_of_a_count(scene, name) for name in names],
     )
-    _write_map(scene, names, ranked[0], levels, cell, output)
+    warnings += _write_map(scene, names, ranked[0], levels, cell, output)
     view = haze_map_view(output, cell)
     ranking = [_in_level_units(fit, names, levels) for fit in ranked]
-    return HazeMap(ranking, view, _warnings(view, levels))
+    return HazeMap(ranking, view, warnings + _warnings(view, levels))
 
 
 def _bands_to_use(scene: Scene, labels: Sequence[str]) -> list[str]:
@@ -138,12 +147,13 @@ def _bands_to_use(scene: Scene, labels: Sequence[str]) -> list[str]:
 
 
 def _usable_bands(scene: Scene) -> list[str]:
-    """Those on the first band's grid, without any in which water vapour hides the ground."""
-    usable, first_shape = [], None
+    """Those on the scene's own grid, without any in which water vapour hides the ground."""
+    with first_band_file(scene) as first:
+        first_shape = first.shape
+    usable = []
     for name, band in scene.bands.items():
         with band_file(name, band) as dataset:
             shape = dataset.shape
-        first_shape = first_shape or shape
         is_hidden = band.spectral and band.spectral.water[1] > _DEEPEST_WATER_ABSORPTION
         if shape == first_shape and not is_hidden:
             usable.append(name)
@@ -188,12 +198,15 @@ def _warnings(view: View, levels: HazeLevels) -> list[str]:
 
 
 class _BandStack(ExitStack):
-    """Several bands, read together. Saturated pixels are NaN like fill."""
+    """Several bands, read together. Saturated and cloudy pixels are NaN like fill."""
 
     def __init__(self, scene: Scene, names: Sequence[str]) -> None:
         super().__init__()
         if absent := [name for name in names if name not in scene.bands]:
             raise RpmiError(f"{scene.name} lacks band {', '.join(absent)}.")
+        self._scene, self._clouds = scene, self.enter_context(open_clouds(scene))
+        self.cloudy = self.clear = 0
+        """Of the pixels read so far."""
         self._bands = {name: scene.bands[name] for name in names}
         # Bands that are layers of one file share it.
         name_by_file = {band.file: name for name, band in self._bands.items()}
@@ -204,29 +217,45 @@ class _BandStack(ExitStack):
         self.first: Dataset = next(iter(self._datasets.values()))
 
     def read(self, window: Window) -> FloatArray:
-        layers = []
+        layers, has_data = [], np.zeros((window.height, window.width), bool)
         for name, band in self._bands.items():
             dataset = self._datasets[band.file]
-            counts = read_counts(name, band, dataset, window)
-            toa = toa_of(counts, band, dataset.nodata)
+            counts, toa = read_toa(name, band, dataset, window)
+            has_data |= np.isfinite(toa)
             toa[counts >= (band.saturated or np.inf)] = np.nan
             layers.append(toa)
-        return np.array(layers)
+        is_cloudy = has_data & cloudy_in(self._clouds, self.first, window)
+        self.cloudy += int(is_cloudy.sum())
+        self.clear += int((has_data & ~is_cloudy).sum())
+        pixels = np.array(layers)
+        pixels[:, is_cloudy] = np.nan
+        return pixels
+
+    def cloud_warnings(self, part: str) -> list[str]:
+        """How much of what was read was cloud. If all was, the `part` is refused."""
+        if self.cloudy and not self.clear:
+            raise AllCloudError(part)
+        return [left_out(self._scene, part, self.cloudy, self.clear)] if self.cloudy else []
 
 
-def _read_segment(segment: Segment, scene: Scene, names: Sequence[str], cell: int) -> FloatArray:
+def _read_segment(
+    segment: Segment, scene: Scene, names: Sequence[str], cell: int, keep_clouds: bool
+) -> tuple[FloatArray, list[str]]:
     if isinstance(segment, Area):
         return _training_pixels(scene, names, segment, cell)
     with open_image(segment) as image:
-        return _training_pixels(image, names, WHOLE_SCENE, cell)
+        whole = replace(WHOLE_SCENE, name=image.name)
+        return _training_pixels(with_clouds_kept(image, keep_clouds), names, whole, cell)
 
 
-def _training_pixels(scene: Scene, names: Sequence[str], area: Area, cell: int) -> FloatArray:
+def _training_pixels(
+    scene: Scene, names: Sequence[str], area: Area, cell: int
+) -> tuple[FloatArray, list[str]]:
     """All of a small area. Of a large one, strips of whole cells that are spread over it."""
     with _BandStack(scene, names) as stack:
         whole, _ = locate(scene, area, stack.first)
         if whole.width * whole.height <= _MOST_TRAINING_PIXELS:
-            return stack.read(whole)
+            return stack.read(whole), stack.cloud_warnings(area.name)
         rows = min(whole.height, cell * math.ceil(_FEWEST_STRIP_ROWS / cell))
         count = max(1, _MOST_TRAINING_PIXELS // (rows * whole.width))
         # A scene's top and bottom are mostly fill, so no strip lies at either end.
@@ -235,7 +264,7 @@ def _training_pixels(scene: Scene, names: Sequence[str], area: Area, cell: int) 
             stack.read(Window(whole.col_off, whole.row_off + int(top), whole.width, rows))
             for top in tops
         ]
-        return np.concatenate(strips, axis=1)
+        return np.concatenate(strips, axis=1), stack.cloud_warnings(f"The sample of {area.name}")
 
 
 def _write_map(
@@ -245,7 +274,8 @@ def _write_map(
     levels: HazeLevels,
     cell: int,
     path: Path,
-) -> None:
+) -> list[str]:
+    """Write the map, and return the warnings about its clouds."""
     # Only the fit's own bands are read, so its indices are renumbered to match.
     used = [names[index] for index in (*fit.x, fit.y)]
     fit = replace(fit, x=tuple(range(len(fit.x))), y=len(fit.x))
@@ -271,3 +301,4 @@ def _write_map(
                 LEVELS=f"{levels.clear:g},{levels.hazy:g}",
                 CELL=cell,
             )
+        return stack.cloud_warnings("The haze map")

@@ -11,13 +11,14 @@ from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import Scene
 from rpmi.reduction import Day
 from rpmi.scenes.areas import read_areas
+from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.corrections import (
     Correction,
     Method,
-    dark_object,
     standard_atmosphere,
     uncorrected,
 )
+from rpmi.scenes.dark_object import dark_object
 from rpmi.scenes.empirical_line import through_targets, to_reference_date
 from rpmi.scenes.ground_truth import ground_truth, target_areas
 from rpmi.scenes.history import historical, is_history_of
@@ -58,6 +59,8 @@ class Inputs:
     reference_params: Path | None = None
     targets: Path | None = None
     """For `match`: the other date's scene, its parameter file, and a GeoJSON file of targets."""
+    keep_clouds: bool = False
+    """Go without the cloud masks."""
 
 
 @dataclass(frozen=True)
@@ -178,7 +181,8 @@ def _by_reference_date(scene: Scene, inputs: Inputs) -> Correction:
         areas = read_areas(inputs.targets)
     else:
         areas = target_areas(inputs.sessions.day_of(inputs.session_id))
-    with open_correctable(inputs.reference) as reference:
+    with open_correctable(inputs.reference) as product:
+        reference = with_clouds_kept(product, inputs.keep_clouds)
         if inputs.reference_params:
             correction = _by_parameter_file(reference, inputs.reference_params, None, inputs.force)
         else:

@@ -14,7 +14,7 @@ from rpmi.formats.landsat import read_landsat_metadata
 from rpmi.formats.scene_file import read_scene_file
 from rpmi.records.scene import Scene, SceneBand
 from rpmi.scenes.product_files import ARCHIVE, METADATA_SUFFIXES, metadata_name, product_files
-from rpmi.scenes.rasters import opened
+from rpmi.scenes.rasters import alpha_layers, opened
 
 
 @contextmanager
@@ -49,7 +49,7 @@ def open_image(path: Path) -> Iterator[Scene]:
         return
     address = str(path.absolute())
     with opened(address, str(path)) as dataset:
-        layers = dataset.indexes
+        layers = sorted(set(dataset.indexes) - set(alpha_layers(dataset)))
     bands = {
         str(layer): SceneBand(file=address, gain=1, offset=0, index=layer, fill=None)
         for layer in layers

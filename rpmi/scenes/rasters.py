@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import rasterio
 from numpy.typing import NDArray
-from rasterio.enums import MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
@@ -23,6 +23,7 @@ THREADS = min(os.cpu_count() or 1, 4)
 IN_ARCHIVE = "/vsisubfile/"  # begins GDAL's address for a part of another file
 _WIDEST_BLOCK = 16 * TILE
 _CACHE_BYTES = 48 * 2**20
+_ALPHA_SAMPLE_PIXELS = 256  # the side of the square that tells an alpha layer from a band
 
 Dataset = Any  # rasterio has no type information
 
@@ -106,19 +107,62 @@ def read_toa(
 def masked_out(band: SceneBand, dataset: Dataset, window: Window) -> NDArray[np.bool_] | None:
     """Where an alpha band or a mask marks fill in the window. None if the file has neither."""
     flags = dataset.mask_flag_enums[band.index - 1]
-    if MaskFlags.per_dataset not in flags and MaskFlags.alpha not in flags:
+    try:
+        # GDAL itself heeds an alpha layer only as the last of two or four, and without nodata.
+        marks = [
+            dataset.read(layer, window=window)
+            for layer in alpha_layers(dataset)
+            if layer != band.index
+        ]
+        if flags in ([MaskFlags.per_dataset], []):  # a mask for all the layers, or for this one
+            marks.append(dataset.read_masks(band.index, window=window))
+    except RasterioError as error:
+        raise _damaged(f"The mask of {Path(dataset.name).name}", error) from error
+    if not marks:
         return None
-    masked: NDArray[np.bool_] = dataset.read_masks(band.index, window=window) == 0
+    masked: NDArray[np.bool_] = np.any([mark == 0 for mark in marks], axis=0)
     return masked
 
 
-def overview(
-    name: str, band: SceneBand, window: Window | None, shape: tuple[int, int]
+def alpha_layers(dataset: Dataset) -> list[int]:
+    """The numbers of the layers that say where the image is, and are no bands."""
+    kinds = enumerate(dataset.colorinterp, start=1)
+    layers = [layer for layer, kind in kinds if kind is ColorInterp.alpha]
+    if layers == [4] and dataset.dtypes == ("uint8",) * 4 and not _is_mostly_opaque(dataset, 4):
+        return []  # GDAL calls the last of any four layers of bytes alpha, even infrared
+    return layers
+
+
+def _is_mostly_opaque(dataset: Dataset, layer: int) -> bool:
+    height, width = (min(side, _ALPHA_SAMPLE_PIXELS) for side in dataset.shape)
+    middle = Window((dataset.width - width) // 2, (dataset.height - height) // 2, width, height)
+    sample = dataset.read(layer, window=middle)
+    return bool(2 * np.isin(sample, (1, 255)).sum() >= np.count_nonzero(sample))
+
+
+def thinned(
+    read: Callable[[Window], NDArray[Any]], window: Window, shape: tuple[int, int]
+) -> NDArray[Any]:
+    """Evenly spaced rows and columns, `shape` of them, of what `read` gives for a window.
+
+    They are the file's own pixels. GDAL would take them from an overview, which smears fill.
+    """
+    rows = ((np.arange(shape[0]) + 0.5) * window.height / shape[0]).astype(int)
+    columns = ((np.arange(shape[1]) + 0.5) * window.width / shape[1]).astype(int)
+    strips = []
+    for strip in np.unique(rows // TILE):
+        wanted = rows[rows // TILE == strip]
+        top, height = int(wanted[0]), int(wanted[-1] - wanted[0]) + 1
+        pixels = read(Window(window.col_off, window.row_off + top, window.width, height))
+        strips.append(pixels[np.ix_(wanted - top, columns)])
+    return np.concatenate(strips)
+
+
+def thinned_toa(
+    name: str, band: SceneBand, dataset: Dataset, window: Window, shape: tuple[int, int]
 ) -> NDArray[np.float32]:
-    """Top-of-atmosphere reflectance in `window`, or else the whole band, thinned to `shape`."""
-    with band_file(name, band) as dataset:
-        counts = dataset.read(band.index, window=window, out_shape=shape)
-        return toa_of(counts, band, dataset.nodata)
+    """The reflectance that `read_toa` gives for a window, thinned to `shape`."""
+    return thinned(lambda strip: read_toa(name, band, dataset, strip)[1], window, shape)
 
 
 @contextmanager

@@ -15,8 +15,9 @@ from rpmi.reduction.export.export_warnings import of_the_gases
 from rpmi.reduction.export.overpass_geometry import choose_overpass
 from rpmi.reduction.export.retrieval import retrieve_atmosphere
 from rpmi.reduction.quality.verdict import Grade, export_verdict
-from rpmi.scenes.areas import statistics
+from rpmi.scenes.areas import CloudTally, statistics
 from rpmi.scenes.band_matching import band_weights, spectral_bands_of
+from rpmi.scenes.clouds import DamagedMaskError
 from rpmi.scenes.ground_truth import Truth, ground_truth, target_areas
 
 # All three are our judgement.
@@ -142,6 +143,7 @@ def _from_aircraft(
     air_below, _ = _air_as_seen_by(aircraft, day)
     usable = {name: band for name, band in spectral_bands_of(aircraft).items() if name in air_below}
     sightings: _SightingsByBand = {}
+    tally = CloudTally(scene)
     for name, air in modelled.items():
         weights = band_weights(scene.bands[name].spectral, usable)
         for area in target_areas(day) if weights else ():
@@ -155,11 +157,15 @@ def _from_aircraft(
                     )
                     for low_band, weight in weights.items()
                 )
-                high = statistics(scene, name, area, edge=_EDGE_PIXELS).toa_reflectance
+                high = tally.statistics(name, area, edge=_EDGE_PIXELS)
+            except DamagedMaskError:
+                raise
             except RpmiError:  # an aircraft's strip seldom holds every target
                 continue
-            sighting = _Sighting(predicted, _AIRCRAFT_UNCERTAINTY * predicted, high)
-            sightings.setdefault(name, []).append(sighting)
+            if high:
+                uncertainty = _AIRCRAFT_UNCERTAINTY * predicted
+                sighting = _Sighting(predicted, uncertainty, high.toa_reflectance)
+                sightings.setdefault(name, []).append(sighting)
     if not sightings:
-        return {}, ["No target lies inside both scenes, in a band of both."]
-    return sightings, []
+        return {}, tally.warnings() or ["No target lies inside both scenes, in a band of both."]
+    return sightings, tally.warnings()

@@ -1,12 +1,13 @@
 """An area's counts, radiances, reflectances and band ratios (Rogers 1973, 2.3)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 from rpmi.core.correction import white_radiance
 from rpmi.records.scene import Scene
-from rpmi.scenes.areas import Area, Statistics, statistics
+from rpmi.scenes.areas import Area, CloudTally, Statistics
+from rpmi.scenes.cloud_warnings import AllCloudError
 from rpmi.scenes.corrections import Correction
 
 
@@ -14,6 +15,7 @@ from rpmi.scenes.corrections import Correction
 class EditedBand:
     """One band of a statistical edit."""
 
+    area: str
     band: str
     statistics: Statistics
     radiance: float | None
@@ -23,13 +25,30 @@ class EditedBand:
     ratio_to_next: float | None
 
 
-def statistical_edit(scene: Scene, correction: Correction, area: Area) -> list[EditedBand]:
-    """The statistics of `area`, in each band of `scene` that `correction` covers."""
+def statistical_edit(
+    scene: Scene, correction: Correction, areas: Sequence[Area]
+) -> tuple[list[EditedBand], list[str]]:
+    """The statistics of `areas` in each band that `correction` covers, and warnings of clouds.
+
+    An area that is all cloud is left out by name. If that leaves none, the edit is refused.
+    """
+    edited, warnings = [], []
+    for area in areas:
+        tally = CloudTally(scene)
+        edited += _edit(scene, correction, area, tally)
+        warnings += tally.warnings()
+    if warnings and not edited:
+        raise AllCloudError(areas[0].name if len(areas) == 1 else "Every area")
+    return edited, warnings
+
+
+def _edit(scene: Scene, correction: Correction, area: Area, tally: CloudTally) -> list[EditedBand]:
     by_band = {
-        name: statistics(scene, name, area, coefficients)
+        name: found
         for name, coefficients in correction.coefficients.items()
+        if (found := tally.statistics(name, area, coefficients))
     }
-    next_band = dict(pairwise(by_band))
+    next_band = dict(pairwise(correction.coefficients))
     edited = []
     for name, own in by_band.items():
         ratios = {
@@ -41,5 +60,5 @@ def statistical_edit(scene: Scene, correction: Correction, area: Area) -> list[E
         if h0 := scene.bands[name].h0:
             radiance = white_radiance(h0, scene.geometry.sun_zenith_deg) * own.toa_reflectance
         ratio_to_next = ratios.get(next_band[name]) if name in next_band else None
-        edited.append(EditedBand(name, own, radiance, ratios, ratio_to_next))
+        edited.append(EditedBand(area.name, name, own, radiance, ratios, ratio_to_next))
     return edited

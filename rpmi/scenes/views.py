@@ -3,17 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from rasterio.transform import Affine
+from rasterio.windows import Window
 
 from rpmi.core import RpmiError, surface_reflectance
 from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
+from rpmi.scenes.clouds import Cloud, open_clouds
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.rasters import band_file, opened, overview
+from rpmi.scenes.grids import pixels_onto
+from rpmi.scenes.rasters import Dataset, band_file, first_band_file, opened, thinned, thinned_toa
 
 PICTURE_COLUMNS = 1400  # more than a figure can show
 _STRETCH_QUANTILES = (0.01, 0.99)  # so that a few odd pixels do not set the scale
@@ -32,6 +37,22 @@ class View:
     surface: NDArray[np.float32]
     extent: tuple[float, float, float, float]
     """Left, right, bottom and top, in the scene's pixels."""
+    clouds: NDArray[np.uint8] | None = None
+    """The `Cloud` of each pixel, if the scene has a mask. Fill is clear."""
+
+    @property
+    def cloudy_share(self) -> float:
+        """The share of the pixels with data that are cloud, cirrus or shadow."""
+        if self.clouds is None:
+            return 0.0
+        return float(np.count_nonzero(self.clouds) / np.isfinite(self.toa).sum())
+
+    def of_the_ground(self, values: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Those of the view's `values` that may set a scale: the clear ones, if there are any."""
+        if self.clouds is None or self.cloudy_share == 1:
+            return values
+        clear: NDArray[np.float32] = values[self.clouds == Cloud.CLEAR]
+        return clear
 
 
 def band_view(
@@ -64,17 +85,30 @@ def band_view(
         raise RpmiError(
             f"Band {name} is not there to show. Choose from {', '.join(correction.coefficients)}."
         )
-    with band_file(name, scene.bands[name]) as dataset:
+    with open_clouds(scene) as clouds, band_file(name, scene.bands[name]) as dataset:
         window, _ = locate(scene, area, dataset)
-    scale = min(1.0, columns / window.width, 2 * columns / window.height)
-    rows = window.height * scale / row_height if scale < 1 else window.height
-    shape = (max(1, round(rows)), max(1, round(window.width * scale)))
-    toa = overview(name, scene.bands[name], window, shape)
+        scale = min(1.0, columns / window.width, 2 * columns / window.height)
+        rows = window.height * scale / row_height if scale < 1 else window.height
+        shape = (max(1, round(rows)), max(1, round(window.width * scale)))
+        toa = thinned_toa(name, scene.bands[name], dataset, window, shape)
+        classes = None
+        if clouds:
+            classes = thinned(partial(clouds.classes, dataset), window, shape)
+            classes[~np.isfinite(toa)] = Cloud.CLEAR
+        extent = _extent(scene, dataset, window)
     if not np.isfinite(toa).any():
         raise RpmiError(f"Band {name} is all fill there.")
-    left, top = window.col_off, window.row_off
-    extent = (left, left + window.width, top + window.height, top)
-    return View(toa, surface_reflectance(toa, correction.coefficients[name]), extent)
+    surface = surface_reflectance(toa, correction.coefficients[name])
+    return View(toa, surface, extent, classes)
+
+
+def _extent(scene: Scene, dataset: Dataset, window: Window) -> tuple[float, float, float, float]:
+    """A band's window in the pixels that a box counts, so that a box can be read off a picture."""
+    with first_band_file(scene) as first:
+        onto = pixels_onto(dataset, first) or Affine.identity()
+    left, top = onto * (window.col_off, window.row_off)
+    right, bottom = onto * (window.col_off + window.width, window.row_off + window.height)
+    return round(left), round(right), round(bottom), round(top)
 
 
 def haze_map_view(path: Path, cell: int) -> View:
@@ -82,13 +116,14 @@ def haze_map_view(path: Path, cell: int) -> View:
     with opened(str(path), str(path)) as dataset:
         thinning = math.ceil(max(dataset.shape) / PICTURE_COLUMNS)
         shape = (math.ceil(dataset.height / thinning), math.ceil(dataset.width / thinning))
-        levels = dataset.read(1, out_shape=shape)
+        whole = Window(0, 0, dataset.width, dataset.height)
+        levels = thinned(lambda strip: dataset.read(1, window=strip), whole, shape)
         return View(levels, levels, (0, dataset.width * cell, dataset.height * cell, 0))
 
 
 def stretch(view: View, limits: Sequence[float] | None = None) -> tuple[float, float]:
-    """The lowest and highest reflectance to show: `limits`, or else 1 to 99% of the pixels."""
-    low, high = limits or np.nanquantile(view.surface, _STRETCH_QUANTILES)
+    """The lowest and highest reflectance to show: `limits`, or else 1 to 99% of the ground."""
+    low, high = limits or np.nanquantile(view.of_the_ground(view.surface), _STRETCH_QUANTILES)
     return float(low), float(max(high, low + _NARROWEST_STRETCH))
 
 

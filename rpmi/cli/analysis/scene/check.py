@@ -7,12 +7,13 @@ import click
 
 from rpmi.cli.access import day_at, writing
 from rpmi.cli.analysis.monitor import print_checks
-from rpmi.cli.analysis.scene.methods import scene_argument
+from rpmi.cli.analysis.scene.methods import keep_clouds_option, scene_argument
 from rpmi.cli.options import listing_options, session_option
 from rpmi.cli.output import warn
 from rpmi.cli.paths import FILE
 from rpmi.reduction.sensor_trend import judge_checks
 from rpmi.scenes.areas import distance_km
+from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.products import open_correctable
 from rpmi.scenes.sensor_check import check_sensor
 
@@ -22,10 +23,11 @@ from rpmi.scenes.sensor_check import check_sensor
 @click.option(
     "--aircraft", type=FILE, metavar="SCENE", help="Predict from this, not from the ground."
 )
+@keep_clouds_option
 @session_option
 @listing_options
 def check_command(
-    path: Path, aircraft: Path | None, session_id: int | None, style: str | None
+    path: Path, aircraft: Path | None, keep_clouds: bool, session_id: int | None, style: str | None
 ) -> None:
     """Set the radiance that a sensor saw over the session's targets beside what it should have.
 
@@ -36,7 +38,7 @@ def check_command(
       rpmi scene check practice.toml
     """
     with ExitStack() as stack:
-        scene = stack.enter_context(open_correctable(path))
+        scene = with_clouds_kept(stack.enter_context(open_correctable(path)), keep_clouds)
         aircraft_scene = stack.enter_context(open_correctable(aircraft)) if aircraft else None
         day = day_at(
             scene.time,

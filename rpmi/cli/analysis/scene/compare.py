@@ -9,6 +9,7 @@ from rpmi.cli.analysis.scene.methods import input_options, inputs_from, scene_ar
 from rpmi.cli.analysis.tables import rounded
 from rpmi.cli.options import style_options
 from rpmi.cli.output import print_listing, warn
+from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.comparison import compare_methods
 from rpmi.scenes.products import open_correctable
 
@@ -27,7 +28,8 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     Example:
       rpmi scene compare practice.toml --params parameters.json --visibility-km 30
     """
-    with open_correctable(path) as scene:
+    with open_correctable(path) as product:
+        scene = with_clouds_kept(product, options["keep_clouds"])
         comparison = compare_methods(scene, inputs_from(options))
     entries = []
     for index, truth in enumerate(comparison.truths):

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rpmi.cli.analysis.scene.methods import BOX, box_area
+from rpmi.cli.analysis.scene.methods import BOX, box_area, keep_clouds_option
 from rpmi.cli.analysis.tables import rounded
 from rpmi.cli.options import listing_options, output_option, plot_option
 from rpmi.cli.output import print_listing, say, warn
@@ -77,6 +77,7 @@ def _entry(channels: RankedChannels) -> dict[str, Any]:
     show_default=True,
     metavar="COUNTS",
 )
+@keep_clouds_option
 @output_option("OUT.tif")
 @plot_option
 @listing_options
@@ -89,6 +90,7 @@ def haze_command(
     multi: bool,
     cell: int,
     threshold: float,
+    keep_clouds: bool,
     output: Path,
     plot: Path | None,
     style: str | None,
@@ -115,6 +117,7 @@ def haze_command(
             several=multi,
             cell=cell,
             threshold_counts=threshold,
+            keep_clouds=keep_clouds,
         )
     entries = [_entry(channels) for channels in haze_map.ranking]
     if style is None:

@@ -18,6 +18,7 @@ from rpmi.formats.cells.numbers import parse_numbers
 from rpmi.records.scene import Scene
 from rpmi.reduction import Day, load_day
 from rpmi.scenes.areas import WHOLE_SCENE, Area
+from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.methods import Inputs, choose_correction
 from rpmi.scenes.products import open_correctable
@@ -28,6 +29,9 @@ scene_argument = click.argument("path", type=FILE, metavar="SCENE")
 method_option = click.option(
     "--method", metavar="M", help=f"{', '.join(Method)}.  [default: the best in --params]"
 )
+keep_clouds_option = click.option(
+    "--keep-clouds", is_flag=True, help="Go without the cloud mask, which may hide bright ground."
+)
 
 
 def input_options(command: Decorated) -> Decorated:
@@ -35,6 +39,7 @@ def input_options(command: Decorated) -> Decorated:
     for option in (
         db_option,
         session_option,
+        keep_clouds_option,
         click.option(
             "--targets", type=FILE, metavar="GEOJSON", help="For match.  [default: the session's]"
         ),
@@ -80,7 +85,8 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], fallback: Method | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """Open the scene, have its correction chosen, and show the warnings about it."""
-    with open_correctable(path) as scene:
+    with open_correctable(path) as product:
+        scene = with_clouds_kept(product, options["keep_clouds"])
         choice = choose_correction(scene, inputs_from(options), method, fallback)
         warn(choice.warnings)
         if choice.is_fallback:

@@ -17,13 +17,14 @@ from rpmi.cli.analysis.scene.methods import (
     scene_argument,
 )
 from rpmi.cli.options import Decorated, output_option, style_options
-from rpmi.cli.output import print_listing, say
+from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.paths import FILE
 from rpmi.core import RpmiError
 from rpmi.formats.cells.coordinates import parse_latitude, parse_longitude
 from rpmi.formats.cells.numbers import parse_numbers
 from rpmi.reports.printout import printout_view, symbol_printout, two_level_slice
 from rpmi.scenes.areas import POINT_SIDE_PIXELS, Area, read_areas
+from rpmi.scenes.cloud_warnings import unmasked_cloud
 from rpmi.scenes.corrections import Method
 from rpmi.scenes.statistical_edit import EditedBand, statistical_edit
 from rpmi.scenes.views import View, band_view, colour_bands, colour_views, stretch
@@ -32,6 +33,7 @@ _STATS_COLUMNS = (
     "band",
     "pixels",
     "saturated",
+    "cloudy",
     "mean_count",
     "count_deviation",
     "radiance",
@@ -74,9 +76,14 @@ def _parse_areas(
     return [box_area(box)]
 
 
-def _stats_entry(area: Area, edited: EditedBand) -> dict[str, Any]:
+def _warn_of_clouds(view: View) -> None:
+    if view.cloudy_share:
+        warn([f"{100 * view.cloudy_share:.3g}% of what is shown is cloud or cloud shadow."])
+
+
+def _stats_entry(edited: EditedBand) -> dict[str, Any]:
     return {
-        "area": area.name,
+        "area": edited.area,
         "band": edited.band,
         **asdict(edited.statistics),
         "radiance": edited.radiance,
@@ -109,7 +116,8 @@ def stats_command(
 ) -> None:
     """The statistical edit: counts, radiance (W/m2/sr), reflectance and band ratios of an area.
 
-    `ratio_to_next` is a band's reflectance over the next band's.
+    `ratio_to_next` is a band's reflectance over the next band's. `cloudy` counts the pixels that
+    are left out as cloud or cloud shadow.
 
     \b
     Example:
@@ -117,11 +125,9 @@ def stats_command(
     """
     areas = _parse_areas(box, at, xy, polygon, size_m)
     with corrected(path, method, options, Method.NONE) as (scene, correction):
-        entries = [
-            _stats_entry(area, edited)
-            for area in areas
-            for edited in statistical_edit(scene, correction, area)
-        ]
+        edited, warnings = statistical_edit(scene, correction, areas)
+    warn(warnings if options["keep_clouds"] else warnings + unmasked_cloud(scene))
+    entries = [_stats_entry(band) for band in edited]
     columns = ("area", *_STATS_COLUMNS) if len(areas) > 1 else _STATS_COLUMNS
     print_listing(entries, style, columns, "")
 
@@ -151,6 +157,7 @@ def map_command(
     with corrected(path, method, options, Method.NONE) as (scene, correction):
         view = band_view(scene, correction, band, box_area(box))
     title = picture_title(scene, f"band {band}, method {correction.method}", correction)
+    _warn_of_clouds(view)
     reflectance_map(output, title, view, stretch(view, _parse_range(limits)))
     say(f"Wrote {output}.")
 
@@ -177,6 +184,7 @@ def picture_command(
             names = colour_bands(scene, correction)
         views = colour_views(scene, correction, names, box_area(box))
     title = picture_title(scene, f"bands {', '.join(names)}", correction)
+    _warn_of_clouds(views[0])
     before_and_after(output, title, views, correction.method)
     say(f"Wrote {output}.")
 
@@ -186,7 +194,9 @@ def _in_characters(
 ) -> View:
     with corrected(path, method, options, Method.NONE) as (scene, correction):
         width = shutil.get_terminal_size().columns
-        return printout_view(scene, correction, band, box_area(box), width)
+        view = printout_view(scene, correction, band, box_area(box), width)
+    _warn_of_clouds(view)
+    return view
 
 
 @click.command("print")
