@@ -62,18 +62,29 @@ def output_option(metavar: str) -> Callable[[Decorated], Decorated]:
 
 
 def atmosphere_options(command: Decorated) -> Decorated:
-    """A standard atmosphere."""
+    """The options of `AirValues`, which describe a given atmosphere."""
     models = "continental, maritime, urban, dust, smoke, sulphate, haze_m or power_law"
     for option in (
+        click.option("--ozone-du", type=float, metavar="DU", help="Its ozone column."),
+        click.option("--water-cm", type=float, metavar="CM", help="Its precipitable water."),
         click.option(
-            "--elevation-m",
-            type=click.FloatRange(-500, 9000),
-            default=0.0,
-            metavar="M",
-            help="Its ground.",
+            "--pressure-hpa",
+            type=float,
+            metavar="HPA",
+            help="Its pressure at the ground, not reduced to sea level.",
         ),
         click.option(
-            "--aerosol", default="continental", metavar="MODEL", help=f"Its aerosol: {models}."
+            "--elevation-m", type=click.FloatRange(-500, 9000), metavar="M", help="Its ground."
+        ),
+        click.option(
+            "--angstrom", type=float, metavar="EXPONENT", help="Its aerosol's, from 440 to 870 nm."
+        ),
+        click.option("--aerosol", metavar="MODEL", help=f"Its aerosol: {models}."),
+        click.option(
+            "--aod",
+            type=float,
+            metavar="DEPTH",
+            help="The aerosol optical depth at 550 nm, for a given atmosphere.",
         ),
         click.option(
             "--visibility-km",

@@ -32,6 +32,8 @@ from rpmi.core.ground import TransferLine, fit_transfer_line, global_irradiance,
 from rpmi.core.langley import LangleyFit, fit_langley
 from rpmi.core.metadata.of_band import BandMetadata, Basis, Steadiness
 from rpmi.core.metadata.of_set import (
+    AerosolTable,
+    BandAdjustment,
     OverpassMetadata,
     Quality,
     QualityFinding,
@@ -67,7 +69,9 @@ from rpmi.core.scattering.two_stream import two_stream_layer
 __all__ = [
     "AEROSOL_MODELS",
     "AbsoluteBudget",
+    "AerosolTable",
     "Atmosphere",
+    "BandAdjustment",
     "BandMeasurement",
     "BandMetadata",
     "BandParameters",

@@ -68,6 +68,8 @@ def _worth_trying(inputs: Inputs) -> list[Method]:
     methods = list(Method)
     if not inputs.visibility_km:
         methods.remove(Method.VISIBILITY)
+    if inputs.aod is None:
+        methods.remove(Method.GIVEN)
     if not inputs.reference:
         methods.remove(Method.MATCH)
     return methods

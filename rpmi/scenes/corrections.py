@@ -7,10 +7,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from rpmi.core import Atmosphere, Coefficients, Gases, gas_warnings
+from rpmi.core import Atmosphere, Coefficients, gas_warnings
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import first_grid
 from rpmi.scenes.band_matching import spectral_bands_of
+from rpmi.scenes.modelling.air_values import AirValues
 from rpmi.scenes.rasters import overview
 
 # Our judgement: this share of the pixels passes over a few dead ones, and a small lake fills it.
@@ -29,6 +30,7 @@ class Method(StrEnum):
     NONE = "none"
     DARK_OBJECT = "dark-object"
     VISIBILITY = "visibility"
+    GIVEN = "given"
     HISTORY = "history"
     TRANSFER = "transfer"
     MATCH = "match"
@@ -46,6 +48,8 @@ class Correction:
     emulated: bool = False
     why_skipped: str = ""
     """What the user is told of a band that is not covered."""
+    atmosphere: Atmosphere | None = None
+    """The air that gave the coefficients, if the user described it."""
 
 
 def uncorrected(scene: Scene) -> Correction:
@@ -71,36 +75,33 @@ def dark_object(scene: Scene) -> Correction:
     return Correction(Method.DARK_OBJECT, coefficients, "the scene's darkest pixels")
 
 
-def standard_atmosphere(
-    scene: Scene, visibility_km: float, aerosol: str, gases: Gases
-) -> Correction:
-    """The correction for an atmosphere that is assumed from the visual range.
+def standard_atmosphere(scene: Scene, values: AirValues) -> Correction:
+    """The correction for an atmosphere that is given by its aerosol depth or its visual range.
 
     Parameters
     ----------
     scene
         It gives the geometry and the bands' wavelengths.
-    visibility_km
-        The visual range at the ground.
-    aerosol
-        The name of an aerosol model, such as `continental`.
-    gases
-        The pressure, ozone and water vapour.
+    values
+        What is known of the air. The rest is a standard atmosphere's.
 
     Returns
     -------
     The correction, without the bands in which the air is opaque.
     """
-    air = Atmosphere.from_visibility(visibility_km, aerosol, gases)
+    air = values.standard_air()
     bands = spectral_bands_of(scene)
     modelled = dict(zip(bands, air.coefficients(list(bands.values()), scene.geometry), strict=True))
-    source = (
-        f"{aerosol} aerosol of depth {air.aerosol_depth_550:.3f}, "
-        f"assumed for a visual range of {visibility_km:g} km"
-    )
     seen = without_opaque_bands(modelled)
-    warnings = gas_warnings({name: bands[name] for name in seen}, gases, scene.geometry)
-    return Correction(Method.VISIBILITY, seen, source, warnings)
+    of_gases = gas_warnings({name: bands[name] for name in seen}, air.gases, scene.geometry)
+    return Correction(
+        Method.VISIBILITY if values.aod is None else Method.GIVEN,
+        seen,
+        values.description(),
+        [*values.doubts(), *of_gases],
+        why_skipped="the air is opaque there, or its wavelength is not known",
+        atmosphere=air,
+    )
 
 
 def without_opaque_bands(bands: Mapping[str, Coefficients]) -> dict[str, Coefficients]:

@@ -6,8 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Protocol
 
-from rpmi.core import Gases, RpmiError, read_parameters
-from rpmi.ephemeris.sun import standard_pressure_hpa
+from rpmi.core import RpmiError, read_parameters
 from rpmi.records.scene import Scene
 from rpmi.reduction import Day
 from rpmi.scenes.areas import read_areas
@@ -21,6 +20,7 @@ from rpmi.scenes.corrections import (
 from rpmi.scenes.empirical_line import through_targets, to_reference_date
 from rpmi.scenes.ground_truth import ground_truth, target_areas
 from rpmi.scenes.history import historical, is_history_of
+from rpmi.scenes.modelling.air_values import AirValues
 from rpmi.scenes.parameter_correction import from_parameters
 from rpmi.scenes.products import open_correctable
 
@@ -41,8 +41,11 @@ class Sessions(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Inputs:
-    """What the user has to correct a scene with. Each method takes what it needs."""
+class Inputs(AirValues):
+    """What the user has to correct a scene with. Each method takes what it needs.
+
+    The values of `AirValues` describe a given atmosphere. The visual range serves `history` too.
+    """
 
     sessions: Sessions
     session_id: int | None = None
@@ -50,10 +53,6 @@ class Inputs:
     """A parameter file."""
     force: bool = False
     """Use parameters and ground truth of another sensor, day or place."""
-    visibility_km: float | None = None
-    aerosol: str = "continental"
-    elevation_m: float = 0.0
-    """These three describe a standard atmosphere. The visual range serves `history` too."""
     reference: Path | None = None
     reference_params: Path | None = None
     targets: Path | None = None
@@ -80,7 +79,8 @@ def choose_correction(
     scene
         An open Level 1 scene.
     inputs
-        Without a method, a parameter file comes first, then a visual range, then a reference scene.
+        Without a method, a parameter file comes first, then an aerosol depth or a visual range,
+        and then a reference scene.
     method
         A `Method`, or another of the parameter file's. Its case does not matter, nor `_` for `-`.
     fallback
@@ -94,7 +94,9 @@ def choose_correction(
     if method is not None:
         method = method.lower().replace("_", "-")
     elif inputs.params is None:
-        if inputs.visibility_km:
+        if inputs.aod is not None:
+            method = Method.GIVEN
+        elif inputs.visibility_km:
             method = Method.VISIBILITY
         elif inputs.reference:
             method = Method.MATCH
@@ -105,9 +107,8 @@ def choose_correction(
         *missing_input_warnings(correction.method, inputs),
         *_skipped_bands(scene, correction),
         *correction.warnings,
+        *_unused_options(correction.method, inputs),
     ]
-    if inputs.visibility_km and correction.method not in (Method.VISIBILITY, Method.HISTORY):
-        warnings.append(f"--visibility-km is not used: the method is {correction.method}.")
     return Choice(correction, tuple(warnings), is_fallback)
 
 
@@ -121,8 +122,8 @@ def correction_by(method: str | None, scene: Scene, inputs: Inputs) -> Correctio
             return uncorrected(scene)
         case Method.DARK_OBJECT:
             return dark_object(scene)
-        case Method.VISIBILITY:
-            return _by_visibility(scene, inputs)
+        case Method.VISIBILITY | Method.GIVEN:
+            return _by_given_air(scene, inputs, method)
         case Method.HISTORY:
             return _by_history(scene, inputs)
         case Method.TRANSFER:
@@ -134,7 +135,8 @@ def correction_by(method: str | None, scene: Scene, inputs: Inputs) -> Correctio
     if inputs.params is not None:
         return _by_parameter_file(scene, inputs.params, method, inputs.force)
     if method is None or method in _FROM_PARAMETERS:
-        raise RpmiError("Give --params FILE, or a --method that needs none, such as dark-object.")
+        raise RpmiError("Give --params FILE, or --aod or --visibility-km for a given atmosphere, "
+            "or a --method that needs none, such as dark-object.")
     raise RpmiError(f"{method!r} is no method. Use {', '.join(Method)}.")
 
 
@@ -142,6 +144,16 @@ def missing_input_warnings(method: str, inputs: Inputs) -> Iterator[str]:
     """A sentence for each input that `method` can do without, but at a cost."""
     if method == Method.MATCH and inputs.reference_params is None:
         yield "Without --reference-params, the result is that date's top of the atmosphere."
+
+
+def _unused_options(method: str, inputs: Inputs) -> list[str]:
+    if method in (Method.VISIBILITY, Method.GIVEN):
+        unused = ["--params"] if inputs.params else []
+    else:
+        unused = inputs.given_options()
+        if method == Method.HISTORY and inputs.visibility_km:
+            unused.remove("--visibility-km")
+    return [f"{option} is not used: the method is {method}." for option in unused]
 
 
 def _skipped_bands(scene: Scene, correction: Correction) -> list[str]:
@@ -156,11 +168,11 @@ def _by_parameter_file(scene: Scene, path: Path, method: str | None, force: bool
     return from_parameters(scene, read_parameters(path), method, path.name, force)
 
 
-def _by_visibility(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.visibility_km is None:
-        raise RpmiError("Method visibility needs --visibility-km.")
-    gases = Gases(standard_pressure_hpa(inputs.elevation_m))
-    return standard_atmosphere(scene, inputs.visibility_km, inputs.aerosol, gases)
+def _by_given_air(scene: Scene, inputs: Inputs, method: str) -> Correction:
+    if inputs.aod is None and inputs.visibility_km is None:
+        needed = "--aod" if method == Method.GIVEN else "--visibility-km"
+        raise RpmiError(f"Method {method} needs {needed}.")
+    return standard_atmosphere(scene, inputs)
 
 
 def _by_history(scene: Scene, inputs: Inputs) -> Correction:

@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from rpmi.cli.options import Decorated, atmosphere_options
+from rpmi.cli.output import warn
 from rpmi.cli.paths import FILE
-from rpmi.core import Gases
 from rpmi.formats.cells.times import parse_date
-from rpmi.scenes.modelling.given_air import STANDARD_VISIBILITY_KM, GivenAir
+from rpmi.scenes.modelling.air_values import STANDARD_VISIBILITY_KM
+from rpmi.scenes.modelling.given_air import GivenAir
 
 
 def air_options(command: Decorated) -> Decorated:
@@ -29,12 +30,6 @@ def air_options(command: Decorated) -> Decorated:
             metavar="DEG",
             help="[default: the file's]",
         ),
-        click.option(
-            "--water-cm",
-            type=click.FloatRange(0, 10),
-            metavar="CM",
-            help=f"[default: the file's, or {Gases().water_cm:g}]",
-        ),
         atmosphere_options,
         click.option(
             "--params",
@@ -48,5 +43,7 @@ def air_options(command: Decorated) -> Decorated:
 
 
 def given_air(date: str | None, **options: Any) -> GivenAir:
-    """The atmosphere and geometry that the values of `air_options` describe."""
-    return GivenAir(date=parse_date(date) if date else None, **options)
+    """The atmosphere and geometry that the values of `air_options` describe. It shows doubts."""
+    air = GivenAir(date=parse_date(date) if date else None, **options)
+    warn(air.doubts())
+    return air

@@ -119,6 +119,47 @@ class OverpassMetadata:
 
 
 @dataclass(frozen=True, kw_only=True)
+class AerosolTable:
+    """The optics of a retrieved aerosol, by wavelength.
+
+    Attributes
+    ----------
+    wavelength_nm
+        The wavelengths, in rising order.
+    extinction, albedo
+        At each, the optical depth over that at 550 nm, and the single-scattering albedo.
+    scattering_deg
+        The scattering angles, rising from 0 to 180.
+    phase
+        For each wavelength, the phase function at those angles. Its mean over the sphere is 1.
+    """
+
+    wavelength_nm: tuple[float, ...] = ()
+    extinction: tuple[float, ...] = ()
+    albedo: tuple[float, ...] = ()
+    scattering_deg: tuple[float, ...] = ()
+    phase: tuple[tuple[float, ...], ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandAdjustment:
+    """How far a measured band's readings took it from the smooth model of the air.
+
+    Attributes
+    ----------
+    wavelength_nm, width_nm
+        The band's mean wavelength and the distance between its limits, by which it is known again.
+    aerosol_factor, gas_factor
+        The factors on its aerosol optical depth, and on the optical depth of its gases' absorption.
+    """
+
+    wavelength_nm: float = 0.0
+    width_nm: float = 0.0
+    aerosol_factor: float = 1.0
+    gas_factor: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class RetrievedAir:
     """The aerosol and the gases that the retrieval found.
 
@@ -140,6 +181,10 @@ class RetrievedAir:
         How each value was obtained, by the value's name.
     uncertainty, budget
         Each value's standard uncertainty in its own unit, in all and by cause.
+    aerosol_table
+        The aerosol's own spectrum and phase function. Older files lack it.
+    band_adjustments
+        One for each band that was measured. Older files have none.
     """
 
     aerosol_depth_550: float | None = None
@@ -153,3 +198,5 @@ class RetrievedAir:
     basis: Mapping[str, Basis] = field(default_factory=dict, metadata={JSON_KEY: "origin"})
     uncertainty: Mapping[str, float] = field(default_factory=dict)
     budget: Mapping[str, AbsoluteBudget] = field(default_factory=dict)
+    aerosol_table: AerosolTable | None = None
+    band_adjustments: tuple[BandAdjustment, ...] = ()

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from rpmi.core.arrays import FloatArray
+from rpmi.core.metadata.of_set import AerosolTable
 from rpmi.core.scattering.aerosols import (
     AEROSOL_MODELS,
     aerosol,
@@ -129,6 +130,29 @@ class AerosolOptics:
 
 def _exp(logarithms: FloatArray) -> FloatArray:
     return np.asarray(np.exp(np.clip(logarithms, -_LARGEST_LOGARITHM, _LARGEST_LOGARITHM)))
+
+
+def aerosol_table(
+    shapes: FloatArray, prior: Prior, weights: FloatArray, depths_550: FloatArray
+) -> AerosolTable:
+    """The optics of the kinds of air mixed together, each with its shape, weight and depth."""
+    optics, shapes = AerosolOptics(table_wavelengths_nm(), prior), shapes[:, None]
+    shares = weights * depths_550 / (weights @ depths_550)
+    extinction = shares[:, None] * optics.extinction(shapes)[:, 0]
+    scattering = extinction * optics.albedo(shapes)[:, 0]
+    log_phase, _ = normalised(optics.log_phase(shapes)[:, 0], 1)
+    phase = np.sum((scattering / scattering.sum(axis=0))[..., None] * np.exp(log_phase), axis=0)
+    return AerosolTable(
+        wavelength_nm=_rounded(table_wavelengths_nm()),
+        extinction=_rounded(extinction.sum(axis=0)),
+        albedo=_rounded(scattering.sum(axis=0) / extinction.sum(axis=0)),
+        scattering_deg=_rounded(table_angles_deg()),
+        phase=tuple(map(_rounded, phase)),
+    )
+
+
+def _rounded(values: FloatArray) -> tuple[float, ...]:
+    return tuple(float(f"{value:.4g}") for value in values)
 
 
 def closeness_to_named_models(

@@ -12,7 +12,8 @@ from rpmi.core.budgets import MODEL_CAUSE, AbsoluteBudget, Estimate
 from rpmi.core.correction import Coefficients
 from rpmi.core.errors import RpmiError
 from rpmi.core.geometry import air_mass
-from rpmi.core.retrieval.aerosol_prior import AerosolOptics, closeness_to_named_models
+from rpmi.core.metadata.of_set import AerosolTable, BandAdjustment
+from rpmi.core.retrieval.aerosol_prior import AerosolOptics, aerosol_table, closeness_to_named_models
 from rpmi.core.retrieval.estimation import Posterior
 from rpmi.core.retrieval.fitting import fit
 from rpmi.core.retrieval.forward_model import ForwardModel
@@ -88,6 +89,10 @@ class Retrieval:
     plan_sky
         Given candidates for the sky's direction as `Geometry`, and a number, it gives a `SkyPlan`
         of so many.
+    aerosol_table
+        The aerosol's own spectrum and phase function.
+    band_adjustments
+        How far each measured band lies from that spectrum, and from the table of the gases.
     """
 
     bands: Sequence[ModelledBand]
@@ -100,6 +105,8 @@ class Retrieval:
     sky_radiance: Callable[[Geometry], FloatArray]
     has_converged: bool = True
     plan_sky: Callable[[Sequence[Geometry], int], SkyPlan] | None = None
+    aerosol_table: AerosolTable | None = None
+    band_adjustments: tuple[BandAdjustment, ...] = ()
 
 
 def retrieve(
@@ -151,6 +158,7 @@ def retrieve(
     bands = _modelled_bands(model, posterior, sensor)
     depth, exponent, albedo, water = _estimates(*posterior.of(partial(_summary, model)))
     shapes = model.unknowns.named(posterior.state, "shape")
+    depths = model.unknowns.depth_550(posterior.state)[:, 0]
     return Retrieval(
         bands=[bands[model.bands.index(band)] for band in wanted],
         aerosol_depth_550=depth,
@@ -162,6 +170,25 @@ def retrieve(
         sky_radiance=sky_radiance,
         has_converged=found.has_converged,
         plan_sky=partial(plan_sky, found, sensor),
+        aerosol_table=aerosol_table(shapes, model.prior, posterior.weights, depths),
+        band_adjustments=_band_adjustments(model, posterior),
+    )
+
+
+def _band_adjustments(model: ForwardModel, posterior: Posterior) -> tuple[BandAdjustment, ...]:
+    unknowns, state, weights = model.unknowns, posterior.state[:, None], posterior.weights
+    aerosol = unknowns.aerosol(state)
+    smooth = unknowns.depth_550(state) * unknowns.optics.extinction(aerosol.shape)
+    of_aerosol = (weights @ aerosol.depth[:, 0]) / (weights @ smooth[:, 0])
+    of_gases = weights @ unknowns.in_each_band(state, np.ones(len(model.bands)))[:, 0]
+    return tuple(
+        BandAdjustment(
+            wavelength_nm=round(band.wavelength_nm, 2),
+            width_nm=round(band.limits_nm[1] - band.limits_nm[0], 2),
+            aerosol_factor=round(float(of_aerosol[index]), 4),
+            gas_factor=round(float(of_gases[index]), 4),
+        )
+        for index, band in enumerate(model.bands[: len(model.measured)])
     )
 
 

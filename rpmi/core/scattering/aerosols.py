@@ -87,12 +87,16 @@ def phase_at(log_phase: FloatArray, scattering_deg: ArrayLike) -> FloatArray:
     return np.asarray(np.exp(np.vecdot(log_phase, nearness)))
 
 
-def wavelength_weights(wavelengths_nm: ArrayLike, extrapolate: bool) -> FloatArray:
+def wavelength_weights(
+    wavelengths_nm: ArrayLike, extrapolate: bool, known_nm: ArrayLike | None = None
+) -> FloatArray:
     """A row for each wavelength, which interpolates the table in the wavelength's logarithm.
 
     Past the table's ends it goes on in a line with `extrapolate`, and else keeps the last value.
+    `known_nm` are the wavelengths of another table than that of the named models.
     """
-    known, wanted = np.log(_table()["wavelength_nm"]), np.log(np.atleast_1d(wavelengths_nm))
+    known = np.log(table_wavelengths_nm() if known_nm is None else known_nm)
+    wanted = np.log(np.atleast_1d(wavelengths_nm))
     index = np.clip(np.searchsorted(known, wanted) - 1, 0, len(known) - 2)
     share = (wanted - known[index]) / (known[index + 1] - known[index])
     share = (share if extrapolate else np.clip(share, 0, 1))[:, None]

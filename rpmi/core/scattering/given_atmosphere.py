@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rpmi.core.arrays import FloatArray
-from rpmi.core.bands import SEA_LEVEL_HPA, SpectralBand
+from rpmi.core.bands import SEA_LEVEL_HPA, BandStack, SpectralBand
 from rpmi.core.correction import Coefficients
 from rpmi.core.errors import RpmiError
+from rpmi.core.metadata.of_set import AerosolTable, BandAdjustment
 from rpmi.core.parameters import ParameterSet
 from rpmi.core.scattering.aerosols import Aerosol, aerosol
 from rpmi.core.scattering.atmosphere import (
@@ -19,6 +21,7 @@ from rpmi.core.scattering.atmosphere import (
     scatter,
     three_coefficients,
 )
+from rpmi.core.scattering.retrieved_aerosol import aerosols_from, require_sound
 from rpmi.core.scattering.two_stream import two_stream_terms
 
 # Koschmieder's law: extinction times visibility is -ln 0.02, the faintest contrast that eyes see.
@@ -29,6 +32,7 @@ _MIXED_LAYER_KM = 1.3
 _DEPTH_ABOVE_MIXED_LAYER = 0.025
 
 _ANGSTROM_BLUE_NM, _REFERENCE_NM, _ANGSTROM_INFRARED_NM = 440, 550, 870
+_SAME_BAND_WITHIN_NM = 0.01  # A file rounds its wavelengths to this.
 _DARKEST_ALBEDO = 0.05  # A shift of the single-scattering albedo stops here, to keep it above 0.
 
 
@@ -48,6 +52,10 @@ class Atmosphere:
         If given, the model's spectrum is tilted to have this exponent from 440 to 870 nm.
     aerosol_albedo_550
         If given, the model's single-scattering albedo is shifted to have this value at 550 nm.
+    aerosol_table
+        If given, these optics are the model, and `aerosol` only names the one that is most like it.
+    band_adjustments
+        What the readings showed in the measured bands themselves. No other band takes them.
     """
 
     aerosol_depth_550: float
@@ -55,6 +63,8 @@ class Atmosphere:
     gases: Gases = field(default_factory=Gases)
     angstrom_exponent: float | None = None
     aerosol_albedo_550: float | None = None
+    aerosol_table: AerosolTable | None = field(default=None, repr=False)
+    band_adjustments: tuple[BandAdjustment, ...] = field(default=(), repr=False)
 
     @classmethod
     def from_visibility(
@@ -81,8 +91,9 @@ class Atmosphere:
 
     @classmethod
     def from_parameters(cls, parameters: ParameterSet) -> "Atmosphere":
-        """The atmosphere that an export found, with the aerosol model that fitted best.
+        """The atmosphere that an export found, with the optics that it retrieved.
 
+        An older file has no table of them, so the named model that fitted best stands in.
         `RpmiError` is raised unless `parameters.atmosphere` is complete.
         """
         air = parameters.atmosphere
@@ -99,6 +110,8 @@ class Atmosphere:
             raise RpmiError(
                 'This needs the "atmosphere" that rpmi export writes in a parameter file.'
             )
+        if air.aerosol_table:
+            require_sound(air.aerosol_table)
         weights = air.aerosol_models
         return cls(
             air.aerosol_depth_550,
@@ -106,6 +119,8 @@ class Atmosphere:
             Gases(air.pressure_hpa, air.ozone_du, air.water_cm),
             air.angstrom_exponent,
             air.aerosol_albedo_550,
+            air.aerosol_table,
+            air.band_adjustments,
         )
 
     def coefficients(
@@ -129,13 +144,15 @@ class Atmosphere:
         """
         if not (0 <= geometry.sun_zenith_deg < 90 and 0 <= self.aerosol_depth_550 <= 10):
             raise RpmiError("The sun must be up, and the aerosol depth from 0 to 10.")
-        aerosols, depth, albedo = self._aerosol_at(np.array([band.wavelength_nm for band in bands]))
+        aerosols, depth, albedo = self.aerosol_at([band.wavelength_nm for band in bands])
         air = (
             np.array([band.rayleigh_depth for band in bands])
             * self.gases.pressure_hpa
             / SEA_LEVEL_HPA
         )
-        ground, path = np.transpose([self.gases.to_the_sensor(band, geometry) for band in bands])
+        aerosol_factors, gas_factors = np.transpose([self._factors_in(band) for band in bands])
+        depth = depth * aerosol_factors
+        ground, path = gas_factors * self.gases.to_the_sensor(BandStack(bands), geometry)
         if two_stream:
             asymmetry = np.array([optics.moments[1] for optics in aerosols])
             reflected, through = _by_two_streams(air, depth, albedo, asymmetry, geometry)
@@ -146,15 +163,25 @@ class Atmosphere:
             )
         return [Coefficients(*three) for three in np.transpose(found).tolist()]
 
-    def _aerosol_at(self, wavelengths: FloatArray) -> tuple[list[Aerosol], FloatArray, FloatArray]:
-        """The model's optics at each wavelength, and the depth and albedo there after tuning."""
-        aerosols = [aerosol(self.aerosol, nm) for nm in wavelengths]
+    def aerosol_at(self, wavelengths_nm: ArrayLike) -> tuple[list[Aerosol], FloatArray, FloatArray]:
+        """The aerosol at some wavelengths.
+
+        Parameters
+        ----------
+        wavelengths_nm
+            A row of wavelengths.
+
+        Returns
+        -------
+        At each, the model's optics, which give the phase function, then the optical depth, and then
+        the single-scattering albedo.
+        """
+        wavelengths = np.atleast_1d(np.asarray(wavelengths_nm, dtype=float))
+        blue, green, infrared, *aerosols = self._model_at(
+            np.array([_ANGSTROM_BLUE_NM, _REFERENCE_NM, _ANGSTROM_INFRARED_NM, *wavelengths])
+        )
         extinction, albedo = np.transpose(
             [(optics.extinction, optics.albedo) for optics in aerosols]
-        )
-        blue, green, infrared = (
-            aerosol(self.aerosol, nm)
-            for nm in (_ANGSTROM_BLUE_NM, _REFERENCE_NM, _ANGSTROM_INFRARED_NM)
         )
         if self.angstrom_exponent is not None:
             span = np.log(_ANGSTROM_INFRARED_NM / _ANGSTROM_BLUE_NM)
@@ -165,6 +192,21 @@ class Atmosphere:
         if self.aerosol_albedo_550 is not None:
             albedo = np.clip(albedo + self.aerosol_albedo_550 - green.albedo, _DARKEST_ALBEDO, 1)
         return aerosols, self.aerosol_depth_550 * extinction, albedo
+
+    def _factors_in(self, band: SpectralBand) -> tuple[float, float]:
+        """The factors on the optical depths of the aerosol and of the gases."""
+        width_nm = band.limits_nm[1] - band.limits_nm[0]
+        for measured in self.band_adjustments:
+            gaps_nm = (measured.wavelength_nm - band.wavelength_nm, measured.width_nm - width_nm)
+            factors = (measured.aerosol_factor, measured.gas_factor)
+            if max(map(abs, gaps_nm)) <= _SAME_BAND_WITHIN_NM and min(factors) >= 0:
+                return factors
+        return 1.0, 1.0
+
+    def _model_at(self, wavelengths_nm: FloatArray) -> list[Aerosol]:
+        if self.aerosol_table:
+            return aerosols_from(self.aerosol_table, wavelengths_nm)
+        return [aerosol(self.aerosol, nm) for nm in wavelengths_nm]
 
 
 def _by_two_streams(

@@ -105,6 +105,8 @@ def atmosphere(coupled: RetrievedAtmosphere) -> RetrievedAir:
             "ozone_du": conditions.ozone_error_du,
         },
         budget=rounded_budgets(budgets),
+        aerosol_table=retrieval.aerosol_table,
+        band_adjustments=retrieval.band_adjustments,
     )
 
 

@@ -1,35 +1,32 @@
 """An atmosphere and a geometry that the user gives: a parameter file's, or a standard one."""
 
 import datetime
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from rpmi.core import (
     Atmosphere,
-    Gases,
     Geometry,
     OverpassMetadata,
     ParameterSet,
     RpmiError,
     read_parameters,
 )
-from rpmi.ephemeris.sun import standard_pressure_hpa, sun_distance_au
+from rpmi.ephemeris.sun import sun_distance_au
+from rpmi.scenes.modelling.air_values import AirValues
 
-STANDARD_VISIBILITY_KM = 23.0  # the visual range of the usual "clear" model atmosphere
+_ONLY_OF_STANDARD_AIR = ("--aerosol", "--elevation-m")
 _NOON_UTC = datetime.time(12, tzinfo=datetime.UTC)
 
 
 @dataclass(frozen=True, kw_only=True)
-class GivenAir:
+class GivenAir(AirValues):
     """A parameter file or a standard atmosphere, and the values that override it."""
 
     params: Path | None = None
-    """A parameter file. Without one, the next three describe a standard atmosphere."""
-    visibility_km: float | None = None
-    aerosol: str = "continental"
-    elevation_m: float = 0.0
-    water_cm: float | None = None
+    """A parameter file. Without one, the values describe a standard atmosphere."""
     sun_zenith_deg: float | None = None
     altitude_m: float | None = None
     """An aircraft's, above the ground."""
@@ -46,19 +43,21 @@ class GivenAir:
     @property
     def changes_nothing(self) -> bool:
         """Whether a parameter file's own coefficients still hold."""
-        return self.water_cm is None and self.sun_zenith_deg is None and self.altitude_m is None
+        overriding = set(self.given_options()).difference(_ONLY_OF_STANDARD_AIR)
+        return not overriding and self.sun_zenith_deg is None and self.altitude_m is None
+
+    def doubts(self) -> Iterator[str]:
+        """A warning for each value that is likely a slip, or that the parameter file overrules."""
+        yield from super().doubts()
+        for option in self.given_options():
+            if self.params and option in _ONLY_OF_STANDARD_AIR:
+                yield f"{option} is not used: the parameter file has its own."
 
     def atmosphere(self) -> Atmosphere:
-        """The file's atmosphere or else the standard one, with the water vapour that was given."""
+        """The file's atmosphere or else the standard one, with the values that were given."""
         if self.parameters:
-            air = Atmosphere.from_parameters(self.parameters)
-        else:
-            visibility_km = self.visibility_km or STANDARD_VISIBILITY_KM
-            gases = Gases(standard_pressure_hpa(self.elevation_m))
-            air = Atmosphere.from_visibility(visibility_km, self.aerosol, gases)
-        if self.water_cm is None:
-            return air
-        return replace(air, gases=replace(air.gases, water_cm=self.water_cm))
+            return self.applied_to(Atmosphere.from_parameters(self.parameters))
+        return self.standard_air()
 
     def geometry(self) -> Geometry:
         """The sun and view that were given, else the file's, else straight down from orbit."""
