@@ -4,9 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from rpmi.core import Atmosphere, Coefficients, Gases, gas_warnings
+from rpmi.core import Coefficients, gas_warnings
+from rpmi.core.adjacency import AdjacencyTerms
+from rpmi.core.metadata.json_form import Covariance
 from rpmi.records.scene import Scene
+from rpmi.scenes.air_across import Station
 from rpmi.scenes.band_matching import spectral_bands_of
+from rpmi.scenes.modelling.air_values import AirValues
+from rpmi.scenes.surface import BandCorrection
+from rpmi.scenes.variation import Variation
 
 
 class Method(StrEnum):
@@ -18,6 +24,7 @@ class Method(StrEnum):
     NONE = "none"
     DARK_OBJECT = "dark-object"
     VISIBILITY = "visibility"
+    GIVEN = "given"
     HISTORY = "history"
     TRANSFER = "transfer"
     MATCH = "match"
@@ -35,6 +42,20 @@ class Correction:
     emulated: bool = False
     why_skipped: str = ""
     """What the user is told of a band that is not covered."""
+    station: Station | None = None
+    """The air and the geometry that gave the coefficients, if a model of them is known."""
+    covariances: Mapping[str, Covariance] = field(default_factory=dict)
+    """Those of the coefficients, in the bands that state them."""
+    variations: Mapping[str, Variation] = field(default_factory=dict)
+    """How the coefficients change from pixel to pixel, in the bands where they do."""
+    adjacency: Mapping[str, AdjacencyTerms] = field(default_factory=dict)
+    """In the bands from which the neighbours' light is to be removed."""
+
+    def of_band(self, name: str) -> BandCorrection:
+        """All that it does to one band."""
+        return BandCorrection(
+            self.coefficients[name], self.variations.get(name), self.adjacency.get(name)
+        )
 
 
 def uncorrected(scene: Scene) -> Correction:
@@ -43,36 +64,33 @@ def uncorrected(scene: Scene) -> Correction:
     return Correction(Method.NONE, unchanged, "top of the atmosphere")
 
 
-def standard_atmosphere(
-    scene: Scene, visibility_km: float, aerosol: str, gases: Gases
-) -> Correction:
-    """The correction for an atmosphere that is assumed from the visual range.
+def standard_atmosphere(scene: Scene, values: AirValues) -> Correction:
+    """The correction for an atmosphere that is given by its aerosol depth or its visual range.
 
     Parameters
     ----------
     scene
         It gives the geometry and the bands' wavelengths.
-    visibility_km
-        The visual range at the ground.
-    aerosol
-        The name of an aerosol model, such as `continental`.
-    gases
-        The pressure, ozone and water vapour.
+    values
+        What is known of the air. The rest is a standard atmosphere's.
 
     Returns
     -------
     The correction, without the bands in which the air is opaque.
     """
-    air = Atmosphere.from_visibility(visibility_km, aerosol, gases)
+    air = values.standard_air()
     bands = spectral_bands_of(scene)
     modelled = dict(zip(bands, air.coefficients(list(bands.values()), scene.geometry), strict=True))
-    source = (
-        f"{aerosol} aerosol of depth {air.aerosol_depth_550:.3f}, "
-        f"assumed for a visual range of {visibility_km:g} km"
-    )
     seen = without_opaque_bands(modelled)
-    warnings = gas_warnings({name: bands[name] for name in seen}, gases, scene.geometry)
-    return Correction(Method.VISIBILITY, seen, source, warnings)
+    of_gases = gas_warnings({name: bands[name] for name in seen}, air.gases, scene.geometry)
+    return Correction(
+        Method.VISIBILITY if values.aod is None else Method.GIVEN,
+        seen,
+        values.description(),
+        [*values.doubts(), *of_gases],
+        why_skipped="the air is opaque there, or its wavelength is not known",
+        station=Station(air, scene.geometry, values.elevation_m or 0.0),
+    )
 
 
 def without_opaque_bands(bands: Mapping[str, Coefficients]) -> dict[str, Coefficients]:
