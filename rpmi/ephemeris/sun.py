@@ -51,6 +51,12 @@ def standard_pressure_hpa(elevation_m: float | None) -> float:
     return float(SEA_LEVEL_HPA * temperature_ratio**_BAROMETRIC_EXPONENT)
 
 
+def standard_elevation_m(pressure_hpa: float) -> float:
+    """The height in metres at which the standard atmosphere has that pressure."""
+    temperature_ratio = (pressure_hpa / SEA_LEVEL_HPA) ** (1 / _BAROMETRIC_EXPONENT)
+    return float((1 - temperature_ratio) / _RELATIVE_LAPSE_PER_M)
+
+
 def sun_position(
     time: datetime | ArrayLike, place: Place, pressure_hpa: float | None = None
 ) -> SunPosition:

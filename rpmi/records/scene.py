@@ -74,6 +74,8 @@ class PixelAngles:
     sun_factor
         Turns reflectance by the sun of the scene's centre into that by the node's own. It is None
         if the counts already hold each pixel's sun.
+    has_view
+        The product gave the view. Otherwise all nodes have that of the scene's `geometry`.
     seams
         Where the view jumps between nodes, if that is known.
     """
@@ -83,6 +85,7 @@ class PixelAngles:
     towards_sun_deg: FloatArray
     across_sun_deg: FloatArray
     sun_factor: FloatArray | None = None
+    has_view: bool = True
     seams: Seams | None = None
 
 

@@ -20,7 +20,7 @@ from rpmi.core.scattering.atmosphere import AEROSOL_SCALE_HEIGHT_M, Mixtures, sc
 from rpmi.core.bands import SEA_LEVEL_HPA, BandStack
 from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import PixelAngles
-from rpmi.scenes.angles import LOWEST_SUN_ZENITH_DEG
+from rpmi.scenes.angles import LOWEST_SUN_ZENITH_DEG, geometry_of
 from rpmi.scenes.nodes import Float32Array
 
 # The rest of these are our judgement, and tests hold them to solving each pixel.
@@ -60,7 +60,8 @@ class Station:
     atmosphere: Atmosphere
     geometry: Geometry
     elevation_m: float | None = None
-    """None if it is not known, and only the pressure tells."""
+    place: tuple[float, float] | None = None
+    """Latitude and longitude in degrees. This and the elevation are None if they are not known."""
 
     def air_at(self, rise_m: float, depth_550: float | None) -> Atmosphere:
         """The air over ground `rise_m` above the station. A depth that is given holds there."""
@@ -115,7 +116,8 @@ def model_across(
     spectral = [band for band, _ in bands]
     terms = _independent(_terms(angles, station.atmosphere, spectral))
     chosen = _telling_nodes(terms)
-    geometries = [_geometry_at(angles, node) for node in chosen]
+    fields = (angles.sun_zenith_deg, angles.towards_sun_deg, angles.across_sun_deg)
+    geometries = [geometry_of(*(values[node] for values in fields)) for node in chosen]
     rises, to_rise_powers = (rises_m or Span(0, 0)).samples(_HEIGHT_SPANS_M)
     levels, to_level_powers = (depths or Span(0, 0)).samples(_DEPTH_SPANS)
 
@@ -163,15 +165,6 @@ def _moved(held: FloatArray, at_station: FloatArray, elsewhere: FloatArray) -> F
     moved = held + elsewhere - at_station
     moved[..., 1] = held[:, 1] * elsewhere[..., 1] / at_station[:, 1]
     return moved
-
-
-def _geometry_at(angles: PixelAngles, node: tuple[int, int]) -> Geometry:
-    towards, across = angles.towards_sun_deg[node], angles.across_sun_deg[node]
-    return Geometry(
-        min(float(angles.sun_zenith_deg[node]), LOWEST_SUN_ZENITH_DEG),
-        float(np.hypot(towards, across)),
-        float(np.degrees(np.arctan2(abs(across), towards))),
-    )
 
 
 def _terms(angles: PixelAngles, air: Atmosphere, bands: Sequence[SpectralBand]) -> Float32Array:

@@ -7,12 +7,13 @@ from enum import StrEnum
 import numpy as np
 from rasterio import Affine, warp
 
-from rpmi.core import RpmiError
+from rpmi.core import Geometry, RpmiError
 from rpmi.core.arrays import FloatArray
 from rpmi.ephemeris.sun import true_sun_across
 from rpmi.records.scene import AngleFiles, AngleGrid, PixelAngles, Scene, SceneBand
 from rpmi.scenes.angle_files import read_angle_files
-from rpmi.scenes.nodes import without_gaps
+from rpmi.scenes.nodes import PatchOnNodes, without_gaps
+from rpmi.scenes.patches import Patch
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, first_band_file
 
 LOW_SUN_ZENITH_DEG = 76.0  # USGS makes no surface reflectance beyond this.
@@ -62,6 +63,44 @@ def low_sun_warnings(scene: Scene) -> Iterator[str]:
         )
 
 
+def with_view(angles: PixelAngles, geometry: Geometry) -> PixelAngles:
+    """The same sun, with the view of `geometry` at every node."""
+    azimuth, ones = np.radians(geometry.relative_azimuth_deg), np.ones_like(angles.sun_zenith_deg)
+    return replace(
+        angles,
+        towards_sun_deg=ones * geometry.view_zenith_deg * np.cos(azimuth),
+        across_sun_deg=ones * geometry.view_zenith_deg * np.sin(azimuth),
+        has_view=False,
+    )
+
+
+def same_angles(geometry: Geometry) -> PixelAngles:
+    """The angles of one node, which all pixels then share."""
+    nadir = np.zeros((1, 1))
+    sun = PixelAngles(tuple(Affine.identity())[:6], nadir + geometry.sun_zenith_deg, nadir, nadir)
+    return with_view(sun, geometry)
+
+
+def geometry_in(scene: Scene, name: str, patch: Patch) -> Geometry:
+    """The sun and the view in the middle of a patch of one band."""
+    angles = scene.bands[name].pixel_angles
+    if angles is None:
+        return scene.geometry
+    middle = PatchOnNodes(patch.thinned_to((1, 1)), angles)
+    fields = np.array([angles.sun_zenith_deg, angles.towards_sun_deg, angles.across_sun_deg])
+    _, values = next(middle.strips(fields[:, middle.node_rows]))
+    return replace(geometry_of(*values.ravel().tolist()), altitude_m=scene.geometry.altitude_m)
+
+
+def geometry_of(sun_zenith_deg: float, towards_sun_deg: float, across_sun_deg: float) -> Geometry:
+    """The geometry of a node, or of a place between nodes."""
+    return Geometry(
+        min(float(sun_zenith_deg), LOWEST_SUN_ZENITH_DEG),
+        float(np.hypot(towards_sun_deg, across_sun_deg)),
+        float(np.degrees(np.arctan2(abs(across_sun_deg), towards_sun_deg))),
+    )
+
+
 def _pixel_angles(scene: Scene, band: SceneBand, warnings: list[str]) -> PixelAngles | None:
     angles = None
     try:
@@ -106,21 +145,11 @@ def _from_grid(grid: AngleGrid, scene: Scene) -> PixelAngles:
     # A sensor that stands opposite the sun looks towards it.
     turn = np.radians(grid.view_azimuth_deg - grid.sun_azimuth_deg)
     view = -grid.view_zenith_deg * np.array([np.cos(turn), np.sin(turn)])
-    if np.isnan(view).all():
-        view = _same_view(scene, grid.sun_zenith_deg.shape)
     transform = (grid.x[1] - grid.x[0], 0.0, grid.x[0], 0.0, grid.y[1] - grid.y[0], grid.y[0])
-    return PixelAngles(
-        tuple(map(float, transform)),
-        without_gaps(grid.sun_zenith_deg),
-        without_gaps(view[0]),
-        without_gaps(view[1]),
-    )
-
-
-def _same_view(scene: Scene, shape: tuple[int, ...]) -> FloatArray:
-    azimuth = np.radians(scene.geometry.relative_azimuth_deg)
-    parts = scene.geometry.view_zenith_deg * np.array([np.cos(azimuth), np.sin(azimuth)])
-    return np.array([np.full(shape, part) for part in parts])
+    sun = PixelAngles(tuple(map(float, transform)), without_gaps(grid.sun_zenith_deg), *view)
+    if np.isnan(view).all():
+        return with_view(sun, scene.geometry)
+    return replace(sun, towards_sun_deg=without_gaps(view[0]), across_sun_deg=without_gaps(view[1]))
 
 
 def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | None:
@@ -148,5 +177,6 @@ def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | Non
     if "latitude" not in scene.housekeeping:
         # Only a product says where its own centre lies. A user's angle is that of the raster's.
         zenith_deg += stated_deg - zenith_deg[_NODES // 2, _NODES // 2]
-    towards_sun, across_sun = _same_view(scene, zenith_deg.shape)
-    return PixelAngles(tuple(transform)[:6], np.abs(zenith_deg), towards_sun, across_sun)
+    nadir = np.zeros_like(zenith_deg)
+    sun = PixelAngles(tuple(transform)[:6], np.abs(zenith_deg), nadir, nadir)
+    return with_view(sun, scene.geometry)

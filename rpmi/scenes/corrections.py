@@ -46,6 +46,8 @@ class Correction:
     """The air and the geometry that gave the coefficients, if a model of them is known."""
     covariances: Mapping[str, Covariance] = field(default_factory=dict)
     """Those of the coefficients, in the bands that state them."""
+    beam_transmittances: Mapping[str, float] = field(default_factory=dict)
+    """Of one air mass, in the bands where it was measured."""
     variations: Mapping[str, Variation] = field(default_factory=dict)
     """How the coefficients change from pixel to pixel, in the bands where they do."""
     adjacency: Mapping[str, AdjacencyTerms] = field(default_factory=dict)

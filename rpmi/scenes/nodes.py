@@ -9,11 +9,10 @@ from rasterio import Affine
 
 from rpmi.core.arrays import FloatArray
 from rpmi.records.scene import PixelAngles
-from rpmi.scenes.patches import Patch
+from rpmi.scenes.patches import VALUES_AT_ONCE, Patch
 
 Float32Array = NDArray[np.float32]
 
-_VALUES_AT_ONCE = 65_536  # of each field, so that the temporary arrays stay in the cache
 _FILLING_PASSES = 2  # A pixel of the image is never further than this from a known node.
 # In our judgement, a filled node may leave the known nodes' range by this share of it.
 _FILLING_MARGIN = 0.05
@@ -57,7 +56,7 @@ class PatchOnNodes:
         """
         fields = fields.astype(np.float32, copy=False)
         before = self._rows.before - self.node_rows.start
-        most_rows = max(1, _VALUES_AT_ONCE // len(self._columns.before))
+        most_rows = max(1, VALUES_AT_ONCE // len(self._columns.before))
         starts = [0, *(np.flatnonzero(np.diff(before)) + 1).tolist()]
         lower, lower_row = fields, -1
         for start, end in zip(starts, [*starts[1:], len(before)], strict=True):

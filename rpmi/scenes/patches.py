@@ -1,10 +1,13 @@
 """A rectangle of pixels, and where it lies on the map."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from rasterio import Affine, windows
 from rasterio.windows import Window
+
+VALUES_AT_ONCE = 65_536  # so that temporary arrays stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,10 @@ class Patch:
         rows, columns = shape
         scale = Affine.scale(self.window.width / columns, self.window.height / rows)
         return Patch(self.own_transform * scale, self.crs, Window(0, 0, columns, rows))
+
+
+def few_rows(shape: tuple[int, ...]) -> Iterator[slice]:
+    """Slices that cover an array's rows, each so small that work on it stays in the cache."""
+    step = max(1, VALUES_AT_ONCE // max(shape[-1], 1))
+    for top in range(0, shape[0], step):
+        yield slice(top, top + step)

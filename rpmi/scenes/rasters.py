@@ -16,6 +16,8 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene, SceneBand
+from rpmi.scenes.nodes import give_own_sun
+from rpmi.scenes.patches import Patch, few_rows
 
 GEOGRAPHIC_CRS = "EPSG:4326"  # latitude and longitude on WGS 84
 TILE = 512  # the side of a written file's tiles, in pixels
@@ -87,9 +89,16 @@ def toa_of(counts: NDArray[Any], band: SceneBand, nodata: float | None) -> NDArr
 
     The top count is saturation and is kept, whatever the file's nodata tag says.
     """
-    toa = counts.astype(np.float32) * np.float32(band.gain) + np.float32(band.offset)
-    for empty in {band.fill, nodata} - {None, band.saturated}:
-        toa[counts == empty] = np.nan
+    toa = np.empty(counts.shape, np.float32)
+    empties = {band.fill, nodata} - {None, band.saturated}
+    for rows in few_rows(counts.shape):
+        toa[rows] = counts[rows]
+        toa[rows] *= np.float32(band.gain)
+        toa[rows] += np.float32(band.offset)
+        for empty in empties:
+            # Comparing with a float would first turn every count into one.
+            mark = int(empty) if empty is not None and float(empty).is_integer() else empty
+            np.copyto(toa[rows], np.nan, where=counts[rows] == mark)
     return toa
 
 
@@ -98,10 +107,18 @@ def read_toa(
 ) -> tuple[NDArray[Any], NDArray[np.float32]]:
     """The counts in a window of the band's open file, and their top-of-atmosphere reflectance."""
     counts = read_counts(name, band, dataset, window)
+    return counts, toa_in(counts, band, dataset, window)
+
+
+def toa_in(
+    counts: NDArray[Any], band: SceneBand, dataset: Dataset, window: Window
+) -> NDArray[np.float32]:
+    """As `toa_of`, for a window's counts, with its mask and with each pixel's own sun."""
     toa = toa_of(counts, band, dataset.nodata)
     if (masked := masked_out(band, dataset, window)) is not None:
         toa[masked] = np.nan
-    return counts, toa
+    give_own_sun(toa, band.pixel_angles, Patch.of(dataset, window))
+    return toa
 
 
 def masked_out(band: SceneBand, dataset: Dataset, window: Window) -> NDArray[np.bool_] | None:
