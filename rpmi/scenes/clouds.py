@@ -122,7 +122,7 @@ def _gathered(classes: Classes, overlaps: _Indices, axis: int) -> Classes:
     longest = int((last - first).max())
     if not longest and np.array_equal(first, np.arange(classes.shape[axis])):
         return classes
-    gathered = classes.take(first, axis)
+    gathered: Classes = classes.take(first, axis)
     for step in range(1, longest + 1):
         others = classes.take(np.minimum(first + step, last), axis)
         is_either_clear = (gathered == 0) | (others == 0)

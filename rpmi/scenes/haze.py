@@ -227,7 +227,7 @@ class _BandStack(ExitStack):
         is_cloudy = has_data & cloudy_in(self._clouds, self.first, window)
         self.cloudy += int(is_cloudy.sum())
         self.clear += int((has_data & ~is_cloudy).sum())
-        pixels = np.array(layers)
+        pixels: FloatArray = np.array(layers)
         pixels[:, is_cloudy] = np.nan
         return pixels
 

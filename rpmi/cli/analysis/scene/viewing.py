@@ -82,13 +82,16 @@ def _warn_of_clouds(view: View) -> None:
 
 
 def _stats_entry(edited: EditedBand) -> dict[str, Any]:
+    statistics = asdict(edited.statistics)
+    cloudy = statistics.pop("cloudy")  # last, so that a CSV's other columns keep their places
     return {
         "area": edited.area,
         "band": edited.band,
-        **asdict(edited.statistics),
+        **statistics,
         "radiance": edited.radiance,
         "ratio_to_next": edited.ratio_to_next,
         "ratios": {f"{edited.band}/{other}": ratio for other, ratio in edited.ratios.items()},
+        "cloudy": cloudy,
     }
 
 
