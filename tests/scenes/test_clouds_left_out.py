@@ -9,9 +9,10 @@ import pytest
 import rasterio
 from rasterio.windows import Window
 
-from rpmi.cli.access import day_of
 from rpmi.core import RpmiError
+from rpmi.logbook import Logbook
 from rpmi.records.scene import CloudCoding, CloudMask
+from rpmi.reduction import load_day
 from rpmi.scenes.areas import Area
 from rpmi.scenes.corrections import uncorrected
 from rpmi.scenes.dark_object import dark_object
@@ -50,11 +51,13 @@ def test_statistics_and_dark_objects_pass_over_cloud_and_shadow():
         dark_object(masked(description, [[CLOUD] * 5]))
 
 
-def test_a_cloudy_target_is_dropped_by_name_and_the_rest_go_on(rpmi):
+def test_a_cloudy_target_is_dropped_by_name_and_the_rest_go_on(rpmi, db):
     session_of(rpmi, mss_rows(0))
     flags = np.zeros((9, 27))
     flags[:, :9] = flags[4, 13] = CLOUD
-    scene, day = masked(scene_of(mss_rows(0)), flags), day_of(None)
+    scene = masked(scene_of(mss_rows(0)), flags)
+    with Logbook(db, read_only=True) as logbook:
+        day = load_day(logbook, None)
     truths, warnings = ground_truth(scene, day)
     assert {truth.target for truth in truths} == {"surround", "sand"}
     matched = to_reference_date(scene, scene, uncorrected(scene), target_areas(day))
@@ -80,7 +83,8 @@ def test_clouds_are_in_neither_the_segments_nor_the_cells_of_a_haze_map():
     assert warnings[1].startswith("The haze map: 150 of 1,600 pixels")
     with pytest.raises(RpmiError, match="corner is all cloud"):
         map_haze(scene, Area("corner", Window(0, 0, 15, 10)), *arguments)
-    assert "left out" not in str(map_haze(scene, clear, *arguments, keep_clouds=True).warnings)
+    map_haze(scene, Area("south", Window(0, 10, 20, 30)), *arguments, keep_clouds=True)
+    assert np.isfinite(pixels("haze.tif", ".")).all()
 
 
 def test_a_real_cloudy_scene(rpmi, landsat):

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreference
 
 def described(*files):
     bands = "".join(
-        f'[[bands]]\nname = "{number}"\nfile = "{file}"\ngain = 0.001\n'
+        f'[[bands]]\nname = "{number}"\nfile = "{file}"\ngain = 0.001\nfill = 0\n'
         for number, file in enumerate(files, 1)
     )
     Path("s.toml").write_text(f'gains = "reflectance"\nsun_zenith_deg = 40\n{bands}')
