@@ -1,5 +1,31 @@
-"""Reads scenes, chooses and applies a correction, and writes rasters.
+"""Opens satellite and aircraft products, and corrects them to files or to lazy arrays.
 
-A scene is opened by `products`, given a correction by `methods`, and written by `correct`.
-Everything but the folder `modelling` needs the extra `scenes`.
+Start with `open_product`. All but the folder `modelling` needs the extra `scenes`, so the public
+names are loaded only when they are asked for.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rpmi.scenes.api import Choices, Product, SceneWarning, open_product
+    from rpmi.scenes.band_writing import WrittenBand
+    from rpmi.scenes.correct import CorrectedScene
+
+__all__ = ["Choices", "CorrectedScene", "Product", "SceneWarning", "WrittenBand", "open_product"]
+
+_MODULES = {"CorrectedScene": "correct", "WrittenBand": "band_writing"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    try:
+        module = import_module(f"{__name__}.{_MODULES.get(name, 'api')}")
+    except ModuleNotFoundError as error:
+        raise ImportError(f'rpmi.scenes needs {error.name}: install the extra "scenes".') from error
+    return getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

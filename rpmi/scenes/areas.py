@@ -1,17 +1,18 @@
 """Parts of a scene, and their statistics in one band."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from rasterio import features, warp, windows
+from rasterio import features, warp
 from rasterio.windows import Window
 
-from rpmi.core import Coefficients, RpmiError, surface_reflectance
+from rpmi.core import Geometry, RpmiError
+from rpmi.scenes.angles import geometry_in
 from rpmi.formats.geojson import read_geojson
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
@@ -19,6 +20,8 @@ from rpmi.scenes.cloud_warnings import AllCloudError, dropped, left_out
 from rpmi.scenes.clouds import cloudy_in, open_clouds
 from rpmi.scenes.grids import pixels_onto
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, read_toa
+from rpmi.scenes.patches import Patch
+from rpmi.scenes.surface import UNCORRECTED, BandCorrection, SurfaceReader
 
 POINT_SIDE_PIXELS = 3  # the smallest square that has the point's own pixel in its middle
 _ROWS_AT_ONCE = TILE // 4
@@ -94,6 +97,30 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape |
     return Window(left, top, right - left, bottom - top), outline
 
 
+def outside_of(outline: _Shape, patch: Patch) -> NDArray[np.bool_]:
+    """Where a patch's pixels have their centres outside an outline that `locate` gave."""
+    outside: NDArray[np.bool_] = features.geometry_mask([outline], patch.shape, patch.own_transform)
+    return outside
+
+
+def joined(areas: Sequence[Area], name: str) -> Area:
+    """One area of all the polygons among `areas`. It refuses points, which enclose nothing."""
+    polygons = []
+    for area in areas:
+        if area.geometry is None or area.geometry["type"] == "Point":
+            raise RpmiError(f"{name}: {area.name} is a point. Give polygons, or a box.")
+        is_single = area.geometry["type"] == "Polygon"
+        polygons += [area.geometry["coordinates"]] if is_single else area.geometry["coordinates"]
+    return Area(name, geometry={"type": "MultiPolygon", "coordinates": polygons})
+
+
+def geometry_over(scene: Scene, name: str, area: Area) -> Geometry:
+    """The sun and the view in the middle of an area, in one band."""
+    with band_file(name, scene.bands[name]) as dataset:
+        window, _ = locate(scene, area, dataset)
+        return geometry_in(scene, name, Patch.of(dataset, window))
+
+
 def _box_edges(scene: Scene, area: Area, dataset: Dataset) -> _Edges:
     """Those of the band's pixels whose centres lie on the box's ground."""
     if area.box is None:
@@ -158,7 +185,7 @@ def _square_around(column: float, row: float, size_m: float | None, dataset: Dat
 
 
 def statistics(
-    scene: Scene, name: str, area: Area, coefficients: Coefficients | None = None, edge: int = 0
+    scene: Scene, name: str, area: Area, correction: BandCorrection = UNCORRECTED, edge: int = 0
 ) -> Statistics:
     """The means over an area's pixels that are not fill, saturated, cloud or cloud shadow.
 
@@ -166,7 +193,7 @@ def statistics(
     ----------
     scene, name, area
         The open scene, the name of one of its bands, and the part to read.
-    coefficients
+    correction
         The band's correction. Without one, `reflectance` is that at the top of the atmosphere.
     edge
         How many pixels to leave out along the area's edge, where they mix with their neighbours.
@@ -178,6 +205,8 @@ def statistics(
     band, sums, saturated, cloudy = scene.bands[name], np.zeros(5), 0, 0
     with open_clouds(scene) as clouds, band_file(name, band) as dataset:
         whole, outline = locate(scene, area, dataset)
+        reader = SurfaceReader(name, band, dataset, correction)
+        reader.survey(whole)
         for top in range(edge, whole.height - edge, _ROWS_AT_ONCE):
             # Strips overlap by the edge, so that only the area's own edge is lost.
             rows = min(_ROWS_AT_ONCE, whole.height - edge - top) + 2 * edge
@@ -185,8 +214,7 @@ def statistics(
             counts, toa = read_toa(name, band, dataset, window)
             inside = np.isfinite(toa)
             if outline:
-                transform = windows.transform(window, dataset.transform)
-                inside &= features.geometry_mask([outline], counts.shape, transform, invert=True)
+                inside &= ~outside_of(outline, Patch.of(dataset, window))
             inside = _eroded(inside, edge)
             is_cloudy = inside & cloudy_in(clouds, dataset, window)
             cloudy += int(is_cloudy.sum())
@@ -194,8 +222,10 @@ def statistics(
             is_saturated = inside & (counts >= (band.saturated or np.inf))
             saturated += int(is_saturated.sum())
             usable = inside & ~is_saturated
-            counts, seen = counts[usable].astype(float), toa[usable].astype(float)
-            surface = surface_reflectance(seen, coefficients) if coefficients else seen
+            surface = toa if correction is UNCORRECTED else reader.surface_of(counts, window)
+            counts, seen, surface = (
+                values[usable].astype(float) for values in (counts, toa, surface)
+            )
             sums += (len(counts), counts.sum(), (counts**2).sum(), seen.sum(), surface.sum())
     pixels = int(sums[0])
     if not pixels:
@@ -220,11 +250,11 @@ class CloudTally:
         self._found: dict[str, dict[str, Statistics | None]] = {}
 
     def statistics(
-        self, name: str, area: Area, coefficients: Coefficients | None = None, edge: int = 0
+        self, name: str, area: Area, correction: BandCorrection = UNCORRECTED, edge: int = 0
     ) -> Statistics | None:
         """As the function `statistics`, but None for an area that is all cloud."""
         try:
-            found = statistics(self._scene, name, area, coefficients, edge)
+            found = statistics(self._scene, name, area, correction, edge)
         except AllCloudError:
             found = None
         self._found.setdefault(area.name, {})[name] = found

@@ -1,4 +1,4 @@
-"""Reading a band's pixels, and writing GeoTIFFs, a block at a time."""
+"""Reading a band's pixels, a block at a time."""
 
 import os
 import warnings
@@ -65,12 +65,18 @@ def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:
 
 
 def read_counts(name: str, band: SceneBand, dataset: Dataset, window: Window) -> NDArray[Any]:
-    """The counts in a window of the band's open file.
+    """The counts in a window of the band's open file."""
+    counts: NDArray[Any] = read_layers(name, [band.index], dataset, window)[0]
+    return counts
+
+
+def read_layers(name: str, indexes: list[int], dataset: Dataset, window: Window) -> NDArray[Any]:
+    """The counts in a window of some layers of band `name`'s file, by layer, row and column.
 
     Read with this inside `created`, which takes any other error of GDAL's for a failed write.
     """
     try:
-        counts: NDArray[Any] = dataset.read(band.index, window=window)
+        counts: NDArray[Any] = dataset.read(indexes, window=window)
     except RasterioError as error:
         raise _damaged(f"Band {name}'s file", error) from error
     return counts
@@ -182,51 +188,3 @@ def thinned_toa(
     return thinned(lambda strip: read_toa(name, band, dataset, strip)[1], window, shape)
 
 
-@contextmanager
-def created(path: Path, like: Dataset, **options: Any) -> Iterator[Dataset]:
-    """Open a new GeoTIFF of one band for writing, and check afterwards that it is whole.
-
-    It is tiled and compressed, and on the grid of `like` unless rasterio's `options` say otherwise.
-    """
-    control_points, control_crs = like.gcps
-    if control_points:
-        georeferencing = {"gcps": control_points, "crs": control_crs}
-    else:
-        georeferencing = {"transform": like.transform, "crs": like.crs}
-    profile = {
-        "driver": "GTiff",
-        "width": like.width,
-        "height": like.height,
-        "count": 1,
-        "tiled": True,
-        "blockxsize": TILE,
-        "blockysize": TILE,
-        "compress": "deflate",
-        "zlevel": 2,
-        "bigtiff": "if_safer",
-        **georeferencing,
-        **options,
-    }
-    try:
-        with rasterio.open(path, "w", **profile) as dataset:
-            dataset.update_tags(AREA_OR_POINT=like.tags().get("AREA_OR_POINT", "Area"))
-            yield dataset
-        _check_whole(path, sparse=bool(options.get("sparse_ok")))
-    except RasterioError as error:
-        raise RpmiError(
-            f"{path.parent}: cannot write there; is the disk full? ({error})"
-        ) from error
-
-
-def _check_whole(path: Path, sparse: bool) -> None:
-    """GDAL only logs a write that fails in its threads or on closing."""
-    size = path.stat().st_size
-    with rasterio.open(path) as written:
-        for (row, column), _ in written.block_windows(1):
-            start = int(written.get_tag_item(f"BLOCK_OFFSET_{column}_{row}", "TIFF", 1) or 0)
-            length = int(written.get_tag_item(f"BLOCK_SIZE_{column}_{row}", "TIFF", 1) or 0)
-            is_missing = length == 0 and not sparse
-            if is_missing or start + length > size:
-                raise RpmiError(
-                    f"{path.parent}: a file could not be written whole. Is the disk full?"
-                )

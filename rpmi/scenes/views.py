@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
-from rpmi.core import RpmiError, surface_reflectance
+from rpmi.core import RpmiError
 from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.clouds import Cloud, open_clouds
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.grids import pixels_onto
+from rpmi.scenes.patches import Patch
 from rpmi.scenes.rasters import Dataset, band_file, first_band_file, opened, thinned, thinned_toa
 
 PICTURE_COLUMNS = 1400  # more than a figure can show
@@ -95,10 +96,10 @@ def band_view(
         if clouds:
             classes = thinned(partial(clouds.classes, dataset), window, shape)
             classes[~np.isfinite(toa)] = Cloud.CLEAR
-        extent = _extent(scene, dataset, window)
+        extent, patch = _extent(scene, dataset, window), Patch.of(dataset, window)
     if not np.isfinite(toa).any():
         raise RpmiError(f"Band {name} is all fill there.")
-    surface = surface_reflectance(toa, correction.coefficients[name])
+    surface = correction.of_band(name).as_if_uniform(toa.copy(), patch.thinned_to(shape))
     return View(toa, surface, extent, classes)
 
 
