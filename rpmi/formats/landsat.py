@@ -10,18 +10,17 @@ from xml.etree import ElementTree
 
 from rpmi.core import Geometry, RpmiError, SpectralBand, sensor_bands
 from rpmi.formats.cells.times import parse_time
-from rpmi.records.scene import Scene, SceneBand
+from rpmi.records.scene import AngleFiles, CloudCoding, CloudMask, Scene, SceneBand
 
 # W/m²/µm, as Collection files imply them; for the older files, which have no reflectance gains.
-_TM = (1944, 1759, 1490, 1033, 209.6, 82.24)
 _SOLAR_IRRADIANCE = {
     "landsat1-mss": (1791, 1537, 1274, 846.3),
     "landsat2-mss": (1795, 1507, 1263, 864.4),
     "landsat3-mss": (1775, 1508, 1263, 868.9),
     "landsat4-mss": (1766, 1525, 1235, 839.5),
     "landsat5-mss": (1768, 1528, 1227, 828.1),
-    "landsat4-tm": _TM,
-    "landsat5-tm": _TM,
+    "landsat4-tm": (1943, 1758, 1485, 1033, 221.7, 83.24),
+    "landsat5-tm": (1944, 1759, 1490, 1033, 209.6, 82.24),
     "landsat7-etm": (2036, 1856, 1525, 1071, 221.6, 81.36, 1319),
 }
 _HOUSEKEEPING = {
@@ -144,6 +143,7 @@ def read_landsat_metadata(text: str, name: str, distance_at: Callable[[datetime]
         bands=bands,
         level=values.text("PROCESSING_LEVEL", "DATA_TYPE", "PRODUCT_TYPE") or "L1",
         absent=absent,
+        clouds=_clouds(values, sensor),
         housekeeping={key: value for key, value in housekeeping.items() if value is not None},
     )
 
@@ -181,7 +181,26 @@ def _band(
         h0=irradiance * (spectral.limits_nm[1] - spectral.limits_nm[0]) / 1000,
         saturated=top,
         spectral=spectral,
+        angles=_angle_files(values),
     )
+
+
+def _angle_files(values: _Values) -> AngleFiles | None:
+    """Collection 2 gives the angles of band 4, which stand for every band's."""
+    angles = ("SOLAR_ZENITH", "SOLAR_AZIMUTH", "SENSOR_ZENITH", "SENSOR_AZIMUTH")
+    names = [values.text(f"FILE_NAME_ANGLE_{angle}_BAND_4") or "" for angle in angles]
+    return AngleFiles(*names) if all(names) else None
+
+
+def _clouds(values: _Values, sensor: str) -> CloudMask | None:
+    if name := values.text("FILE_NAME_QUALITY_L1_PIXEL"):
+        return CloudMask(name, CloudCoding.LANDSAT_QA_PIXEL)
+    name = values.text("FILE_NAME_BAND_QUALITY")
+    if name and values.number("COLLECTION_NUMBER"):
+        return CloudMask(name, CloudCoding.LANDSAT_BQA)
+    if name and sensor == "landsat8-oli":
+        return CloudMask(name, CloudCoding.LANDSAT_EARLY_BQA)
+    return None
 
 
 def _corners(values: _Values, axis: str) -> list[float]:

@@ -124,6 +124,8 @@ class Scene:
         The bands are the channels of an imaging spectrometer, and are written to one file.
     warnings
         Doubts about the scene's description, which every command that reads its pixels shows.
+    refusal
+        Why its pixels cannot be used, though its metadata can be shown.
     """
 
     name: str
@@ -139,5 +141,6 @@ class Scene:
     clouds: CloudMask | None = None
     is_cube: bool = False
     warnings: tuple[str, ...] = ()
+    refusal: str | None = None
     bands_without_files: tuple[str, ...] = ()
     """Those of `absent` that have gains, and whose file is missing."""

@@ -1,25 +1,38 @@
 """The product reader: opens a scene from a folder, an archive, or its metadata file."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 from rpmi.core import Geometry, RpmiError
-from rpmi.core.files import decode_text
 from rpmi.ephemeris.sun import sun_distance_au
-from rpmi.formats.landsat import read_landsat_metadata
 from rpmi.formats.scene_file import read_scene_file
 from rpmi.records.scene import Scene, SceneBand
-from rpmi.scenes.product_files import ARCHIVE, METADATA_SUFFIXES, metadata_name, product_files
+from rpmi.scenes.landsat_product import landsat_scene, with_addresses
+from rpmi.scenes.product_files import (
+    ARCHIVE,
+    LANDSAT_METADATA,
+    METADATA_SUFFIXES,
+    SENTINEL2_METADATA,
+    Files,
+    is_archive,
+    product_files,
+)
 from rpmi.scenes.rasters import opened
+from rpmi.scenes.sentinel2_product import (
+    is_sentinel2_file,
+    sentinel2_scene,
+    sentinel2_scene_of_file,
+)
+
+_BAND_FILE = re.compile(r"(.*_)?B\d+A?\.(tiff?|jp2)", re.IGNORECASE)
 
 
 @contextmanager
 def open_scene(path: Path) -> Iterator[Scene]:
-    """Open a Landsat product's folder, archive or metadata file, or a TOML file of gains.
+    """Open a product's folder, archive or metadata file, or a TOML file of gains.
 
     While the scene is open, each band's `file` is an address for GDAL. A band without gains or
     without a file is named in its `absent`.
@@ -28,7 +41,7 @@ def open_scene(path: Path) -> Iterator[Scene]:
         yield _described_scene(path)
         return
     with ExitStack() as temporary_folders:
-        yield _landsat_scene(path, temporary_folders)
+        yield _product_scene(path, temporary_folders)
 
 
 @contextmanager
@@ -43,7 +56,7 @@ def open_correctable(path: Path) -> Iterator[Scene]:
 def open_image(path: Path) -> Iterator[Scene]:
     """As `open_correctable`, or one bare raster, whose layers are bands 1, 2, 3 ... in counts."""
     is_metadata = path.suffix.lower() in (".toml", *METADATA_SUFFIXES)
-    if is_metadata or ARCHIVE.fullmatch(path.name) or not path.is_file():
+    if is_metadata or not path.is_file() or is_archive(path):
         with open_correctable(path) as scene:
             yield scene
         return
@@ -64,38 +77,47 @@ def _described_scene(path: Path) -> Scene:
         file = path.parent / band.file
         if file.is_file():
             addresses[band.file.lower()] = str(file.absolute())
-    return _with_addresses(scene, addresses)
+    return with_addresses(scene, addresses)
 
 
-def _landsat_scene(path: Path, temporary_folders: ExitStack) -> Scene:
+def _product_scene(path: Path, temporary_folders: ExitStack) -> Scene:
     try:
-        files = product_files(path, temporary_folders)
+        if is_sentinel2_file(path):
+            return sentinel2_scene_of_file(path)
+        return _scene_among(product_files(path, temporary_folders), path)
     except OSError as error:
         raise RpmiError(f"{path}: cannot read it: {error.strerror or error}.") from error
-    name = metadata_name(path, files)
-    scene_name = re.sub(r"(?i)(_MTL)?\.\w+$", "", name)
-    try:
-        text = decode_text(files[name].read(), Path(name))
-        scene = read_landsat_metadata(text, scene_name, _sun_distance_au)
     except RpmiError as error:
+        if str(error).startswith(f"{path}: "):
+            raise
         raise RpmiError(f"{path}: {error}") from error
-    return _with_addresses(scene, {name.lower(): file.address for name, file in files.items()})
+
+
+def _scene_among(files: Files, path: Path) -> Scene:
+    names = [name.name for name in files]
+    if path.is_file() and path.suffix.lower() in METADATA_SUFFIXES and path.name in names:
+        return landsat_scene(files, path.name)
+    has_landsat = any(map(LANDSAT_METADATA.fullmatch, names))
+    has_sentinel2 = any(map(SENTINEL2_METADATA.fullmatch, names))
+    if has_landsat and any(name.endswith(".jp2") for name in names) and has_sentinel2:
+        raise RpmiError("it holds Landsat and Sentinel-2 scenes. Name one's metadata file.")
+    if has_landsat:
+        return landsat_scene(files)
+    if has_sentinel2:
+        return sentinel2_scene(files, path.absolute().name)
+    if archives := [name for name in names if ARCHIVE.fullmatch(name)]:
+        raise RpmiError(f"it holds {len(archives)} archives. Name one.")
+    if _BAND_FILE.fullmatch(path.name):
+        raise RpmiError("it is one band. Name its product's folder, or a TOML file of its gains.")
+    raise RpmiError(
+        "no Landsat metadata (*_MTL.txt, .xml or .json) here, nor Sentinel-2's (MTD_MSIL1C.xml, "
+        "metadata.xml). For any other raster, name a TOML file with its gains and geometry; "
+        "see rpmi scene --help."
+    )
 
 
 def _sun_distance_au(time: datetime) -> float:
     return float(sun_distance_au(time))
-
-
-def _with_addresses(scene: Scene, addresses: Mapping[str, str]) -> Scene:
-    """Files are found by their full names, so that a gap mask is never taken for its band."""
-    bands, missing = {}, {}
-    for name, band in scene.bands.items():
-        if address := addresses.get(band.file.lower()):
-            bands[name] = replace(band, file=address)
-        else:
-            missing[name] = f"its file {band.file} is missing"
-    absent = {**scene.absent, **missing}
-    return replace(scene, bands=bands, absent=absent, bands_without_files=tuple(missing))
 
 
 def _require_correctable(scene: Scene) -> None:
@@ -104,6 +126,8 @@ def _require_correctable(scene: Scene) -> None:
             f"{scene.name} is a Level 2 product ({scene.level}), already corrected. "
             "Use its Level 1."
         )
+    if scene.refusal:
+        raise RpmiError(f"{scene.name}: {scene.refusal}")
     if scene.geometry.sun_zenith_deg >= 90:
         below = scene.geometry.sun_zenith_deg - 90
         raise RpmiError(

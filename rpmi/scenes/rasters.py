@@ -37,7 +37,7 @@ def opened(file: str, label: str) -> Iterator[Dataset]:
             yield dataset
     except RasterioError as error:
         # Unlike Path.exists, this never raises, whatever the name.
-        if not file.startswith(IN_ARCHIVE) and not os.path.exists(file):  # noqa: PTH110
+        if not file.startswith("/vsi") and not os.path.exists(file):  # noqa: PTH110
             raise RpmiError(f"{label}: no such file.") from error
         raise _damaged(label, error) from error
 
