@@ -105,7 +105,7 @@ class Scene:
     name, sensor, time
         The product's name, the sensor's name, and when the scene was taken.
     geometry
-        The angles of the sun and the view.
+        The angles of the sun and the view. The sun's is NaN in a cube whose `refusal` says so.
     bands
         By the sensor's names for them.
     level
@@ -122,6 +122,8 @@ class Scene:
         The product's cloud mask, if it has one.
     is_cube
         The bands are the channels of an imaging spectrometer, and are written to one file.
+    channels_nm
+        The wavelength of each of a cube's channels, even of those that are absent.
     warnings
         Doubts about the scene's description, which every command that reads its pixels shows.
     refusal
@@ -140,6 +142,7 @@ class Scene:
     grid_band: str | None = None
     clouds: CloudMask | None = None
     is_cube: bool = False
+    channels_nm: Mapping[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     refusal: str | None = None
     bands_without_files: tuple[str, ...] = ()

@@ -1,9 +1,12 @@
 """What a scene says about itself."""
 
+import math
+
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import iso
 from rpmi.scenes.rasters import first_band_file
+from rpmi.scenes.skipped_bands import skipped_sentences
 
 _LONGEST_CRS_TEXT = 60  # a projection without a code is spelt out over many lines
 
@@ -11,12 +14,13 @@ _LONGEST_CRS_TEXT = 60  # a projection without a code is spelt out over many lin
 def housekeeping(scene: Scene) -> dict[str, object]:
     """The scene's sensor, time, geometry, grid and bands, under the keys of `rpmi scene info`."""
     with_gains = [*scene.bands, *scene.bands_without_files]
-    return {
+    zenith = scene.geometry.sun_zenith_deg
+    facts: dict[str, object] = {
         "name": scene.name,
         "sensor": scene.sensor,
         "level": scene.level,
         "time": iso(scene.time) if scene.time else None,
-        "sun_zenith_deg": scene.geometry.sun_zenith_deg,
+        "sun_zenith_deg": None if math.isnan(zenith) else zenith,
         "view_zenith_deg": scene.geometry.view_zenith_deg or None,
         "altitude_m": scene.geometry.altitude_m,
         **scene.housekeeping,
@@ -26,6 +30,10 @@ def housekeeping(scene: Scene) -> dict[str, object]:
         "bands_without_files": list(scene.bands_without_files),
         "emulated": scene.emulated,
     }
+    if scene.is_cube:
+        facts["bands_without_gains"] = []
+        facts["channels_left_out"] = skipped_sentences(scene, scene.absent)
+    return facts
 
 
 def _band_order(name: str) -> tuple[int, str]:

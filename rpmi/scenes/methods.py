@@ -1,7 +1,7 @@
 """Chooses the method that corrects a scene, and gathers what that method needs."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Protocol
@@ -23,6 +23,7 @@ from rpmi.scenes.ground_truth import ground_truth, target_areas
 from rpmi.scenes.history import historical, is_history_of
 from rpmi.scenes.parameter_correction import from_parameters
 from rpmi.scenes.products import open_correctable
+from rpmi.scenes.skipped_bands import skipped_sentences
 
 _FROM_PARAMETERS = (Method.COUPLED, Method.ROGERS, Method.NO_PATH)
 
@@ -102,6 +103,7 @@ def choose_correction(
             method, is_fallback = fallback, True
     correction = correction_by(method, scene, inputs)
     warnings = [
+        *scene.warnings,
         *missing_input_warnings(correction.method, inputs),
         *_skipped_bands(scene, correction),
         *correction.warnings,
@@ -149,7 +151,7 @@ def _skipped_bands(scene: Scene, correction: Correction) -> list[str]:
     for name in scene.bands:
         if name not in correction.coefficients:
             reasons[name] = correction.why_skipped or f"{correction.method} does not cover it"
-    return [f"Band {name} is skipped: {reason}." for name, reason in reasons.items()]
+    return skipped_sentences(scene, reasons)
 
 
 def _by_parameter_file(scene: Scene, path: Path, method: str | None, force: bool) -> Correction:
@@ -178,9 +180,11 @@ def _by_reference_date(scene: Scene, inputs: Inputs) -> Correction:
         areas = read_areas(inputs.targets)
     else:
         areas = target_areas(inputs.sessions.day_of(inputs.session_id))
-    with open_correctable(inputs.reference) as reference:
+    with open_correctable(inputs.reference, inputs.reference_params) as reference:
         if inputs.reference_params:
             correction = _by_parameter_file(reference, inputs.reference_params, None, inputs.force)
         else:
             correction = uncorrected(reference)
-        return to_reference_date(scene, reference, correction, areas)
+        matched = to_reference_date(scene, reference, correction, areas)
+    doubts = [f"{reference.name}: {warning}" for warning in reference.warnings]
+    return replace(matched, warnings=[*doubts, *matched.warnings])

@@ -18,11 +18,28 @@ _SAME_HEIGHT_WITHIN = 0.25  # as a share of the aircraft's height
 _SAME_TIME_WITHIN_S = 3600
 _SAME_SUN_WITHIN_DEG = 3
 _SAME_VIEW_WITHIN_DEG = 10
+_NEARLY_ALL_CHANNELS = 0.8
+
+
+def needs_the_atmosphere(scene: Scene, parameters: ParameterSet) -> bool:
+    """Whether `scene` is a cube whose channels the set's own bands are not.
+
+    Channel 4 is not a radiometer's band 4, so names alone count only if nearly all are there.
+    """
+    if not scene.is_cube:
+        return False
+    if parameters.sensor and parameters.sensor == scene.sensor:
+        return False
+    named = sum(name in parameters.bands for name in scene.bands)
+    is_typed_for_it = parameters.atmosphere is None and parameters.sensor not in sensor_names()
+    return not (is_typed_for_it and named >= _NEARLY_ALL_CHANNELS * len(scene.bands))
 
 
 def mismatches(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
     """A sentence for each reason to refuse `parameters` for `scene`."""
-    if scene.sensor and parameters.sensor and scene.sensor != parameters.sensor:
+    # The atmosphere is the same for any sensor at any height.
+    by_bands = not needs_the_atmosphere(scene, parameters)
+    if by_bands and scene.sensor and parameters.sensor and scene.sensor != parameters.sensor:
         yield (
             f"The parameters are for sensor {parameters.sensor}, and the scene is from "
             f"{scene.sensor}: export them with --sensor {scene.sensor}."
@@ -35,7 +52,8 @@ def mismatches(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
     away_km = _distance_km(scene, parameters)
     if away_km > ANOTHER_PLACE_KM:
         yield f"The parameters are for another place, {away_km:.0f} km from the scene."
-    yield from _of_another_height(scene, parameters)
+    if by_bands:
+        yield from _of_another_height(scene, parameters)
     quality = parameters.quality
     if quality and quality.grade == Grade.UNUSABLE:
         gravest = quality.findings[0].text if quality.findings else ""
@@ -55,7 +73,7 @@ def small_differences(scene: Scene, parameters: ParameterSet) -> Iterator[str]:
             f"The parameters' sun stood at Z = {their_sun:.0f}°, "
             f"and the scene's at {scene_sun:.0f}°."
         )
-    if parameters.overpass is None:
+    if parameters.overpass is None or needs_the_atmosphere(scene, parameters):
         return
     their_view, scene_view = parameters.overpass.view_zenith_deg, scene.geometry.view_zenith_deg
     if scene_view and abs(their_view - scene_view) > _SAME_VIEW_WITHIN_DEG:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rpmi.core import Atmosphere, Coefficients, ParameterSet, RpmiError, gas_warnings, sensor_bands
+from rpmi.core.band_names import in_ranges
 from rpmi.core.bands import sensor_names
 from rpmi.core.parameters import PREFERRED_METHODS
 from rpmi.records.scene import Scene
-from rpmi.scenes.band_matching import counterpart
-from rpmi.scenes.corrections import Correction, Method
-from rpmi.scenes.parameter_checks import mismatches, small_differences
+from rpmi.scenes.band_matching import counterpart, spectral_bands_of
+from rpmi.scenes.corrections import Correction, Method, without_opaque_bands
+from rpmi.scenes.cube import OPAQUE
+from rpmi.scenes.parameter_checks import mismatches, needs_the_atmosphere, small_differences
 
 
 def from_parameters(
@@ -20,7 +22,8 @@ def from_parameters(
     Parameters
     ----------
     scene, parameters
-        They must agree in sensor, day, place and height of view.
+        They must agree in sensor, day, place and height of view. A cube needs only the day and
+        the place to agree, since its channels are modelled from the set's atmosphere.
     method
         One of the set's methods, or `no-path`, which is Rogers's without the path radiance.
         None takes the best that the set holds.
@@ -37,6 +40,8 @@ def from_parameters(
     if warnings and not force:
         raise RpmiError(f"{' '.join(warnings)} To use them all the same, add --force.")
     warnings += small_differences(scene, parameters)
+    if needs_the_atmosphere(scene, parameters):
+        return _for_each_channel(scene, parameters, method, source, warnings)
     # A band that has only the four measured quantities is worked out for the scene's own sun.
     parameters = replace(parameters, sun_zenith_deg=scene.geometry.sun_zenith_deg)
     method = method or _best_method(parameters)
@@ -59,6 +64,34 @@ def from_parameters(
     warnings += _gas_warnings(scene, parameters, coefficients)
     skipped = "the parameters have no such band, by its name or at its wavelength"
     return Correction(method, coefficients, source, warnings, parameters.emulated, skipped)
+
+
+def _for_each_channel(
+    scene: Scene, parameters: ParameterSet, method: str | None, source: str, warnings: list[str]
+) -> Correction:
+    """A cube's correction, modelled from the atmosphere that was found in other bands."""
+    other_bands = f"The parameters' bands ({in_ranges(parameters.bands)}) are not the cube's."
+    if method not in (None, Method.COUPLED):
+        raise RpmiError(f"{other_bands} Only the method coupled can carry them to its channels.")
+    try:
+        air = Atmosphere.from_parameters(parameters)
+    except RpmiError as error:
+        raise RpmiError(f"{other_bands} {error}") from error
+    bands = spectral_bands_of(scene)
+    modelled = air.coefficients(list(bands.values()), scene.geometry)
+    coefficients = without_opaque_bands(dict(zip(bands, modelled, strict=True)))
+    if not coefficients:
+        raise RpmiError("The parameters' air is opaque in every one of the cube's channels.")
+    warnings = [
+        *warnings,
+        f"{other_bands} Each channel is modelled from their atmosphere: aerosol of depth "
+        f"{air.aerosol_depth_550:.3f} at 550 nm, and {air.gases.water_cm:.2f} cm of water.",
+        *_gas_warnings(scene, parameters, coefficients),
+    ]
+    source = f"{source}, whose atmosphere is modelled for each channel"
+    return Correction(
+        Method.COUPLED, coefficients, source, warnings, parameters.emulated, why_skipped=OPAQUE
+    )
 
 
 def _gas_warnings(scene: Scene, parameters: ParameterSet, names: Iterable[str]) -> list[str]:

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from rpmi.core import Geometry, RpmiError
+from rpmi.core import Geometry, RpmiError, read_parameters
 from rpmi.ephemeris.sun import sun_distance_au
-from rpmi.formats.scene_file import read_scene_file
+from rpmi.formats.scene_file import CubeDescription, read_scene_file
 from rpmi.records.scene import Scene, SceneBand
+from rpmi.scenes.cube import cube_scene, header_of
+from rpmi.scenes.description_checks import description_warnings
 from rpmi.scenes.landsat_product import landsat_scene, with_addresses
 from rpmi.scenes.product_files import (
     ARCHIVE,
@@ -31,23 +34,30 @@ _BAND_FILE = re.compile(r"(.*_)?B\d+A?\.(tiff?|jp2)", re.IGNORECASE)
 
 
 @contextmanager
-def open_scene(path: Path) -> Iterator[Scene]:
-    """Open a product's folder, archive or metadata file, or a TOML file of gains.
+def open_scene(path: Path, params: Path | None = None) -> Iterator[Scene]:
+    """Open a product's folder, archive or metadata file, an ENVI cube, or a TOML description.
 
     While the scene is open, each band's `file` is an address for GDAL. A band without gains or
-    without a file is named in its `absent`.
+    without a file is named in its `absent`. The parameter file `params` is read only for a cube,
+    to which it gives the time, the sun and the height that the cube lacks.
     """
     if path.suffix.lower() == ".toml":
-        yield _described_scene(path)
-        return
-    with ExitStack() as temporary_folders:
-        yield _product_scene(path, temporary_folders)
+        described = read_scene_file(path, _sun_distance_au)
+        if isinstance(described, CubeDescription):
+            yield _cube(described, params)
+        else:
+            yield _with_doubts(_with_files(described, path.parent))
+    elif not _is_product_file(path) and header_of(path):
+        yield _cube(CubeDescription(path), params)
+    else:
+        with ExitStack() as temporary_folders:
+            yield _product_scene(path, temporary_folders)
 
 
 @contextmanager
-def open_correctable(path: Path) -> Iterator[Scene]:
+def open_correctable(path: Path, params: Path | None = None) -> Iterator[Scene]:
     """As `open_scene`, but it refuses a Level 2 product, a night scene and one without bands."""
-    with open_scene(path) as scene:
+    with open_scene(path, params) as scene:
         _require_correctable(scene)
         yield scene
 
@@ -55,7 +65,7 @@ def open_correctable(path: Path) -> Iterator[Scene]:
 @contextmanager
 def open_image(path: Path) -> Iterator[Scene]:
     """As `open_correctable`, or one bare raster, whose layers are bands 1, 2, 3 ... in counts."""
-    is_metadata = path.suffix.lower() in (".toml", *METADATA_SUFFIXES)
+    is_metadata = path.suffix.lower() in (".toml", ".hdr", *METADATA_SUFFIXES)
     if is_metadata or not path.is_file() or is_archive(path):
         with open_correctable(path) as scene:
             yield scene
@@ -70,11 +80,23 @@ def open_image(path: Path) -> Iterator[Scene]:
     yield Scene(name=path.stem, sensor=None, time=None, geometry=Geometry(0), bands=bands)
 
 
-def _described_scene(path: Path) -> Scene:
-    scene = read_scene_file(path, _sun_distance_au)
+def _is_product_file(path: Path) -> bool:
+    """An archive may lie beside the header that was unpacked from it."""
+    return path.suffix.lower() in METADATA_SUFFIXES or bool(ARCHIVE.fullmatch(path.name))
+
+
+def _cube(description: CubeDescription, params: Path | None) -> Scene:
+    return _with_doubts(cube_scene(description, read_parameters(params) if params else None))
+
+
+def _with_doubts(scene: Scene) -> Scene:
+    return replace(scene, warnings=(*scene.warnings, *description_warnings(scene)))
+
+
+def _with_files(scene: Scene, folder: Path) -> Scene:
     addresses = {}
     for band in scene.bands.values():
-        file = path.parent / band.file
+        file = folder / band.file
         if file.is_file():
             addresses[band.file.lower()] = str(file.absolute())
     return with_addresses(scene, addresses)
@@ -111,8 +133,8 @@ def _scene_among(files: Files, path: Path) -> Scene:
         raise RpmiError("it is one band. Name its product's folder, or a TOML file of its gains.")
     raise RpmiError(
         "no Landsat metadata (*_MTL.txt, .xml or .json) here, nor Sentinel-2's (MTD_MSIL1C.xml, "
-        "metadata.xml). For any other raster, name a TOML file with its gains and geometry; "
-        "see rpmi scene --help."
+        "metadata.xml). Name a cube by its .hdr file. For any other raster, name a TOML file "
+        "with its gains and geometry; see rpmi scene --help."
     )
 
 
@@ -121,13 +143,13 @@ def _sun_distance_au(time: datetime) -> float:
 
 
 def _require_correctable(scene: Scene) -> None:
+    if scene.refusal:
+        raise RpmiError(f"{scene.name}: {scene.refusal}")
     if not scene.level.upper().startswith("L1"):
         raise RpmiError(
             f"{scene.name} is a Level 2 product ({scene.level}), already corrected. "
             "Use its Level 1."
         )
-    if scene.refusal:
-        raise RpmiError(f"{scene.name}: {scene.refusal}")
     if scene.geometry.sun_zenith_deg >= 90:
         below = scene.geometry.sun_zenith_deg - 90
         raise RpmiError(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from rpmi.core.band_names import in_ranges
 from rpmi.core.bands import SpectralBand
 from rpmi.core.gas_errors import USUAL_GAS_ERROR
 from rpmi.core.scattering.atmosphere import Gases, Geometry
@@ -41,6 +42,6 @@ def gas_warnings(bands: Mapping[str, SpectralBand], gases: Gases, geometry: Geom
         return []
     extremes = (f"{100 * pick(shares.values()):.0f}" for pick in (min, max))
     return [
-        f"Band {', '.join(shares)}: the gases' absorption is poorly known, so the light from the "
+        f"Band {in_ranges(shares)}: the gases' absorption is poorly known, so the light from the "
         f"ground may be out by {' to '.join(dict.fromkeys(extremes))}%."
     ]

@@ -49,8 +49,10 @@ class _SceneCommands(click.Group):
 def scene_command() -> None:
     """Read, correct and look at scenes.
 
-    SCENE is a Landsat Level 1 folder, tar, tar.gz or metadata file. For any other raster it is a
-    TOML file of gains and geometry, like the one that `rpmi scene practice` writes.
+    SCENE is a Level 1 product of Landsat or Sentinel-2 as downloaded: its folder, zip, tar or
+    metadata file. It may also be an ENVI cube of radiance, named by its header or its data file.
+    For any other raster it is a TOML file of gains and geometry, like the one that
+    `rpmi scene practice` writes.
 
     \b
     Example:

@@ -38,6 +38,9 @@ def check_command(
     with ExitStack() as stack:
         scene = stack.enter_context(open_correctable(path))
         aircraft_scene = stack.enter_context(open_correctable(aircraft)) if aircraft else None
+        warn(scene.warnings)
+        if aircraft_scene:
+            warn([f"{aircraft_scene.name}: {warning}" for warning in aircraft_scene.warnings])
         day = day_at(
             scene.time,
             session_id,

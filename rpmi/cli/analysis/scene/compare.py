@@ -27,7 +27,8 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     Example:
       rpmi scene compare practice.toml --params parameters.json --visibility-km 30
     """
-    with open_correctable(path) as scene:
+    with open_correctable(path, options["params"]) as scene:
+        warn(scene.warnings)
         comparison = compare_methods(scene, inputs_from(options))
     entries = []
     for index, truth in enumerate(comparison.truths):

@@ -105,6 +105,7 @@ def haze_command(
     """
     known_levels = _parse_levels(levels)
     with open_image(path) as scene:
+        warn(scene.warnings)
         haze_map = map_haze(
             scene,
             _parse_segment(clear),

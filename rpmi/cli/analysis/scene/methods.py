@@ -80,7 +80,7 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], fallback: Method | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """Open the scene, have its correction chosen, and show the warnings about it."""
-    with open_correctable(path) as scene:
+    with open_correctable(path, options["params"]) as scene:
         choice = choose_correction(scene, inputs_from(options), method, fallback)
         warn(choice.warnings)
         if choice.is_fallback:
