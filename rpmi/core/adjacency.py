@@ -113,7 +113,7 @@ def adjacency_terms(
     atmosphere: Atmosphere, bands: Sequence[SpectralBand], geometry: Geometry
 ) -> list[AdjacencyTerms]:
     """The terms of each of `bands`, in their order, by doubling and adding."""
-    aerosols, haze, albedo = atmosphere._aerosol_at(np.array([b.wavelength_nm for b in bands]))
+    aerosols, haze, albedo = atmosphere.aerosol_at(np.array([b.wavelength_nm for b in bands]))
     pressure = atmosphere.gases.pressure_hpa / SEA_LEVEL_HPA
     air = np.array([band.rayleigh_depth for band in bands]) * pressure
     # Each band is solved three times: whole, with its air alone, and with its aerosol alone.

@@ -13,11 +13,16 @@ import numpy as np
 
 from rpmi.core import Atmosphere, Coefficients, Gases, Geometry, SpectralBand
 from rpmi.core.arrays import FloatArray
+from rpmi.core.bands import SEA_LEVEL_HPA, BandStack
 from rpmi.core.climatology import WATER_SCALE_HEIGHT_M
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import table_angles_deg
-from rpmi.core.scattering.atmosphere import AEROSOL_SCALE_HEIGHT_M, Mixtures, scatter_mixtures, three_coefficients
-from rpmi.core.bands import SEA_LEVEL_HPA, BandStack
+from rpmi.core.scattering.atmosphere import (
+    AEROSOL_SCALE_HEIGHT_M,
+    Mixtures,
+    scatter_mixtures,
+    three_coefficients,
+)
 from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import PixelAngles
 from rpmi.scenes.angles import LOWEST_SUN_ZENITH_DEG, geometry_of

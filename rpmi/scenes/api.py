@@ -17,7 +17,8 @@ from rpmi.scenes.areas import WHOLE_SCENE, Area, box_of, joined, read_areas
 from rpmi.scenes.correct import CorrectedScene, correct_scene
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.housekeeping import housekeeping
-from rpmi.scenes.methods import Inputs, open_corrected
+from rpmi.scenes.inputs import Inputs
+from rpmi.scenes.methods import open_corrected
 from rpmi.scenes.modelling.air_values import AirValues
 from rpmi.scenes.outputs import Layout
 from rpmi.scenes.products import open_scene

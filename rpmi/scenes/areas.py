@@ -12,17 +12,18 @@ from rasterio import features, warp
 from rasterio.windows import Window
 
 from rpmi.core import Geometry, RpmiError
-from rpmi.scenes.angles import geometry_in
 from rpmi.formats.geojson import read_geojson
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
+from rpmi.scenes.angles import geometry_in
 from rpmi.scenes.cloud_warnings import AllCloudError, dropped, left_out
 from rpmi.scenes.clouds import cloudy_in, open_clouds
 from rpmi.scenes.grids import pixels_onto
-from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, read_toa
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, read_toa
 from rpmi.scenes.surface import UNCORRECTED, BandCorrection, SurfaceReader
 
+BOX = "COLUMN,ROW,WIDTH,HEIGHT"
 POINT_SIDE_PIXELS = 3  # the smallest square that has the point's own pixel in its middle
 _ROWS_AT_ONCE = TILE // 4
 _ROUNDING_PIXELS = 1e-6  # more than floating point loses on the way through map coordinates
@@ -66,6 +67,15 @@ class Statistics:
     reflectance: float
     cloudy: int = 0
     """The pixels under cloud, cirrus or cloud shadow, saturated or not."""
+
+
+def box_of(numbers: Sequence[float]) -> Area:
+    """The area of a column, a row, a width and a height, in pixels."""
+    are_whole = all(float(number).is_integer() and number >= 0 for number in numbers)
+    if len(numbers) != 4 or not are_whole or 0 in numbers[2:]:
+        raise RpmiError(f"The box is {BOX}, in whole pixels.")
+    whole = [int(number) for number in numbers]
+    return Area(f"Box {','.join(map(str, whole))}", Window(*whole))
 
 
 def read_areas(path: Path) -> list[Area]:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from rasterio import Affine
 
-from rpmi.core import Coefficients, surface_reflectance
-from rpmi.records.scene import PixelAngles, Seams
+from rpmi.core import Coefficients
+from rpmi.records.scene import PixelAngles
 from rpmi.scenes.air_across import BandAir
 from rpmi.scenes.following_haze import HazeMap
 from rpmi.scenes.heights import Heights

@@ -124,11 +124,15 @@ class BandJob:
                     window.width,
                     window.height,
                 )
-                for number, layers in enumerate(self._layers(readers, source, window, outside, clouds), 1):
+                for number, layers in enumerate(
+                    self._layers(readers, source, window, outside, clouds), 1
+                ):
                     for layer, values in layers.items():
                         targets[layer].write(values[np.newaxis], [number], window=place)
                 self.done += window.width * window.height / (whole.width * whole.height)
-            written = [self._tallies[name].of(name, self.files[Layer.SURFACE]) for name in self.names]
+            written = [
+                self._tallies[name].of(name, self.files[Layer.SURFACE]) for name in self.names
+            ]
             for layer, target in targets.items():
                 self._describe(layer, target, written)
         return written

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 
 from rpmi.core import RpmiError, surface_reflectance
 from rpmi.records.scene import Scene
+from rpmi.scenes.areas import Area, statistics
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.empirical_line import leave_one_out
-from rpmi.scenes.ground_truth import Truth, ground_truth
-from rpmi.scenes.methods import Inputs, correction_by, missing_input_warnings
+from rpmi.scenes.ground_truth import Truth, ground_truth, target_areas
+from rpmi.scenes.inputs import Inputs
+from rpmi.scenes.methods import correction_by, missing_input_warnings
+from rpmi.scenes.refinements import Refinements, refined
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,11 @@ def compare_methods(scene: Scene, inputs: Inputs) -> Comparison:
     """
     day = inputs.sessions.day_at(scene.time, inputs.session_id)
     truths, warnings = ground_truth(scene, day, force=inputs.force)
+    areas = {area.name: area for area in target_areas(day)}
     reflectances = {}
     for method in _worth_trying(inputs):
         try:
-            results = _reflectances_by(method, scene, inputs, truths)
+            results = _reflectances_by(method, scene, inputs, truths, areas)
         except RpmiError as error:
             warnings.append(f"No {method}: {error}")
             continue
@@ -76,16 +80,20 @@ def _worth_trying(inputs: Inputs) -> list[Method]:
 
 
 def _reflectances_by(
-    method: Method, scene: Scene, inputs: Inputs, truths: Sequence[Truth]
+    method: Method, scene: Scene, inputs: Inputs, truths: Sequence[Truth], areas: Mapping[str, Area]
 ) -> list[float | None]:
     if method is Method.TRANSFER:
         return [leave_one_out(truth, truths) for truth in truths]
     if method is Method.HISTORY:
         inputs = replace(inputs, session_id=None)
     correction = correction_by(method, scene, inputs)
-    return [_corrected(truth, correction) for truth in truths]
+    correction, _ = refined(scene, correction, inputs.angles, Refinements())
+    return [_corrected(scene, areas[truth.target], truth, correction) for truth in truths]
 
 
-def _corrected(truth: Truth, correction: Correction) -> float | None:
+def _corrected(scene: Scene, area: Area, truth: Truth, correction: Correction) -> float | None:
+    """As `rpmi scene correct` would give it."""
+    if truth.band in correction.variations:
+        return statistics(scene, truth.band, area, correction.of_band(truth.band)).reflectance
     coefficients = correction.coefficients.get(truth.band)
     return surface_reflectance(truth.toa, coefficients) if coefficients else None

@@ -77,7 +77,9 @@ class _Band:
 _Read = Callable[[_Band, Window], NDArray[Any]]
 
 
-def lazy_dataset(scene: Scene, correction: Correction, layout: Layout, chunk: int) -> xarray.Dataset:
+def lazy_dataset(
+    scene: Scene, correction: Correction, layout: Layout, chunk: int
+) -> xarray.Dataset:
     """The dataset that `Product.to_xarray` describes, in square chunks of side `chunk`."""
     if chunk < _SMALLEST_CHUNK:
         raise RpmiError(f"A chunk's side must be at least {_SMALLEST_CHUNK} pixels.")
@@ -109,7 +111,9 @@ def lazy_dataset(scene: Scene, correction: Correction, layout: Layout, chunk: in
             )
     if scene.is_cube:
         variables = _stacked(variables, names)
-    facts = scene_facts(scene, correction) | {"emulated": int(correction.emulated or scene.emulated)}
+    facts = scene_facts(scene, correction) | {
+        "emulated": int(correction.emulated or scene.emulated)
+    }
     return _with_map(xarray.Dataset(variables, attrs=facts), grids[0])
 
 
@@ -161,7 +165,11 @@ def _stacked(
 ) -> dict[str, xarray.DataArray]:
     wavelengths = [variables[f"B{name}"].attrs.get("wavelength_nm", np.nan) for name in names]
     stacked = {}
-    for new, suffix in (("reflectance", ""), ("saturated", "_saturated"), ("uncertainty", "_uncertainty")):
+    for new, suffix in (
+        ("reflectance", ""),
+        ("saturated", "_saturated"),
+        ("uncertainty", "_uncertainty"),
+    ):
         if f"B{names[0]}{suffix}" in variables:
             channels = [variables[f"B{name}{suffix}"] for name in names]
             cube = xarray.concat(channels, "band", combine_attrs="drop_conflicts")

@@ -1,65 +1,21 @@
 """Chooses the method that corrects a scene, and gathers what that method needs."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Protocol
 
 from rpmi.core import RpmiError, read_parameters
 from rpmi.records.scene import Scene
-from rpmi.reduction import Day
-from rpmi.scenes.areas import read_areas
-from rpmi.scenes.clouds import with_clouds_kept
-from rpmi.scenes.corrections import (
-    Correction,
-    Method,
-    standard_atmosphere,
-    uncorrected,
-)
+from rpmi.scenes.corrections import Correction, Method, standard_atmosphere, uncorrected
 from rpmi.scenes.dark_object import dark_object
-from rpmi.scenes.empirical_line import through_targets, to_reference_date
-from rpmi.scenes.ground_truth import ground_truth, target_areas
-from rpmi.scenes.history import historical, is_history_of
-from rpmi.scenes.modelling.air_values import AirValues
+from rpmi.scenes.inputs import Inputs
 from rpmi.scenes.parameter_correction import from_parameters
-from rpmi.scenes.products import open_correctable
+from rpmi.scenes.preparing import open_prepared
+from rpmi.scenes.refinements import Refinements, refined
+from rpmi.scenes.skipped_bands import skipped_sentences
 
 _FROM_PARAMETERS = (Method.COUPLED, Method.ROGERS, Method.NO_PATH)
-
-
-class Sessions(Protocol):
-    """The way to a logbook, which most methods never need to open."""
-
-    def day_of(self, session_id: int | None) -> Day:
-        """The session with that id, or else the last."""
-
-    def day_at(self, time: datetime | None, session_id: int | None) -> Day:
-        """The session with that id, or else the one that best fits a scene of that time."""
-
-    def every_day(self) -> Iterable[Day]:
-        """All the logbook's sessions."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Inputs(AirValues):
-    """What the user has to correct a scene with. Each method takes what it needs.
-
-    The values of `AirValues` describe a given atmosphere. The visual range serves `history` too.
-    """
-
-    sessions: Sessions
-    session_id: int | None = None
-    params: Path | None = None
-    """A parameter file."""
-    force: bool = False
-    """Use parameters and ground truth of another sensor, day or place."""
-    reference: Path | None = None
-    reference_params: Path | None = None
-    targets: Path | None = None
-    """For `match`: the other date's scene, its parameter file, and a GeoJSON file of targets."""
-    keep_clouds: bool = False
-    """Go without the cloud masks."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +26,23 @@ class Choice:
     warnings: tuple[str, ...]
     is_fallback: bool
     """Neither the user nor any input named a method."""
+
+
+@contextmanager
+def open_corrected(
+    path: Path,
+    inputs: Inputs,
+    method: str | None = None,
+    fallback: Method | None = None,
+    refinements: Refinements | None = None,
+) -> Iterator[tuple[Scene, Choice]]:
+    """Open a scene, choose its correction as `choose_correction` does, and refine that."""
+    with open_prepared(path, inputs.angles, inputs.keep_clouds, inputs.params) as scene:
+        choice = choose_correction(scene, inputs, method, fallback)
+        correction, doubts = refined(
+            scene, choice.correction, inputs.angles, refinements or Refinements()
+        )
+        yield scene, replace(choice, correction=correction, warnings=(*choice.warnings, *doubts))
 
 
 def choose_correction(
@@ -107,6 +80,7 @@ def choose_correction(
             method, is_fallback = fallback, True
     correction = correction_by(method, scene, inputs)
     warnings = [
+        *scene.warnings,
         *missing_input_warnings(correction.method, inputs),
         *_skipped_bands(scene, correction),
         *correction.warnings,
@@ -127,19 +101,19 @@ def correction_by(method: str | None, scene: Scene, inputs: Inputs) -> Correctio
             return dark_object(scene)
         case Method.VISIBILITY | Method.GIVEN:
             return _by_given_air(scene, inputs, method)
-        case Method.HISTORY:
-            return _by_history(scene, inputs)
-        case Method.TRANSFER:
-            day = inputs.sessions.day_at(scene.time, inputs.session_id)
-            truths, warnings = ground_truth(scene, day, force=inputs.force)
-            return through_targets(truths, day, warnings)
-        case Method.MATCH:
-            return _by_reference_date(scene, inputs)
+        case Method.HISTORY | Method.TRANSFER | Method.MATCH:
+            # It loads the logbook and the reduction, which would double the others' start-up.
+            from rpmi.scenes.ground_methods import correction_from_the_ground
+
+            return correction_from_the_ground(method, scene, inputs)
     if inputs.params is not None:
-        return _by_parameter_file(scene, inputs.params, method, inputs.force)
+        parameters = read_parameters(inputs.params)
+        return from_parameters(scene, parameters, method, inputs.params.name, inputs.force)
     if method is None or method in _FROM_PARAMETERS:
-        raise RpmiError("Give --params FILE, or --aod or --visibility-km for a given atmosphere, "
-            "or a --method that needs none, such as dark-object.")
+        raise RpmiError(
+            "Give --params FILE, or --aod or --visibility-km for a given atmosphere, "
+            "or a --method that needs none, such as dark-object."
+        )
     raise RpmiError(f"{method!r} is no method. Use {', '.join(Method)}.")
 
 
@@ -164,11 +138,7 @@ def _skipped_bands(scene: Scene, correction: Correction) -> list[str]:
     for name in scene.bands:
         if name not in correction.coefficients:
             reasons[name] = correction.why_skipped or f"{correction.method} does not cover it"
-    return [f"Band {name} is skipped: {reason}." for name, reason in reasons.items()]
-
-
-def _by_parameter_file(scene: Scene, path: Path, method: str | None, force: bool) -> Correction:
-    return from_parameters(scene, read_parameters(path), method, path.name, force)
+    return skipped_sentences(scene, reasons)
 
 
 def _by_given_air(scene: Scene, inputs: Inputs, method: str) -> Correction:
@@ -176,27 +146,3 @@ def _by_given_air(scene: Scene, inputs: Inputs, method: str) -> Correction:
         needed = "--aod" if method == Method.GIVEN else "--visibility-km"
         raise RpmiError(f"Method {method} needs {needed}.")
     return standard_atmosphere(scene, inputs)
-
-
-def _by_history(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.session_id is not None:
-        days = [inputs.sessions.day_of(inputs.session_id)]
-    else:
-        days = [day for day in inputs.sessions.every_day() if is_history_of(scene, day)]
-    return historical(scene, days, inputs.visibility_km)
-
-
-def _by_reference_date(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.reference is None:
-        raise RpmiError("Method match needs --reference, the scene of the other date.")
-    if inputs.targets:
-        areas = read_areas(inputs.targets)
-    else:
-        areas = target_areas(inputs.sessions.day_of(inputs.session_id))
-    with open_correctable(inputs.reference) as product:
-        reference = with_clouds_kept(product, inputs.keep_clouds)
-        if inputs.reference_params:
-            correction = _by_parameter_file(reference, inputs.reference_params, None, inputs.force)
-        else:
-            correction = uncorrected(reference)
-        return to_reference_date(scene, reference, correction, areas)

@@ -3,13 +3,26 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from rpmi.core import Atmosphere, Coefficients, ParameterSet, RpmiError, gas_warnings, sensor_bands
+from rpmi.core import (
+    Atmosphere,
+    Coefficients,
+    Geometry,
+    ParameterSet,
+    RpmiError,
+    SiteMetadata,
+    gas_warnings,
+    sensor_bands,
+)
+from rpmi.core.band_names import in_ranges
 from rpmi.core.bands import sensor_names
 from rpmi.core.parameters import PREFERRED_METHODS
+from rpmi.core.pixel_uncertainty import surface_variance_terms
 from rpmi.records.scene import Scene
-from rpmi.scenes.band_matching import counterpart
-from rpmi.scenes.corrections import Correction, Method
-from rpmi.scenes.parameter_checks import mismatches, small_differences
+from rpmi.scenes.air_across import Station
+from rpmi.scenes.band_matching import counterpart, spectral_bands_of
+from rpmi.scenes.corrections import Correction, Method, without_opaque_bands
+from rpmi.scenes.cube import OPAQUE
+from rpmi.scenes.parameter_checks import mismatches, needs_the_atmosphere, small_differences
 
 
 def from_parameters(
@@ -20,7 +33,8 @@ def from_parameters(
     Parameters
     ----------
     scene, parameters
-        They must agree in sensor, day, place and height of view.
+        They must agree in sensor, day, place and height of view. A cube needs only the day and
+        the place to agree, since its channels are modelled from the set's atmosphere.
     method
         One of the set's methods, or `no-path`, which is Rogers's without the path radiance.
         None takes the best that the set holds.
@@ -37,11 +51,14 @@ def from_parameters(
     if warnings and not force:
         raise RpmiError(f"{' '.join(warnings)} To use them all the same, add --force.")
     warnings += small_differences(scene, parameters)
+    if needs_the_atmosphere(scene, parameters):
+        return _for_each_channel(scene, parameters, method, source, warnings)
+    station = _station(parameters, _their_geometry(scene, parameters))
     # A band that has only the four measured quantities is worked out for the scene's own sun.
     parameters = replace(parameters, sun_zenith_deg=scene.geometry.sun_zenith_deg)
     method = method or _best_method(parameters)
     stored_method = Method.ROGERS if method == Method.NO_PATH else method
-    coefficients = {}
+    coefficients, covariances, beams = {}, {}, {}
     why_not = f"They have bands {', '.join(parameters.bands)}."
     for name, their_name in _band_names(scene, parameters).items():
         try:
@@ -54,11 +71,85 @@ def from_parameters(
         coefficients[name] = Coefficients(
             path, stored.transmittance * ratio, stored.spherical_albedo
         )
+        if covariance := surface_variance_terms(parameters, their_name, method):
+            covariances[name] = covariance
+        if beam := parameters.bands[their_name].beam_transmittance:
+            beams[name] = beam
     if not coefficients:
         raise RpmiError(f"The parameters cover none of the scene's bands. {why_not}")
     warnings += _gas_warnings(scene, parameters, coefficients)
     skipped = "the parameters have no such band, by its name or at its wavelength"
-    return Correction(method, coefficients, source, warnings, parameters.emulated, skipped)
+    return Correction(
+        method,
+        coefficients,
+        source,
+        warnings,
+        parameters.emulated,
+        skipped,
+        # Only the coupled method's coefficients are the model's, and can be moved as it moves.
+        station=station if method == Method.COUPLED else None,
+        covariances=covariances,
+        beam_transmittances=beams,
+    )
+
+
+def _station(parameters: ParameterSet, geometry: Geometry) -> Station | None:
+    """None for a file that was typed, and has no atmosphere."""
+    try:
+        air = Atmosphere.from_parameters(parameters)
+    except RpmiError:
+        return None
+    site, place = parameters.site or SiteMetadata(), None
+    if site.latitude is not None and site.longitude is not None:
+        place = (site.latitude, site.longitude)
+    return Station(air, geometry, site.elevation_m, place)
+
+
+def _their_geometry(scene: Scene, parameters: ParameterSet) -> Geometry:
+    """That for which the coefficients hold. What the file does not say is taken from the scene."""
+    sun_zenith_deg, overpass = parameters.sun_zenith_deg, parameters.overpass
+    if sun_zenith_deg is None or not 0 <= sun_zenith_deg < 90:
+        sun_zenith_deg = scene.geometry.sun_zenith_deg
+    if overpass is None:
+        return Geometry(sun_zenith_deg, altitude_m=scene.geometry.altitude_m)
+    altitude_m = overpass.altitude_m if overpass.platform == "aircraft" else None
+    return Geometry(
+        sun_zenith_deg, overpass.view_zenith_deg, overpass.relative_azimuth_deg, altitude_m
+    )
+
+
+def _for_each_channel(
+    scene: Scene, parameters: ParameterSet, method: str | None, source: str, warnings: list[str]
+) -> Correction:
+    """A cube's correction, modelled from the atmosphere that was found in other bands."""
+    other_bands = f"The parameters' bands ({in_ranges(parameters.bands)}) are not the cube's."
+    if method not in (None, Method.COUPLED):
+        raise RpmiError(f"{other_bands} Only the method coupled can carry them to its channels.")
+    try:
+        air = Atmosphere.from_parameters(parameters)
+    except RpmiError as error:
+        raise RpmiError(f"{other_bands} {error}") from error
+    bands = spectral_bands_of(scene)
+    modelled = air.coefficients(list(bands.values()), scene.geometry)
+    coefficients = without_opaque_bands(dict(zip(bands, modelled, strict=True)))
+    if not coefficients:
+        raise RpmiError("The parameters' air is opaque in every one of the cube's channels.")
+    warnings = [
+        *warnings,
+        f"{other_bands} Each channel is modelled from their atmosphere: aerosol of depth "
+        f"{air.aerosol_depth_550:.3f} at 550 nm, and {air.gases.water_cm:.2f} cm of water.",
+        *_gas_warnings(scene, parameters, coefficients),
+    ]
+    source = f"{source}, whose atmosphere is modelled for each channel"
+    return Correction(
+        Method.COUPLED,
+        coefficients,
+        source,
+        warnings,
+        parameters.emulated,
+        why_skipped=OPAQUE,
+        station=_station(parameters, scene.geometry),
+    )
 
 
 def _gas_warnings(scene: Scene, parameters: ParameterSet, names: Iterable[str]) -> list[str]:

@@ -13,10 +13,10 @@ from rpmi.scenes.products import open_correctable
 
 @contextmanager
 def open_prepared(
-    path: Path, angles: Angles = Angles.PIXEL, keep_clouds: bool = False
+    path: Path, angles: Angles = Angles.PIXEL, keep_clouds: bool = False, params: Path | None = None
 ) -> Iterator[Scene]:
     """As `open_correctable`, and then `prepared`."""
-    with open_correctable(path) as product:
+    with open_correctable(path, params) as product:
         yield prepared(product, angles, keep_clouds)
 
 

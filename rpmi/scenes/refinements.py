@@ -1,6 +1,6 @@
 """Makes a scene's correction follow each pixel: its angles, height, haze and neighbours."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -36,26 +36,23 @@ _NEEDS_AIR = (
 
 @dataclass(frozen=True, kw_only=True)
 class Refinements:
-    """What the correction is to follow from pixel to pixel.
+    """What the correction is to follow from pixel to pixel, besides the angles.
 
     Attributes
     ----------
-    angles
-        Whose sun and view each pixel is corrected with.
     dem, haze
         Rasters of the ground's height in metres, and of the aerosol optical depth at 550 nm.
     adjacency
         Whether to remove the light of the neighbouring ground.
     """
 
-    angles: Angles = Angles.PIXEL
     dem: Path | None = None
     haze: Path | None = None
     adjacency: bool = False
 
 
 def refined(
-    scene: Scene, correction: Correction, wanted: Refinements
+    scene: Scene, correction: Correction, angles: Angles, wanted: Refinements
 ) -> tuple[Correction, list[str]]:
     """The correction with its variation across the scene, and the warnings that this adds."""
     for option, file in (("--dem", wanted.dem), ("--haze", wanted.haze)):
@@ -63,7 +60,7 @@ def refined(
             raise RpmiError(_NEEDS_AIR.format(option))
     warnings: list[str] = []
     if station := correction.station:
-        if wanted.angles is Angles.CENTRE:
+        if angles is Angles.CENTRE:
             station = replace(station, geometry=_view_of(scene, station))
         heights = haze = None
         if wanted.dem:
@@ -80,13 +77,15 @@ def refined(
     return replace(correction, warnings=(*correction.warnings, *warnings)), warnings
 
 
-def neighbour_terms(scene: Scene, correction: Correction) -> dict[str, AdjacencyTerms]:
-    """How the air mixes neighbours, in each corrected band whose wavelength is known.
+def neighbour_terms(
+    scene: Scene, correction: Correction, names: Iterable[str]
+) -> dict[str, AdjacencyTerms]:
+    """How the air mixes neighbours, in each of the bands `names` whose wavelength is known.
 
     Without a model of the air, that of the standard atmosphere which fits the coefficients stands
     in. Methods that are tied to the ground, or that correct nothing, have none.
     """
-    bands = _spectral_bands(scene, correction)
+    bands = _spectral_bands(scene, names)
     if not bands or correction.method in (Method.NONE, Method.TRANSFER, Method.MATCH):
         return {}
     if station := correction.station:
@@ -106,7 +105,7 @@ def neighbour_terms(scene: Scene, correction: Correction) -> dict[str, Adjacency
 def _wanted_adjacency(
     scene: Scene, correction: Correction, warnings: list[str]
 ) -> dict[str, AdjacencyTerms]:
-    terms = neighbour_terms(scene, correction)
+    terms = neighbour_terms(scene, correction, correction.coefficients)
     if not terms:
         raise RpmiError(
             "--adjacency needs the bands' wavelengths, and a method that corrects for the air. "
@@ -119,8 +118,8 @@ def _wanted_adjacency(
     return terms
 
 
-def _spectral_bands(scene: Scene, correction: Correction) -> dict[str, SpectralBand]:
-    return {name: band for name in correction.coefficients if (band := scene.bands[name].spectral)}
+def _spectral_bands(scene: Scene, names: Iterable[str]) -> dict[str, SpectralBand]:
+    return {name: band for name in names if (band := scene.bands[name].spectral)}
 
 
 def _view_of(scene: Scene, station: Station) -> Geometry:
@@ -138,7 +137,7 @@ def _variations(
     heights: Heights | None,
     haze: HazeMap | None,
 ) -> dict[str, Variation]:
-    bands, view = _spectral_bands(scene, correction), _view_of(scene, station)
+    bands, view = _spectral_bands(scene, correction.coefficients), _view_of(scene, station)
     unknown = [name for name in correction.coefficients if name not in bands]
     if unknown and (heights or haze):
         followed = "haze" if haze else "height"
@@ -163,7 +162,7 @@ def _variations(
     return variations
 
 
-def _by_angles(scene: Scene, names: Mapping[str, object]) -> dict[PixelAngles | None, list[str]]:
+def _by_angles(scene: Scene, names: Iterable[str]) -> dict[PixelAngles | None, list[str]]:
     groups: dict[PixelAngles | None, list[str]] = {}
     for name in names:
         groups.setdefault(scene.bands[name].pixel_angles, []).append(name)

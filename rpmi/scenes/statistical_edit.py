@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from rpmi.core.correction import white_radiance
 from rpmi.records.scene import Scene
-from rpmi.scenes.areas import Area, CloudTally, Statistics
+from rpmi.scenes.areas import Area, CloudTally, Statistics, geometry_over
 from rpmi.scenes.cloud_warnings import AllCloudError
 from rpmi.scenes.corrections import Correction
+from rpmi.scenes.neighbour_warnings import neighbour_warnings
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class EditedBand:
 def statistical_edit(
     scene: Scene, correction: Correction, areas: Sequence[Area]
 ) -> tuple[list[EditedBand], list[str]]:
-    """The statistics of `areas` in each band that `correction` covers, and warnings of clouds.
+    """The statistics of `areas` in each band that `correction` covers, and warnings about them.
 
     An area that is all cloud is left out by name. If that leaves none, the edit is refused.
     """
@@ -39,14 +40,14 @@ def statistical_edit(
         warnings += tally.warnings()
     if warnings and not edited:
         raise AllCloudError(areas[0].name if len(areas) == 1 else "Every area")
-    return edited, warnings
+    return edited, warnings + neighbour_warnings(scene, correction, areas)
 
 
 def _edit(scene: Scene, correction: Correction, area: Area, tally: CloudTally) -> list[EditedBand]:
     by_band = {
         name: found
-        for name, coefficients in correction.coefficients.items()
-        if (found := tally.statistics(name, area, coefficients))
+        for name in correction.coefficients
+        if (found := tally.statistics(name, area, correction.of_band(name)))
     }
     next_band = dict(pairwise(correction.coefficients))
     edited = []
@@ -56,9 +57,17 @@ def _edit(scene: Scene, correction: Correction, area: Area, tally: CloudTally) -
             for other_name, other in by_band.items()
             if other_name != name and other.reflectance
         }
-        radiance = None
-        if h0 := scene.bands[name].h0:
-            radiance = white_radiance(h0, scene.geometry.sun_zenith_deg) * own.toa_reflectance
+        radiance = _radiance(scene, name, area, own)
         ratio_to_next = ratios.get(next_band[name]) if name in next_band else None
         edited.append(EditedBand(area.name, name, own, radiance, ratios, ratio_to_next))
     return edited
+
+
+def _radiance(scene: Scene, name: str, area: Area, found: Statistics) -> float | None:
+    """The counts are a radiance, unless the product has divided them by each pixel's own sun."""
+    band = scene.bands[name]
+    if not band.h0:
+        return None
+    geometry = geometry_over(scene, name, area) if band.has_own_sun else scene.geometry
+    toa = band.gain * found.mean_count + band.offset
+    return white_radiance(band.h0, geometry.sun_zenith_deg) * toa

@@ -9,9 +9,8 @@ from rpmi.cli.analysis.scene.methods import input_options, inputs_from, scene_ar
 from rpmi.cli.analysis.tables import rounded
 from rpmi.cli.options import style_options
 from rpmi.cli.output import print_listing, warn
-from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.comparison import compare_methods
-from rpmi.scenes.products import open_correctable
+from rpmi.scenes.preparing import open_prepared
 
 
 @click.command("compare")
@@ -28,9 +27,10 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     Example:
       rpmi scene compare practice.toml --params parameters.json --visibility-km 30
     """
-    with open_correctable(path) as product:
-        scene = with_clouds_kept(product, options["keep_clouds"])
-        comparison = compare_methods(scene, inputs_from(options))
+    inputs = inputs_from(options)
+    with open_prepared(path, inputs.angles, inputs.keep_clouds, inputs.params) as scene:
+        warn(scene.warnings)
+        comparison = compare_methods(scene, inputs)
     entries = []
     for index, truth in enumerate(comparison.truths):
         entry: dict[str, Any] = {"target": truth.target, "band": truth.band, "ground": truth.ground}

@@ -2,28 +2,25 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import click
-from rasterio.windows import Window
 
-from rpmi.cli.access import day_at, day_of, reading
+from rpmi.cli.analysis.scene.sessions import LogbookSessions
 from rpmi.cli.options import Decorated, atmosphere_options, db_option, session_option
 from rpmi.cli.output import say, warn
 from rpmi.cli.paths import FILE
-from rpmi.core import RpmiError
 from rpmi.formats.cells.numbers import parse_numbers
 from rpmi.records.scene import Scene
-from rpmi.reduction import Day, load_day
-from rpmi.scenes.areas import WHOLE_SCENE, Area
-from rpmi.scenes.clouds import with_clouds_kept
+from rpmi.scenes.angles import Angles
+from rpmi.scenes.areas import BOX as BOX
+from rpmi.scenes.areas import WHOLE_SCENE, Area, box_of
 from rpmi.scenes.corrections import Correction, Method
-from rpmi.scenes.methods import Inputs, choose_correction
-from rpmi.scenes.products import open_correctable
-
-BOX = "COLUMN,ROW,WIDTH,HEIGHT"
+from rpmi.scenes.inputs import Inputs
+from rpmi.scenes.methods import open_corrected
+from rpmi.scenes.refinements import Refinements
 
 scene_argument = click.argument("path", type=FILE, metavar="SCENE")
 method_option = click.option(
@@ -31,6 +28,20 @@ method_option = click.option(
 )
 keep_clouds_option = click.option(
     "--keep-clouds", is_flag=True, help="Go without the cloud mask, which may hide bright ground."
+)
+angles_option = click.option(
+    "--angles",
+    type=click.Choice([angles.value for angles in Angles], case_sensitive=False),
+    default=Angles.PIXEL.value,
+    callback=lambda _context, _option, value: Angles(value),
+    help="Each pixel's own sun and view, or those of the scene's centre.  [default: pixel]",
+)
+box_option = click.option("--box", metavar=BOX, help="In pixels from the top left, counted from 0.")
+dem_option = click.option(
+    "--dem", type=FILE, metavar="FILE", help="Follow the ground's height: any raster, in metres."
+)
+adjacency_option = click.option(
+    "--adjacency", is_flag=True, help="Remove the light of the neighbouring ground."
 )
 
 
@@ -40,6 +51,7 @@ def input_options(command: Decorated) -> Decorated:
         db_option,
         session_option,
         keep_clouds_option,
+        angles_option,
         click.option(
             "--targets", type=FILE, metavar="GEOJSON", help="For match.  [default: the session's]"
         ),
@@ -60,24 +72,9 @@ def input_options(command: Decorated) -> Decorated:
     return command
 
 
-class _LogbookSessions:
-    """The sessions of the logbook that the command line names."""
-
-    def day_of(self, session_id: int | None) -> Day:
-        return day_of(session_id)
-
-    def day_at(self, time: datetime | None, session_id: int | None) -> Day:
-        return day_at(time, session_id)
-
-    def every_day(self) -> Iterator[Day]:
-        with reading() as logbook:
-            for session in logbook.sessions():
-                yield load_day(logbook, session.id)
-
-
 def inputs_from(options: dict[str, Any]) -> Inputs:
     """What the values of `input_options` give the correction methods."""
-    return Inputs(sessions=_LogbookSessions(), **options)
+    return Inputs(sessions=LogbookSessions(), **options)
 
 
 @contextmanager
@@ -85,9 +82,11 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], fallback: Method | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """Open the scene, have its correction chosen, and show the warnings about it."""
-    with open_correctable(path) as product:
-        scene = with_clouds_kept(product, options["keep_clouds"])
-        choice = choose_correction(scene, inputs_from(options), method, fallback)
+    options = dict(options)
+    wanted = {field.name: options.pop(field.name, field.default) for field in fields(Refinements)}
+    refinements = Refinements(**wanted)
+    opening = open_corrected(path, inputs_from(options), method, fallback, refinements)
+    with opening as (scene, choice):
         warn(choice.warnings)
         if choice.is_fallback:
             say("Uncorrected: these are reflectances at the top of the atmosphere. See --params.")
@@ -96,11 +95,4 @@ def corrected(
 
 def box_area(box: str | None) -> Area:
     """The area that a text of the form `BOX` names, or the whole scene for None."""
-    if box is None:
-        return WHOLE_SCENE
-    numbers = parse_numbers(box, "The box", BOX)
-    _, _, width, height = numbers
-    are_whole = all(number.is_integer() and number >= 0 for number in numbers)
-    if not are_whole or width == 0 or height == 0:
-        raise RpmiError(f"The box is {BOX}, in whole pixels.")
-    return Area(f"Box {box}", Window(*map(int, numbers)))
+    return WHOLE_SCENE if box is None else box_of(parse_numbers(box, "The box", BOX))

@@ -9,9 +9,11 @@ from typing import Any
 import click
 
 from rpmi.cli.analysis.scene.methods import (
-    BOX,
+    adjacency_option,
     box_area,
+    box_option,
     corrected,
+    dem_option,
     input_options,
     method_option,
     scene_argument,
@@ -47,8 +49,7 @@ _range_option = click.option(
 
 
 def _view_options(command: Decorated) -> Decorated:
-    box = click.option("--box", metavar=BOX, help="In pixels from the top left, counted from 0.")
-    return scene_argument(box(method_option(input_options(command))))
+    return scene_argument(box_option(method_option(dem_option(input_options(command)))))
 
 
 def _parse_range(text: str | None) -> tuple[float, float] | None:
@@ -105,6 +106,7 @@ def _stats_entry(edited: EditedBand) -> dict[str, Any]:
     help=f"Around a place.  [default: {POINT_SIDE_PIXELS} pixels]",
 )
 @click.option("--polygon", type=FILE, metavar="GEOJSON", help="One or more areas.")
+@adjacency_option
 @style_options
 def stats_command(
     path: Path,
