@@ -1,6 +1,6 @@
 """A scene's housekeeping data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import Enum, auto
@@ -200,3 +200,8 @@ class Scene:
     refusal: str | None = None
     bands_without_files: tuple[str, ...] = ()
     """Those of `absent` that have gains, and whose file is missing."""
+
+    def grid_among(self, names: Iterable[str]) -> str:
+        """Of some of its bands, the one whose grid stands for the scene's, or else the first."""
+        choice = list(names)
+        return self.grid_band if self.grid_band and self.grid_band in choice else choice[0]

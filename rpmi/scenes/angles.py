@@ -170,8 +170,9 @@ def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | Non
     stated_deg = scene.geometry.sun_zenith_deg
     if not _holds(zenith_deg, stated_deg):
         warnings.append(
-            f"At the scene's time and place the sun stood {zenith_deg.mean():.1f}° from the zenith, "
-            f"not {stated_deg:.1f}°. All pixels get the latter. Check the time, and its zone."
+            f"At the scene's time and place the sun stood {zenith_deg.mean():.1f}° from the "
+            f"zenith, not {stated_deg:.1f}°. All pixels get the latter. Check the time, and its "
+            "zone."
         )
         return None
     if "latitude" not in scene.housekeeping:

@@ -115,7 +115,7 @@ def outside_of(outline: _Shape, patch: Patch) -> NDArray[np.bool_]:
 
 def joined(areas: Sequence[Area], name: str) -> Area:
     """One area of all the polygons among `areas`. It refuses points, which enclose nothing."""
-    polygons = []
+    polygons: list[Any] = []
     for area in areas:
         if area.geometry is None or area.geometry["type"] == "Point":
             raise RpmiError(f"{name}: {area.name} is a point. Give polygons, or a box.")
@@ -277,8 +277,7 @@ class CloudTally:
             if lost := [name for name, found in bands.items() if found is None]:
                 warnings.append(dropped(area, lost if len(lost) < len(bands) else ()))
             if partly := {name: found for name, found in bands.items() if found and found.cloudy}:
-                grid_band = self._scene.grid_band
-                name = grid_band if grid_band in partly else next(iter(partly))
+                name = self._scene.grid_among(partly)
                 found, part = partly[name], f"{area}, in band {name}"
                 others = found.pixels + found.saturated
                 warnings.append(left_out(self._scene, part, found.cloudy, others))

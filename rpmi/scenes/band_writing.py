@@ -158,7 +158,7 @@ class BandJob:
         return created(draft, source, whole, self.layout.cog, count=len(self.names), **options)
 
     def _blocks(self, source: Dataset, whole: Window) -> Iterator[Window]:
-        """Whole tiles of the output, in rows so high that no tile of the source is decoded twice."""
+        """Whole tiles of the output, in rows so high that the source is decoded only once."""
         source_rows, source_columns = source.block_shapes[0]
         tile = _CUBE_TILE if self.scene.is_cube else TILE
         rows = 2 * tile if source_rows > tile and source_columns < source.width else tile

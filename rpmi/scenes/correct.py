@@ -102,7 +102,7 @@ def _jobs(
     scene: Scene, correction: Correction, layout: Layout, stopping: threading.Event
 ) -> Iterator[BandJob]:
     names = list(correction.coefficients)
-    on_the_grid = scene.grid_band if scene.grid_band in names else names[0]
+    on_the_grid = scene.grid_among(names)
     for group in [names] if scene.is_cube else [[name] for name in names]:
         layers = [Layer.SURFACE, Layer.SATURATION]
         if layout.uncertainty and any(name in correction.covariances for name in group):

@@ -1,4 +1,4 @@
-"""Writes tiled and compressed GeoTIFFs, plain or cloud-optimised, and checks that they are whole."""
+"""Writes compressed GeoTIFFs, plain or cloud-optimised, and checks that they are whole."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

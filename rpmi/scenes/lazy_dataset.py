@@ -26,6 +26,8 @@ from rpmi.scenes.rasters import Dataset, band_file
 from rpmi.scenes.surface import SurfaceReader
 
 _SMALLEST_CHUNK = 16
+# A cube's variables, and the ends of the names of the channels' variables that they stack.
+_CUBE_VARIABLES = {"reflectance": "", "saturated": "_saturated", "uncertainty": "_uncertainty"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,7 @@ def lazy_dataset(
     if layout.uncertainty:
         require_uncertainty(correction)
     names = list(correction.coefficients)
-    on_the_grid = scene.grid_band if scene.grid_band in names else names[0]
+    on_the_grid = scene.grid_among(names)
     bands = {name: _band(scene, correction, name, layout) for name in names}
     grids = [bands[on_the_grid].whole]
     variables = {}
@@ -135,7 +137,7 @@ def _chunk(band: _Band, read: _Read, corner: tuple[int, int], block_info: Any = 
     return read(band, Window(corner[1] + left, corner[0] + top, right - left, bottom - top))
 
 
-def _coordinates(patch: Patch, grids: list[Patch]) -> dict[str, NDArray[np.float64]]:
+def _coordinates(patch: Patch, grids: list[Patch]) -> dict[str, NDArray[Any]]:
     """The pixels' centres, under names that only bands of the same grid share.
 
     A grid that is turned on the map has no such axes, and its pixels are numbered instead.

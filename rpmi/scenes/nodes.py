@@ -113,7 +113,7 @@ def _trend(values: FloatArray, known: NDArray[np.bool_]) -> FloatArray:
     middle_row, middle_column = rows.mean(), columns.mean()
     terms = np.column_stack([np.ones(len(rows)), rows - middle_row, columns - middle_column])
     level, per_row, per_column = np.linalg.lstsq(terms, values[rows, columns])[0]
-    all_rows, all_columns = np.indices(values.shape, sparse=True)
+    all_rows, all_columns = np.indices(values.shape)
     return np.asarray(
         level + per_row * (all_rows - middle_row) + per_column * (all_columns - middle_column)
     )

@@ -60,7 +60,7 @@ def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
 
 def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:
     """Open the band whose grid stands for the scene's."""
-    name = scene.grid_band if scene.grid_band in scene.bands else next(iter(scene.bands))
+    name = scene.grid_among(scene.bands)
     return band_file(name, scene.bands[name])
 
 

@@ -175,7 +175,7 @@ def _is_same(first: Geometry, second: Geometry) -> bool:
         for view in (first, second)
     ]
     is_as_high = first.altitude_m == second.altitude_m
-    return is_as_high and bool(np.allclose(*angles, rtol=0, atol=_SAME_ANGLE_DEG))
+    return is_as_high and bool(np.allclose(angles[0], angles[1], rtol=0, atol=_SAME_ANGLE_DEG))
 
 
 def _heights(

@@ -112,7 +112,7 @@ def check_sensor(
 
 def _geometry_at_the_site(scene: Scene, day: Day) -> Geometry:
     """The sun and the view over the first target that the scene shows."""
-    name = scene.grid_band if scene.grid_band in scene.bands else next(iter(scene.bands))
+    name = scene.grid_among(scene.bands)
     for area in target_areas(day):
         with suppress(RpmiError):
             return geometry_over(scene, name, area)

@@ -1,4 +1,4 @@
-"""Reads a band's open file as surface reflectance. Files, statistics and arrays all come by here."""
+"""Reads a band's open file as surface reflectance, for files, statistics and arrays alike."""
 
 import math
 from dataclasses import dataclass

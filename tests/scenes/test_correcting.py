@@ -23,7 +23,18 @@ def test_pixels_by_hand_with_fill_saturation_and_negatives(rpmi, tm):
         source.write(counts, 1)
         grid = source.crs, source.transform
     next(tm.glob("*B2.TIF")).unlink()
-    result = rpmi("scene", "correct", tm, "--params", write_parameters(), "-o", "out", "--json")
+    result = rpmi(
+        "scene",
+        "correct",
+        tm,
+        "--params",
+        write_parameters(),
+        "--angles",
+        "centre",
+        "-o",
+        "out",
+        "--json",
+    )
     assert "Band 2 is skipped: its file" in result.stderr
     assert "Band 5 is skipped: the parameters have no such band" in result.stderr
     toa = pi * (-1.52 + 170.52 / 254 * (counts - 1.0)) * 1.0128**2 / (1944 * cos(radians(40.24411)))
@@ -47,7 +58,7 @@ def test_top_of_atmosphere_against_rio_toa(rpmi, landsat):
     from rio_toa import radiance, reflectance, toa_utils
 
     scene = landsat / "oli8_2013"
-    rpmi("scene", "correct", scene, "--method", "none", "-o", "out")
+    rpmi("scene", "correct", scene, "--method", "none", "--angles", "centre", "-o", "out")
     metadata = toa_utils._load_mtl(str(next(scene.glob("*MTL.txt"))))["L1_METADATA_FILE"]
     gains, elevation = (
         metadata["RADIOMETRIC_RESCALING"],
