@@ -38,7 +38,7 @@ def opened(file: str, label: str) -> Iterator[Dataset]:
             yield dataset
     except RasterioError as error:
         # Unlike Path.exists, this never raises, whatever the name.
-        if not file.startswith(IN_ARCHIVE) and not os.path.exists(file):  # noqa: PTH110
+        if not file.startswith("/vsi") and not os.path.exists(file):  # noqa: PTH110
             raise RpmiError(f"{label}: no such file.") from error
         raise _damaged(label, error) from error
 
@@ -58,7 +58,9 @@ def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
 
 def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:
     """Open the band whose grid stands for the scene's."""
-    name = scene.grid_band if scene.grid_band in scene.bands else next(iter(scene.bands))
+    name = scene.grid_band or ""
+    if name not in scene.bands:
+        name = next(iter(scene.bands))
     return band_file(name, scene.bands[name])
 
 

@@ -107,3 +107,10 @@ def test_a_fourth_band_of_bytes_is_no_alpha_layer_though_gdal_says_so(rpmi):
         assert file.colorinterp[3] is ColorInterp.alpha
         assert len(image.bands) == 4
     assert rpmi.json("scene", "stats", described("b.tif"))[0]["pixels"] == 3
+
+
+def test_a_box_in_a_real_sentinel_2_tile(rpmi, data):
+    tile = next(data.glob("sentinel2/*T55JEJ*.zip"))
+    coastal, blue, *_ = rpmi.json("scene", "stats", tile, "--box", "120,120,12,12")
+    found = (coastal["reflectance"], blue["reflectance"])
+    assert found == pytest.approx((0.1664, 0.14078), abs=5e-5)

@@ -28,8 +28,9 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     Example:
       rpmi scene compare practice.toml --params parameters.json --visibility-km 30
     """
-    with open_correctable(path) as product:
+    with open_correctable(path, options["params"]) as product:
         scene = with_clouds_kept(product, options["keep_clouds"])
+        warn(scene.warnings)
         comparison = compare_methods(scene, inputs_from(options))
     entries = []
     for index, truth in enumerate(comparison.truths):

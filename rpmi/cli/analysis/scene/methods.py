@@ -85,7 +85,7 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], fallback: Method | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """Open the scene, have its correction chosen, and show the warnings about it."""
-    with open_correctable(path) as product:
+    with open_correctable(path, options["params"]) as product:
         scene = with_clouds_kept(product, options["keep_clouds"])
         choice = choose_correction(scene, inputs_from(options), method, fallback)
         warn(choice.warnings)
