@@ -56,7 +56,8 @@ def test_a_box_in_a_panchromatic_band_that_is_short_and_shifted(rpmi):
 def test_overviews_set_no_dark_object_and_fringe_no_view():
     counts = np.full((1, 2100, 300), 200, "uint16")
     counts[:, :, :101] = 0
-    counts[:, 700:710, 200:220] = 60  # 200 of 417,900 pixels, where 0.02% is 84
+    counts[:, :, 101:103] = 20  # smeared by whoever made the file
+    counts[:, 700:710, 200:220] = 60  # 200 of some 410,000 pixels, where 0.02% is 82
     counts[:, 1900, 200:220] = 5  # dead
     write_raster("b.tif", counts)
     with rasterio.open("b.tif", "r+") as file:
@@ -64,7 +65,7 @@ def test_overviews_set_no_dark_object_and_fringe_no_view():
     with open_image(described("b.tif")) as scene:
         assert dark_object(scene).coefficients["1"].path_reflectance == pytest.approx(0.05)
         view = band_view(scene, uncorrected(scene), "1", WHOLE_SCENE, columns=250)
-    assert set(np.round(1000 * view.toa[np.isfinite(view.toa)])) <= {5, 60, 200}
+    assert set(np.round(1000 * view.toa[np.isfinite(view.toa)])) <= {5, 20, 60, 200}
 
 
 @pytest.mark.parametrize(
