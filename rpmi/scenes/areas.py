@@ -76,6 +76,11 @@ def locate(scene: Scene, area: Area, dataset: Dataset) -> tuple[Window, _Shape |
     It returns the window that holds the area, cut to the scene, and for a polygon its outline in
     the band's map coordinates. An area that lies wholly outside is refused.
     """
+    if area.box and scene.grid_band and scene.grid_band not in scene.bands:
+        raise RpmiError(
+            f"A box counts the pixels of band {scene.grid_band}, which {scene.name} lacks. "
+            "Add its file, or give a place or a polygon."
+        )
     outline = None
     if area.geometry is None:
         left, top, right, bottom = _box_edges(scene, area.box, dataset)
