@@ -31,8 +31,10 @@ _ONLY_SNOW_ABOVE, _SNOW_KEEPS = 0.55, 0.6  # Snow and cloud keep this share of t
 # Clean air reflects about 0.38 times its optical depth, and half of that over the highest ground.
 _LEAST_PATH_PER_DEPTH = 0.19
 _CLEAR_BELOW_DEPTH, _OPAQUE_ABOVE_DEPTH = 0.25, 3.0  # of the gases, down and up
-_BLUE_NM, _RED_NM, _INFRARED_NM, _SNOW_NM = 520, 700, 780, 900
+_BLUE_NM, _GREEN_NM, _RED_NM, _INFRARED_NM, _SNOW_NM = 520, 600, 700, 780, 900
 _LIFTED_BLACK, _LIFTED_BLUE = (0.09, 0.125), 0.16  # water and the bluest air, with 0.1 added
+# The darkest blue of land with 0.1 added. Sand is as bright by itself, but redder.
+_LIFTED_LAND, _SAND_REDDER_BY = (0.18, 0.26), 1.15
 _DIM_SCENE, _BRIGHT_SCENE = 0.06, 0.5
 _SAME_WITHIN = 0.02  # as a share
 
@@ -256,6 +258,9 @@ def _look_lifted(scene: Scene, samples: list[_Sample]) -> bool:
         return True
     if any(each.gas_depth > _OPAQUE_ABOVE_DEPTH for each in samples):
         return True
+    reds = [each.dark for each in samples if _GREEN_NM < each.wavelength_nm < _RED_NM]
+    if blues and reds and _LIFTED_LAND[0] < min(blues) < _LIFTED_LAND[1]:
+        return min(reds) < _SAND_REDDER_BY * min(blues)
     has_water = any(each.wavelength_nm > _INFRARED_NM and each.dark < highest for each in samples)
     return has_water and (min(blues) > _LIFTED_BLUE if blues else scene.time is None)
 

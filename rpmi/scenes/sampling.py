@@ -1,6 +1,5 @@
 """A cheap sample of a raster's pixels, at full resolution, since overviews smear fill."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,14 +9,15 @@ from rpmi.core.arrays import FloatArray
 from rpmi.scenes.rasters import Dataset
 
 # Our judgement of what is cheap: so many values in a window, over all its layers.
-_VALUES_IN_A_WINDOW, _WIDEST_WINDOW = 100_000, 128
+_VALUES_IN_A_WINDOW, _WIDEST_WINDOW = 170_000, 128
 _PLACES = (0.0, 0.5, 1.0)  # as shares of each side. Fill lies along the edges.
 
 
 def sample_counts(dataset: Dataset, layers: Sequence[int]) -> FloatArray:
     """Counts by layer and pixel, from windows across the raster. Those that it masks are NaN."""
-    side = min(_WIDEST_WINDOW, math.isqrt(_VALUES_IN_A_WINDOW // len(layers)))
-    rows, columns = _spans(dataset.height, side), _spans(dataset.width, side)
+    # A cube is stored by lines, so its windows are kept wide and made low.
+    height = min(_WIDEST_WINDOW, max(1, _VALUES_IN_A_WINDOW // (len(layers) * _WIDEST_WINDOW)))
+    rows, columns = _spans(dataset.height, height), _spans(dataset.width, _WIDEST_WINDOW)
     windows = [Window.from_slices(down, across) for down in rows for across in columns]
     if dataset.driver.startswith("JP2") and len(windows) == len(_PLACES) ** 2:
         windows = windows[::2]  # Each costs the decoding of a whole tile.
