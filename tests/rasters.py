@@ -41,3 +41,8 @@ def write_parameters(bands="1234", name="p.json", **more):
         json.dumps({"bands": {n: {"methods": {"coupled": METHOD}} for n in bands}, **more})
     )
     return name
+
+
+def described_cube(header):
+    Path("flight.toml").write_text(f"cube = '{header}'\nsun_zenith_deg = 40\naltitude_m = 3000")
+    return "flight.toml"

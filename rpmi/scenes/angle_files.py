@@ -12,7 +12,7 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import AngleFiles, PixelAngles, Seams
-from rpmi.scenes.nodes import Float32Array, without_gaps
+from rpmi.scenes.nodes import Float32Array, smoothed, without_gaps
 from rpmi.scenes.rasters import THREADS, TILE, opened
 
 _DEGREES_PER_COUNT = np.float32(0.01)
@@ -56,6 +56,8 @@ def read_angle_files(files: AngleFiles) -> PixelAngles:
     # One more row and column of nodes reach past the last pixels.
     nodes = np.pad(nodes, ((0, 0), (0, 1), (0, 1)), constant_values=np.nan)
     zenith, towards_sun, across_sun = (without_gaps(values) for values in nodes)
+    if spacing > 1:  # Under a low sun, the files' rounding to 0.01° would show between the nodes.
+        zenith = smoothed(zenith)
     node_transform = transform * Affine.translation(0.5, 0.5) * Affine.scale(spacing)
     seams = _seams(strips, np.array([towards_sun, across_sun], np.float32), transform)
     return PixelAngles(tuple(node_transform)[:6], zenith, towards_sun, across_sun, seams=seams)

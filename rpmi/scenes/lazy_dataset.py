@@ -167,11 +167,7 @@ def _stacked(
 ) -> dict[str, xarray.DataArray]:
     wavelengths = [variables[f"B{name}"].attrs.get("wavelength_nm", np.nan) for name in names]
     stacked = {}
-    for new, suffix in (
-        ("reflectance", ""),
-        ("saturated", "_saturated"),
-        ("uncertainty", "_uncertainty"),
-    ):
+    for new, suffix in _CUBE_VARIABLES.items():
         if f"B{names[0]}{suffix}" in variables:
             channels = [variables[f"B{name}{suffix}"] for name in names]
             cube = xarray.concat(channels, "band", combine_attrs="drop_conflicts")

@@ -141,46 +141,8 @@ def _skipped_bands(scene: Scene, correction: Correction) -> list[str]:
     return skipped_sentences(scene, reasons)
 
 
-<<<<<<< HEAD
 def _by_given_air(scene: Scene, inputs: Inputs, method: str) -> Correction:
     if inputs.aod is None and inputs.visibility_km is None:
         needed = "--aod" if method == Method.GIVEN else "--visibility-km"
         raise RpmiError(f"Method {method} needs {needed}.")
     return standard_atmosphere(scene, inputs)
-=======
-def _by_parameter_file(scene: Scene, path: Path, method: str | None, force: bool) -> Correction:
-    return from_parameters(scene, read_parameters(path), method, path.name, force)
-
-
-def _by_visibility(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.visibility_km is None:
-        raise RpmiError("Method visibility needs --visibility-km.")
-    gases = Gases(standard_pressure_hpa(inputs.elevation_m))
-    return standard_atmosphere(scene, inputs.visibility_km, inputs.aerosol, gases)
-
-
-def _by_history(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.session_id is not None:
-        days = [inputs.sessions.day_of(inputs.session_id)]
-    else:
-        days = [day for day in inputs.sessions.every_day() if is_history_of(scene, day)]
-    return historical(scene, days, inputs.visibility_km)
-
-
-def _by_reference_date(scene: Scene, inputs: Inputs) -> Correction:
-    if inputs.reference is None:
-        raise RpmiError("Method match needs --reference, the scene of the other date.")
-    if inputs.targets:
-        areas = read_areas(inputs.targets)
-    else:
-        areas = target_areas(inputs.sessions.day_of(inputs.session_id))
-    with open_correctable(inputs.reference, inputs.reference_params) as product:
-        reference = with_clouds_kept(product, inputs.keep_clouds)
-        if inputs.reference_params:
-            correction = _by_parameter_file(reference, inputs.reference_params, None, inputs.force)
-        else:
-            correction = uncorrected(reference)
-        matched = to_reference_date(scene, reference, correction, areas)
-    doubts = [f"{reference.name}: {warning}" for warning in reference.warnings]
-    return replace(matched, warnings=[*doubts, *matched.warnings])
->>>>>>> clouds

@@ -105,6 +105,12 @@ def without_gaps(values: FloatArray) -> FloatArray:
     return np.where(known, values, np.clip(trend + departure, lowest - margin, highest + margin))
 
 
+def smoothed(values: FloatArray) -> FloatArray:
+    """Each node's mean with the eight around it. A plane stays as it is, up to its edges."""
+    continued = np.pad(values, 1, "reflect", reflect_type="odd")
+    return np.asarray(_sum_around(continued)[1:-1, 1:-1] / 9)
+
+
 def _trend(values: FloatArray, known: NDArray[np.bool_]) -> FloatArray:
     """The plane that fits the known nodes best."""
     rows, columns = np.nonzero(known)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import rasterio
 
-from tests.rasters import METHOD, pixels, write_parameters, write_scene
+from tests.rasters import METHOD, described_cube, pixels, write_parameters, write_scene
 from tests.support import package
 
 
@@ -30,7 +30,7 @@ def test_a_box_is_cut_out_in_its_place(rpmi, ramp):
     scene, expected = ramp
     correct(rpmi, scene, "--box", "30,40,600,530")
     with rasterio.open("out/ramp_SR_B4.tif") as written:
-        assert written.read(1) == pytest.approx(expected[40:570, 30:630], abs=1e-6)
+        assert np.abs(written.read(1) - expected[40:570, 30:630]).max() < 1e-6
         assert tuple(written.bounds) == pytest.approx((10.03, 49.43, 10.63, 49.96))
     assert "lies outside" in rpmi.refuses(
         "scene", "correct", scene, "--method", "none", "--box", "700,0,5,5", "-o", "out"
@@ -67,7 +67,7 @@ def test_a_cog_is_valid_and_holds_the_same_numbers(rpmi, ramp, dtype):
     with rasterio.open("out/ramp_SR_B4.tif") as written:
         values = written.read(1, masked=True) * written.scales[0] + written.offsets[0]
         assert (written.dtypes[0], written.tags()["METHOD"]) == (dtype, "coupled")
-    assert np.abs(values - expected).max() < (5.01e-5 if dtype == "int16" else 1e-6)
+    assert np.abs(values - expected).max() < 1e-6 + (0.0001 / 2 if dtype == "int16" else 0)
     assert np.argwhere(values.mask).tolist() == [[5, 5]]
 
 
@@ -107,7 +107,7 @@ def test_clouds_get_a_mask_of_their_own_and_are_counted(rpmi, landsat):
 
 def test_a_cube_goes_to_one_file_with_its_wavelengths(rpmi, data):
     cube = data / "airborne" / "envi" / "AV320250308t200738_rdn.hdr"
-    bands = rpmi.json("scene", "correct", cube, "--method", "none", "--json", "-o", "out")
+    bands = rpmi.json("scene", "correct", described_cube(cube), "--method", "none", "-o", "out")
     [name] = {band["file"] for band in bands}
     with (
         rasterio.open(Path("out", name)) as written,
@@ -116,7 +116,7 @@ def test_a_cube_goes_to_one_file_with_its_wavelengths(rpmi, data):
         assert written.count == len(bands) > 200
         for layer in (1, 100, written.count):
             channel = int(bands[layer - 1]["band"])
-            theirs = float(raw.tags(channel)["wavelength"])
+            theirs = 1000 * float(raw.tags(channel)["wavelength"])
             assert float(written.tags(layer)["wavelength"]) == pytest.approx(theirs, abs=0.6)
             gain = float(written.tags(layer)["TOA_GAIN"])
             assert written.read(layer) == pytest.approx(gain * raw.read(channel), rel=2e-3)

@@ -100,7 +100,7 @@ def test_interpolation_matches_solving_each_pixel_even_at_seams(rpmi, oli, sun_d
     rpmi("scene", "correct", scene, "--aod", 0.5, "--aerosol", aerosol, "-o", "out")
     found, air = pixels("*_SR_B1.tif"), Atmosphere(0.5, aerosol)
     inside = np.argwhere(counts > 0)
-    at_a_seam = [(200, column) for column in range(240, 258, 2)]
+    at_a_seam = [(200, column) for column in (*range(240, 258, 2), 283, 291)]
     for row, column in [*inside[:: len(inside) // 23], inside[-1], *at_a_seam]:
         geometry = landsat_geometry(angles, row, column)
         toa = (2e-5 * counts[row, column] - 0.1) / np.cos(np.radians(geometry.sun_zenith_deg))

@@ -217,7 +217,9 @@ def scatter_mixtures(
     heights = np.array([np.inf, *sorted({*effort.layer_floors_m, altitude_m or 0.0}, reverse=True)])
     # A flat atmosphere has the real one's air mass under a slightly higher sun.
     zeniths = np.array([(view.sun_zenith_deg, view.view_zenith_deg) for view in views])
-    suns, slants = np.degrees(np.arccos(np.minimum(1, 1 / air_mass(zeniths)))).T
+    # The formula's air mass is a little under 1 overhead, which would take 1.4° for the nadir.
+    overhead = np.array([1, air_mass(0)])
+    suns, slants = np.degrees(np.arccos(np.minimum(1, overhead / air_mass(zeniths)))).T
     azimuths = [view.relative_azimuth_deg for view in views]
     response = solve(
         _layers(mixtures, heights, len(views)),

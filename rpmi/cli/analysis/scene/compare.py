@@ -27,17 +27,10 @@ def compare_command(path: Path, style: str | None, **options: Any) -> None:
     Example:
       rpmi scene compare practice.toml --params parameters.json --visibility-km 30
     """
-<<<<<<< HEAD
     inputs = inputs_from(options)
     with open_prepared(path, inputs.angles, inputs.keep_clouds, inputs.params) as scene:
         warn(scene.warnings)
         comparison = compare_methods(scene, inputs)
-=======
-    with open_correctable(path, options["params"]) as product:
-        scene = with_clouds_kept(product, options["keep_clouds"])
-        warn(scene.warnings)
-        comparison = compare_methods(scene, inputs_from(options))
->>>>>>> clouds
     entries = []
     for index, truth in enumerate(comparison.truths):
         entry: dict[str, Any] = {"target": truth.target, "band": truth.band, "ground": truth.ground}

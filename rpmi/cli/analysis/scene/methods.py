@@ -82,17 +82,11 @@ def corrected(
     path: Path, method: str | None, options: dict[str, Any], fallback: Method | None = None
 ) -> Iterator[tuple[Scene, Correction]]:
     """Open the scene, have its correction chosen, and show the warnings about it."""
-<<<<<<< HEAD
     options = dict(options)
     wanted = {field.name: options.pop(field.name, field.default) for field in fields(Refinements)}
     refinements = Refinements(**wanted)
     opening = open_corrected(path, inputs_from(options), method, fallback, refinements)
     with opening as (scene, choice):
-=======
-    with open_correctable(path, options["params"]) as product:
-        scene = with_clouds_kept(product, options["keep_clouds"])
-        choice = choose_correction(scene, inputs_from(options), method, fallback)
->>>>>>> clouds
         warn(choice.warnings)
         if choice.is_fallback:
             say("Uncorrected: these are reflectances at the top of the atmosphere. See --params.")
