@@ -48,14 +48,13 @@ class Seams:
     """The pixels of an angle file whose view is not what the nodes around them give.
 
     The view jumps where one detector ends and the next begins. The pixels are in the order of
-    their rows, and the other two arrays hold what must be added to the interpolated values.
+    their rows, on the grid of `transform`, and `angles` is as `PixelAngles.stacked` gives it.
     """
 
     transform: tuple[float, ...]
     rows: NDArray[np.int32]
     columns: NDArray[np.int32]
-    towards_sun_deg: NDArray[np.float32]
-    view_zenith_squared: NDArray[np.float32]
+    angles: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +86,11 @@ class PixelAngles:
     sun_factor: FloatArray | None = None
     has_view: bool = True
     seams: Seams | None = None
+
+    def stacked(self, rows: slice | NDArray[np.int_]) -> NDArray[np.float32]:
+        """The sun's zenith and the view's two parts along a first axis, in some rows of nodes."""
+        fields = (self.sun_zenith_deg, self.towards_sun_deg, self.across_sun_deg)
+        return np.array([values[rows] for values in fields], np.float32)
 
 
 class CloudCoding(Enum):

@@ -28,14 +28,14 @@ _Counts = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class _Strip:
-    """The nodes in some rows of the rasters, and the view at each pixel of the uneven cells."""
+    """The nodes in some rows of the rasters, and the angles at each pixel of the uneven cells."""
 
     nodes: Float32Array
     """Sun zenith, view towards the sun and view across it, by row and column."""
     cells: NDArray[np.intp]
     """The rows and the columns of the nodes at the top left of those cells."""
-    views: Float32Array
-    """The two parts of the view, by cell, row and column."""
+    pixels: Float32Array
+    """Those three angles, by cell, row and column."""
 
 
 def read_angle_files(files: AngleFiles) -> PixelAngles:
@@ -93,8 +93,8 @@ def _strip(counts: list[_Counts], first_node_row: int, spacing: int) -> _Strip:
     pixel_rows = np.minimum(rows[:, None] * spacing + within, height - 1)
     pixel_columns = np.minimum(columns[:, None] * spacing + within, width - 1)
     places = pixel_rows[:, :, None] * width + pixel_columns[:, None, :]
-    views = _angles([values.take(places) for values in counts])[1:]
-    return _Strip(nodes, np.array([rows + first_node_row, columns]), views)
+    pixels = _angles([values.take(places) for values in counts])
+    return _Strip(nodes, np.array([rows + first_node_row, columns]), pixels)
 
 
 def _angles(counts: list[_Counts]) -> Float32Array:
@@ -119,36 +119,28 @@ def _differs(first: Float32Array, second: Float32Array) -> NDArray[np.bool_]:
     return np.asarray((jump > _SEAM_DEG) | (np.isnan(first[0]) != np.isnan(second[0])))
 
 
-def _seams(strips: list[_Strip], nodes: Float32Array, transform: Affine) -> Seams | None:
-    parts = [_departures(strip, nodes) for strip in strips if strip.cells.size]
+def _seams(strips: list[_Strip], view_nodes: Float32Array, transform: Affine) -> Seams | None:
+    parts = [_missed(strip, view_nodes) for strip in strips if strip.cells.size]
     if not parts:
         return None
-    rows, columns, towards_sun, squared = (
-        np.concatenate(values) for values in zip(*parts, strict=True)
-    )
-    return Seams(tuple(transform)[:6], rows, columns, towards_sun, squared)
+    rows, columns, angles = (np.concatenate(values, -1) for values in zip(*parts, strict=True))
+    return Seams(tuple(transform)[:6], rows, columns, angles)
 
 
-def _departures(strip: _Strip, nodes: Float32Array) -> list[NDArray[Any]]:
-    """The pixels that interpolation misses, in the order of their rows, and by how much."""
+def _missed(strip: _Strip, view_nodes: Float32Array) -> list[NDArray[Any]]:
+    """The rows, columns and angles of the pixels that interpolation misses, by row."""
     rows, columns = strip.cells
-    spacing = strip.views.shape[-1]
-    share = np.arange(spacing, dtype=np.float32) / spacing
-    down, along = share[:, np.newaxis], share
+    spacing = strip.pixels.shape[-1]
+    along = np.arange(spacing, dtype=np.float32) / spacing
 
-    def corner(row_step: int, column_step: int) -> Float32Array:
-        return _view_terms(nodes[:, rows + row_step, columns + column_step, None, None])
+    def along_the_edge(node_rows: NDArray[np.intp]) -> Float32Array:
+        left, right = (view_nodes[:, node_rows, columns + step, None, None] for step in (0, 1))
+        return left + along * (right - left)
 
-    upper = corner(0, 0) + along * (corner(0, 1) - corner(0, 0))
-    lower = corner(1, 0) + along * (corner(1, 1) - corner(1, 0))
-    departures = _view_terms(strip.views) - (upper + down * (lower - upper))
-    cell, row, column = np.nonzero(np.abs(departures[0]) > _SEAM_DEG / 2)
+    upper, lower = along_the_edge(rows), along_the_edge(rows + 1)
+    misses = strip.pixels[1:] - (upper + along[:, np.newaxis] * (lower - upper))
+    cell, row, column = np.nonzero(np.abs(misses).max(axis=0) > _SEAM_DEG / 4)
     pixel_rows = (rows[cell] * spacing + row).astype(np.int32)
     pixel_columns = (columns[cell] * spacing + column).astype(np.int32)
     order = np.argsort(pixel_rows, kind="stable")
-    return [pixel_rows[order], pixel_columns[order], *departures[:, cell, row, column][:, order]]
-
-
-def _view_terms(view: Float32Array) -> Float32Array:
-    """The view towards the sun, and the square of its zenith, in which the path is linear."""
-    return np.array([view[0], view[0] ** 2 + view[1] ** 2])
+    return [pixel_rows[order], pixel_columns[order], strip.pixels[:, cell, row, column][:, order]]

@@ -87,8 +87,7 @@ def geometry_in(scene: Scene, name: str, patch: Patch) -> Geometry:
     if angles is None:
         return scene.geometry
     middle = PatchOnNodes(patch.thinned_to((1, 1)), angles)
-    fields = np.array([angles.sun_zenith_deg, angles.towards_sun_deg, angles.across_sun_deg])
-    _, values = next(middle.strips(fields[:, middle.node_rows]))
+    _, values = next(middle.strips(angles.stacked(middle.node_rows)))
     return replace(geometry_of(*values.ravel().tolist()), altitude_m=scene.geometry.altitude_m)
 
 

@@ -10,8 +10,7 @@ from rasterio.errors import WindowError
 from rasterio.windows import Window
 
 from rpmi.core import RpmiError
-from rpmi.scenes.air_across import Span
-from rpmi.scenes.nodes import Float32Array
+from rpmi.scenes.nodes import Float32Array, Span
 from rpmi.scenes.patches import Patch
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, opened
 

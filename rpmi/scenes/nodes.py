@@ -19,6 +19,19 @@ _FILLING_MARGIN = 0.05
 _MOST_FITTED_NODES = 5000
 
 
+@dataclass(frozen=True)
+class Span:
+    """The lowest and the highest value of an angle, the height or the haze over a scene."""
+
+    lowest: float
+    highest: float
+
+    def scaled(self, values: Float32Array) -> Float32Array:
+        """The values from -1 at the lowest to 1 at the highest, in which polynomials behave."""
+        half = (self.highest - self.lowest) / 2 or 1.0
+        return (values - np.float32((self.lowest + self.highest) / 2)) * np.float32(1 / half)
+
+
 @dataclass(frozen=True, eq=False)
 class _Between:
     """Along one axis: the node before each pixel, and the share of the way to the next node."""

@@ -27,23 +27,27 @@ class Variation:
 
     def coefficients(self, patch: Patch) -> Iterator[tuple[slice, Coefficients]]:
         """A few of the patch's rows at a time, with coefficients that are arrays over them."""
-        weights, on_nodes = self.air.weights, PatchOnNodes(patch, self.angles)
-        by_field = weights.reshape(-1, weights.shape[-1])
-        at_nodes = np.einsum("ft,trc->frc", by_field, self.air.terms[:, on_nodes.node_rows])
+        on_nodes = PatchOnNodes(patch, self.angles)
+        at_nodes = self._fields(self.angles.stacked(on_nodes.node_rows))
         depths = self.haze.span.scaled(self.haze.depths(patch)) if self.haze else None
         rises = self.heights.rises_m.scaled(self.heights.rises(patch)) if self.heights else None
-        seam_rows, seam_columns, seam_paths = self._at_seams(patch)
+        seam_rows, seam_columns, at_seams = self._at_seams(patch)
         for rows, fields in on_nodes.strips(at_nodes):
-            terms = fields.reshape(*weights.shape[:3], *fields.shape[1:])
-            terms = terms[0] if depths is None else _polynomial(terms, depths[rows])
-            three: Any = terms[0] if rises is None else _polynomial(terms, rises[rows])
             if len(seam_rows):
                 here = slice(*seam_rows.searchsorted((rows.start, rows.stop)))
-                three[0, seam_rows[here] - rows.start, seam_columns[here]] += seam_paths[here]
+                fields[:, seam_rows[here] - rows.start, seam_columns[here]] = at_seams[:, here]
+            terms = fields.reshape(*self.air.weights.shape[:3], *fields.shape[1:])
+            terms = terms[0] if depths is None else _polynomial(terms, depths[rows])
+            three: Any = terms[0] if rises is None else _polynomial(terms, rises[rows])
             yield rows, Coefficients(*three)
 
+    def _fields(self, angles: Float32Array) -> Float32Array:
+        """Each power's weight in each coefficient along a first axis, at some stacked angles."""
+        weights = self.air.weights.reshape(-1, self.air.weights.shape[-1]).astype(np.float32)
+        return np.asarray(np.einsum("ft,t...->f...", weights, self.air.terms.at(angles)))
+
     def _at_seams(self, patch: Patch) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The patch's rows and columns at a seam between detectors, and what the path lacks there.
+        """The patch's rows and columns at a seam between detectors, and the fields there.
 
         The seams are known on the grid of the angle files alone.
         """
@@ -53,11 +57,9 @@ class Variation:
         (top, bottom), (left, right) = patch.window.toranges()
         near = slice(*seams.rows.searchsorted(np.array([top, bottom], seams.rows.dtype)))
         inside = (left <= seams.columns[near]) & (seams.columns[near] < right)
-        per_degree, per_square = self.air.view_slopes
-        paths = per_degree * seams.towards_sun_deg[near]
-        paths += per_square * seams.view_zenith_squared[near]
         rows = seams.rows[near][inside].astype(np.intp) - top
-        return rows, seams.columns[near][inside] - left, paths[inside]
+        columns = seams.columns[near][inside].astype(np.intp) - left
+        return rows, columns, self._fields(seams.angles[:, near].compress(inside, axis=1))
 
 
 def _polynomial(terms: Float32Array, variable: Float32Array) -> Float32Array:

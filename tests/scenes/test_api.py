@@ -52,7 +52,9 @@ def test_a_dataset_reads_nothing_until_it_is_computed():
 
 def test_a_cube_is_one_variable(data):
     package("xarray")
-    product = open_product(described_cube(data / "airborne" / "envi" / "AV320250308t200738_rdn.hdr"))
+    product = open_product(
+        described_cube(data / "airborne" / "envi" / "AV320250308t200738_rdn.hdr")
+    )
     cube = product.to_xarray(method="none")["reflectance"]
     product.correct("out", method="none")
     assert cube.dims == ("band", "y", "x")
