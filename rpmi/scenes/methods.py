@@ -135,8 +135,10 @@ def correction_by(method: str | None, scene: Scene, inputs: Inputs) -> Correctio
     if inputs.params is not None:
         return _by_parameter_file(scene, inputs.params, method, inputs.force)
     if method is None or method in _FROM_PARAMETERS:
-        raise RpmiError("Give --params FILE, or --aod or --visibility-km for a given atmosphere, "
-            "or a --method that needs none, such as dark-object.")
+        raise RpmiError(
+            "Give --params FILE, or --aod or --visibility-km for a given atmosphere, "
+            "or a --method that needs none, such as dark-object."
+        )
     raise RpmiError(f"{method!r} is no method. Use {', '.join(Method)}.")
 
 

@@ -14,7 +14,12 @@ from rpmi.cli.options import (
 from rpmi.cli.output import as_json, printable, say, warn
 from rpmi.core import RpmiError
 from rpmi.formats.cells.times import parse_time
-from rpmi.procedure.exporting import save_parameters
+from rpmi.procedure.exporting import (
+    ExportFormat,
+    save_coefficient_table,
+    save_parameters,
+    save_sixs_inputs,
+)
 from rpmi.procedure.review import Review
 from rpmi.procedure.verdict import briefing, verdict
 from rpmi.reduction import parameter_set
@@ -24,6 +29,13 @@ from rpmi.reduction.quality.verdict import Grade
 
 @click.command("export")
 @output_option("FILE")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice([choice.value for choice in ExportFormat], case_sensitive=False),
+    help="[default: csv for FILE.csv, 6s for FILE.6s, .inp or .in, else json]",
+)
+@click.option("--band", metavar="B", help="For 6s.  [default: a file for each band]")
 @click.option("--at", metavar="TIME", help="[default: the first pass, else the last sun reading]")
 @click.option("--sensor", metavar="NAME", help="Carry it into these bands, such as landsat8-oli.")
 @click.option("--overpass", metavar="PASS", help="A pass of the session, by number or name.")
@@ -32,6 +44,8 @@ from rpmi.reduction.quality.verdict import Grade
 @db_option
 def export_command(
     output: Path,
+    format_name: str | None,
+    band: str | None,
     at: str | None,
     sensor: str | None,
     overpass: str | None,
@@ -40,10 +54,15 @@ def export_command(
 ) -> None:
     """Write the atmospheric parameter file for one moment of a session.
 
+    It can also write the coefficients as CSV, or the atmosphere as an input for 6S.
+
     \b
     Example:
       rpmi export -o parameters.json
     """
+    file_format = ExportFormat(format_name) if format_name else ExportFormat.of(output)
+    if band is not None and file_format is not ExportFormat.SIXS:
+        raise RpmiError(f"--band is for --format 6s. A {file_format.name} file holds every band.")
     if at and overpass:
         raise RpmiError("Give --at or --overpass, not both.")
     with reading() as logbook:
@@ -51,7 +70,13 @@ def export_command(
     day = day_at(time, session_id, newest_calibration)
     chosen = find_overpass(day.overpasses, overpass) if overpass else time
     parameters = parameter_set(day, chosen, sensor and sensor.strip().lower())
-    say(save_parameters(parameters, output, logbook_path()))
+    match file_format:
+        case ExportFormat.JSON:
+            say(save_parameters(parameters, output, logbook_path()))
+        case ExportFormat.CSV:
+            say(save_coefficient_table(parameters, output, logbook_path()))
+        case ExportFormat.SIXS:
+            say(save_sixs_inputs(parameters, output, logbook_path(), band))
     warn(parameters.warnings)
     if parameters.sensor != day.profile.sensor:
         say(

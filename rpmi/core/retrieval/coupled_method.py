@@ -13,7 +13,11 @@ from rpmi.core.correction import Coefficients
 from rpmi.core.errors import RpmiError
 from rpmi.core.geometry import air_mass
 from rpmi.core.metadata.of_set import AerosolTable, BandAdjustment
-from rpmi.core.retrieval.aerosol_prior import AerosolOptics, aerosol_table, closeness_to_named_models
+from rpmi.core.retrieval.aerosol_prior import (
+    AerosolOptics,
+    aerosol_table,
+    closeness_to_named_models,
+)
 from rpmi.core.retrieval.estimation import Posterior
 from rpmi.core.retrieval.fitting import fit
 from rpmi.core.retrieval.forward_model import ForwardModel

@@ -67,6 +67,12 @@ class Geometry:
         """The relative air mass of the sensor's line of sight."""
         return float(air_mass(self.view_zenith_deg))
 
+    @property
+    def ozone_below(self) -> float:
+        """The share, from 0 to 1, of the ozone that lies below the sensor."""
+        height = np.inf if self.altitude_m is None else self.altitude_m
+        return float(1 / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M)))
+
     def share_below(self, scale_m: float) -> float:
         """The share, from 0 to 1, of a constituent that lies below the sensor.
 
@@ -130,8 +136,7 @@ class Gases:
         which misses most of the water.
         """
         down, up = float(air_mass(geometry.sun_zenith_deg)), geometry.slant
-        height = np.inf if geometry.altitude_m is None else geometry.altitude_m
-        ozone = down + up / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M))
+        ozone = down + up * geometry.ozone_below
         water_below = geometry.share_below(WATER_SCALE_HEIGHT_M)
         air_below = geometry.share_below(AIR_SCALE_HEIGHT_M)
         water, mixed = down + up * water_below, down + up * air_below

@@ -13,10 +13,9 @@ from rpmi.core.scattering.phase_functions import normalised
 def require_sound(table: AerosolTable) -> None:
     """Refuse a table that was cut or mistyped, since the model would make nonsense of it."""
     wavelengths, angles = table.wavelength_nm, table.scattering_deg
-    is_whole = (
-        1 < len(wavelengths) == len(table.extinction) == len(table.albedo) == len(table.phase)
-        and all(len(row) == len(angles) > 1 for row in table.phase)
-    )
+    is_whole = 1 < len(wavelengths) == len(table.extinction) == len(table.albedo) == len(
+        table.phase
+    ) and all(len(row) == len(angles) > 1 for row in table.phase)
     if not (
         is_whole
         and (angles[0], angles[-1]) == (0, 180)

@@ -11,7 +11,11 @@ _STANDARD_AEROSOL = "continental"
 
 # Each value's limits, which are our judgement of what the Earth has, and the usual slip.
 _LIMITS = {
-    "aod": (0, 5, "It is the aerosol optical depth at 550 nm. Is it a product's count, times 1000?"),
+    "aod": (
+        0,
+        5,
+        "It is the optical depth at 550 nm. Divide a product's count by its scale.",
+    ),
     "angstrom": (-0.5, 3, "It is positive if the depth falls with the wavelength."),
     "water_cm": (0, 10, "It is in cm or g/cm². Divide mm or kg/m² by 10."),
     "ozone_du": (50, 700, "It is in Dobson units. Multiply atm-cm by 1000, or kg/m² by 46,700."),

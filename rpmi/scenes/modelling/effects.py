@@ -1,13 +1,9 @@
 """What an atmosphere does in a sensor's bands (Isaacs and Chang 1975)."""
 
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
-import numpy as np
-
 from rpmi.core import (
-    BandMetadata,
     Coefficients,
     ParameterSet,
     RpmiError,
@@ -15,13 +11,12 @@ from rpmi.core import (
     Spectrum,
     contrast_modification,
     equivalent_change,
-    flat_band,
     gas_warnings,
     ratio_modification,
-    response_band,
     sensor_bands,
 )
 from rpmi.core.correction import white_radiance
+from rpmi.core.parameter_bands import spectral_band_of
 from rpmi.records.profile import band_named
 from rpmi.scenes.modelling.given_air import GivenAir
 
@@ -77,27 +72,12 @@ def bands_through(air: GivenAir, sensor: str | None) -> dict[str, BandThroughAir
 
 
 def _as_in_the_file(parameters: ParameterSet) -> dict[str, BandThroughAir]:
-    try:
-        known = sensor_bands(parameters.sensor or "")
-    except RpmiError:  # a file may name any sensor, or none
-        known = {}
-    bands = {}
-    for name, band in parameters.bands.items():
-        spectral = _spectral_band(band.metadata, known.get(name))
-        bands[name] = BandThroughAir(parameters.coefficients(name), band.h0, spectral)
-    return bands
-
-
-def _spectral_band(metadata: BandMetadata, of_sensor: SpectralBand | None) -> SpectralBand | None:
-    """By the file's own curve, else by its sensor's, else flat between the file's limits."""
-    with suppress(RpmiError):  # a file's metadata may be typed, and is never needed
-        if metadata.response:
-            nm, response = np.transpose(metadata.response)
-            return response_band(nm, response, metadata.limits_nm)
-        if metadata.limits_nm and not (of_sensor and of_sensor.limits_nm == metadata.limits_nm):
-            low, high = metadata.limits_nm
-            return flat_band((low + high) / 2, high - low)
-    return of_sensor
+    return {
+        name: BandThroughAir(
+            parameters.coefficients(name), band.h0, spectral_band_of(parameters, name)
+        )
+        for name, band in parameters.bands.items()
+    }
 
 
 def spectral_bands_among(
