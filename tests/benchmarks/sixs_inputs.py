@@ -1,6 +1,6 @@
 """How far 6S, run on an exported input, is from the export's own coefficients.
 
-    python -m tests.benchmarks.sixs_inputs        # needs the extra `benchmarks`; about 2 minutes
+python -m tests.benchmarks.sixs_inputs        # needs the extra `benchmarks`; about 2 minutes
 """
 
 import contextlib
