@@ -86,6 +86,14 @@ def test_polarisation_brings_clean_air_to_6s():
     assert low < 0 < high
 
 
+@pytest.mark.parametrize(("azimuth", "by_6s"), [(0, 0.09448), (90, 0.11371), (180, 0.15859)])
+def test_polarisation_turns_with_the_azimuth_as_in_6s(azimuth, by_6s):
+    """6SV 2.1 gives these in clean air at 443 nm, with the sun at 56° and the view at 30°."""
+    band = core.SpectralBand((442, 444), 443, 1850, 0.23774, *[(0, 0, 0)] * 3)
+    [clean] = core.Atmosphere(0).coefficients([band], core.Geometry(56, 30, azimuth))
+    assert clean.path_reflectance == pytest.approx(by_6s, rel=0.005)
+
+
 def test_rayleigh_depth_and_ozone_against_published_spectra(data):
     def spectrum(name):
         return np.loadtxt(data / "spectra" / name, comments=("/", "!"))

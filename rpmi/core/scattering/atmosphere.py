@@ -13,7 +13,13 @@ from rpmi.core.bands import DEPOLARISATION, SEA_LEVEL_HPA, BandStack, SpectralBa
 from rpmi.core.climatology import STANDARD_OZONE_DU, STANDARD_WATER_CM, WATER_SCALE_HEIGHT_M
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import Aerosol, phase_at
-from rpmi.core.scattering.radiative_transfer import Layers, Response, polarisation_correction, solve
+from rpmi.core.scattering.radiative_transfer import (
+    Layers,
+    Response,
+    polarisation_by_azimuth,
+    polarisation_correction,
+    solve,
+)
 
 # Air and aerosol thin by a factor of e over these heights, which are the customary round figures.
 AIR_SCALE_HEIGHT_M = 8000.0
@@ -236,10 +242,12 @@ def scatter_mixtures(
     if not rough:
         depths, which = np.unique(mixtures.rayleigh_depth, return_inverse=True)
         for view, sun, slant, seen in zip(views, suns, slants, responses, strict=True):
-            polarised = polarisation_correction(depths, sun, slant, DEPOLARISATION)[which]
-            seen.path_reflectance[:] += polarised.reshape(shape) * view.share_below(
-                AIR_SCALE_HEIGHT_M
-            )
+            polarised = polarisation_correction(depths, sun, slant, DEPOLARISATION)
+            if view.view_zenith_deg:
+                azimuth = view.relative_azimuth_deg
+                polarised += polarisation_by_azimuth(depths, sun, slant, azimuth, DEPOLARISATION)
+            below = view.share_below(AIR_SCALE_HEIGHT_M)
+            seen.path_reflectance[:] += polarised[which].reshape(shape) * below
     return responses
 
 

@@ -276,3 +276,38 @@ def polarisation_correction(
     ).reflection
     seen = both.reshape(-1, 2, 2, 8, 2, 8)[:, :, :, _VIEW, :, _SUN].sum(axis=(-1, -2)) / 2
     return np.asarray(seen[:, 0] - seen[:, 1])
+
+
+def polarisation_by_azimuth(
+    rayleigh_depth: FloatArray,
+    sun_zenith_deg: float,
+    view_zenith_deg: float,
+    relative_azimuth_deg: float,
+    depolarisation: float,
+) -> FloatArray:
+    """What `polarisation_correction` leaves out of a slant view: the part that turns with azimuth.
+
+    In clean air, each of the two Fourier terms scatters as isotropic matter would whose albedo
+    depends on the direction. Polarisation changes only that albedo, which is twice Chandrasekhar's
+    characteristic function.
+    """
+    nodes, weights = hemisphere(6)
+    zeniths = np.radians([sun_zenith_deg, view_zenith_deg])
+    share, squares = 2 * (1 - depolarisation) / (2 + depolarisation), nodes**2
+    albedos = share * np.array(
+        [
+            3 / 4 * (1 - squares) * (1 + 2 * squares),  # the first term, with polarisation
+            3 / 4 * (1 - squares) * squares,  # and without it
+            3 / 8 * (1 + squares) ** 2,  # the second term, with polarisation
+            3 / 16 * (1 - squares) ** 2,  # and without it
+        ]
+    )
+    roots = np.sqrt(np.pad(albedos, ((0, 0), (0, 2)), constant_values=1))
+    phase = roots[:, :, None] * roots[:, None, :]
+    cosines, weights = np.append(nodes, np.cos(zeniths)), np.append(weights, [0, 0])
+    solved = slab(phase, phase, rayleigh_depth[:, None, None, None], cosines[None], weights)
+    seen = solved.reflection[..., _VIEW, _SUN]
+    azimuth, sines = np.radians(relative_azimuth_deg), np.sin(zeniths).prod()
+    first = -3 / 2 * np.cos(zeniths).prod() * sines * np.cos(azimuth) * (seen[:, 0] - seen[:, 1])
+    second = 3 / 8 * sines**2 * np.cos(2 * azimuth) * (seen[:, 2] - seen[:, 3])
+    return np.asarray(share * (first + second))
