@@ -160,7 +160,7 @@ class BandAdjustment:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RetrievedAir:
+class RetrievedAir(OmitsEmptyFields):
     """The aerosol and the gases that the retrieval found.
 
     `Atmosphere.from_parameters` makes a model of them, which gives coefficients in any geometry.
@@ -184,7 +184,7 @@ class RetrievedAir:
     aerosol_table
         The aerosol's own spectrum and phase function. Older files lack it.
     band_adjustments
-        One for each band that was measured. Older files have none.
+        One for each band that was measured. Older files lack them.
     """
 
     aerosol_depth_550: float | None = None
@@ -199,4 +199,4 @@ class RetrievedAir:
     uncertainty: Mapping[str, float] = field(default_factory=dict)
     budget: Mapping[str, AbsoluteBudget] = field(default_factory=dict)
     aerosol_table: AerosolTable | None = None
-    band_adjustments: tuple[BandAdjustment, ...] = ()
+    band_adjustments: tuple[BandAdjustment, ...] | None = None

@@ -120,7 +120,7 @@ class Atmosphere:
             air.angstrom_exponent,
             air.aerosol_albedo_550,
             air.aerosol_table,
-            air.band_adjustments,
+            air.band_adjustments or (),
         )
 
     def coefficients(
