@@ -13,7 +13,13 @@ from rpmi.core.bands import DEPOLARISATION, SEA_LEVEL_HPA, BandStack, SpectralBa
 from rpmi.core.climatology import STANDARD_OZONE_DU, STANDARD_WATER_CM, WATER_SCALE_HEIGHT_M
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import Aerosol, phase_at
-from rpmi.core.scattering.radiative_transfer import Layers, Response, polarisation_correction, solve
+from rpmi.core.scattering.radiative_transfer import (
+    Layers,
+    Response,
+    polarisation_by_azimuth,
+    polarisation_correction,
+    solve,
+)
 
 # Air and aerosol thin by a factor of e over these heights, which are the customary round figures.
 AIR_SCALE_HEIGHT_M = 8000.0
@@ -66,6 +72,12 @@ class Geometry:
     def slant(self) -> float:
         """The relative air mass of the sensor's line of sight."""
         return float(air_mass(self.view_zenith_deg))
+
+    @property
+    def ozone_below(self) -> float:
+        """The share, from 0 to 1, of the ozone that lies below the sensor."""
+        height = np.inf if self.altitude_m is None else self.altitude_m
+        return float(1 / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M)))
 
     def share_below(self, scale_m: float) -> float:
         """The share, from 0 to 1, of a constituent that lies below the sensor.
@@ -130,8 +142,7 @@ class Gases:
         which misses most of the water.
         """
         down, up = float(air_mass(geometry.sun_zenith_deg)), geometry.slant
-        height = np.inf if geometry.altitude_m is None else geometry.altitude_m
-        ozone = down + up / (1 + np.exp((_OZONE_HEIGHT_M - height) / _OZONE_SPREAD_M))
+        ozone = down + up * geometry.ozone_below
         water_below = geometry.share_below(WATER_SCALE_HEIGHT_M)
         air_below = geometry.share_below(AIR_SCALE_HEIGHT_M)
         water, mixed = down + up * water_below, down + up * air_below
@@ -233,10 +244,12 @@ def scatter_mixtures(
     if not rough:
         depths, which = np.unique(mixtures.rayleigh_depth, return_inverse=True)
         for view, sun, slant, seen in zip(views, suns, slants, responses, strict=True):
-            polarised = polarisation_correction(depths, sun, slant, DEPOLARISATION)[which]
-            seen.path_reflectance[:] += polarised.reshape(shape) * view.share_below(
-                AIR_SCALE_HEIGHT_M
-            )
+            polarised = polarisation_correction(depths, sun, slant, DEPOLARISATION)
+            if view.view_zenith_deg:
+                azimuth = view.relative_azimuth_deg
+                polarised += polarisation_by_azimuth(depths, sun, slant, azimuth, DEPOLARISATION)
+            below = view.share_below(AIR_SCALE_HEIGHT_M)
+            seen.path_reflectance[:] += polarised[which].reshape(shape) * below
     return responses
 
 

@@ -14,7 +14,7 @@ _LIMITS = {
     "aod": (
         0,
         5,
-        "It is the aerosol optical depth at 550 nm. Is it a product's count, times 1000?",
+        "It is the optical depth at 550 nm. Divide a product's count by its scale.",
     ),
     "angstrom": (-0.5, 3, "It is positive if the depth falls with the wavelength."),
     "water_cm": (0, 10, "It is in cm or g/cm². Divide mm or kg/m² by 10."),
