@@ -12,16 +12,15 @@ from rasterio.windows import Window
 from rpmi.core import RpmiError
 from rpmi.core.adjacency import AdjacencyTerms, without_adjacency
 from rpmi.scenes.adjacency_solver import COARSE, mean_around, reach
-from rpmi.scenes.cell_grids import Between, interpolated, places
+from rpmi.scenes.cell_grids import Between, interpolated_pieces, places
 
 Pixels = NDArray[np.float32]
 ReadUniform = Callable[[Window], Pixels]
 
 _STRIP_ROWS = 512  # a whole number of the blocks that files are stored in
-_ROWS_AT_ONCE = 16  # so that the arithmetic stays in the processor's cache
 # These are our judgement.
 _CELLS_PER_SCALE = 3  # across the distance in which the steepest weight falls by a factor of e
-_MOST_CELLS = 4_500_000  # which bounds the memory, and still gives a Landsat scene cells of 120 m
+_MOST_CELLS = 1_900_000  # which bounds time and memory, and gives a Landsat scene cells of 180 m
 _SITE_REACH_PIXELS = 500  # how far around a site the estimate for a warning reads
 _SIGNAL_LIMITS = (-1.0, 4.0)  # no ground or cloud gives more, and a bad pixel must not spread
 
@@ -60,9 +59,7 @@ class Surroundings:
         rows, columns = (places(start, start + length, size) for start, length, size in axes)
         across = Between(columns, self.means.shape[1])
         with np.errstate(all="ignore"):
-            for top in range(0, len(values), _ROWS_AT_ONCE):
-                part = slice(top, top + _ROWS_AT_ONCE)
-                around = interpolated(self.means, rows[part], across)
+            for part, around in interpolated_pieces(self.means, rows, across):
                 values[part] = without_adjacency(values[part], around, self.terms)
         return values
 
@@ -204,7 +201,7 @@ def _cell_signal(
             for top, bottom in _cuts(range(first, first + strip.height), height):
                 _add_rows(uniform[top - first : bottom - first], albedo, sums, counts)
                 if bottom % height == 0 or bottom == len(rows):
-                    cell_sums, cell_counts = totals.reshape(2, -1, width) @ across
+                    cell_sums, cell_counts = (totals.reshape(-1, width) @ across).reshape(2, -1)
                     signal[top // height] = cell_sums / cell_counts
                     totals[:] = 0
         del uniform  # Two strips at once would double the peak of memory.
@@ -213,8 +210,17 @@ def _cell_signal(
 
 def _add_rows(uniform: Pixels, albedo: float, sums: Pixels, counts: Pixels) -> None:
     """Add each column's valid signal to `sums`, and their number to `counts`."""
-    signal = uniform / (1 - albedo * uniform)
-    is_valid = np.isfinite(signal)
-    signal[~is_valid] = 0
-    sums += signal.sum(axis=0)
-    counts += is_valid.sum(axis=0, dtype=np.uint16)
+    signal = uniform * np.float32(-albedo)
+    signal += 1
+    np.divide(uniform, signal, out=signal)
+    column_sums = signal.sum(axis=0)
+    is_whole = np.isfinite(column_sums)
+    np.add(sums, column_sums, out=sums, where=is_whole)
+    np.add(counts, len(signal), out=counts, where=is_whole)
+    if not is_whole.all():
+        # Few columns are partly fill, so only those are gone through pixel by pixel.
+        partly = np.flatnonzero(~is_whole & ~np.isnan(signal).all(axis=0))
+        pixels = signal[:, partly]
+        is_valid = np.isfinite(pixels)
+        sums[partly] += np.where(is_valid, pixels, 0).sum(axis=0)
+        counts[partly] += is_valid.sum(axis=0)

@@ -19,10 +19,12 @@ from rpmi.scenes.cell_grids import (
     block_sums,
     continued,
     fft_length,
+    from_spectrum,
     interpolated,
     kernel_spectrum,
     places,
     rim,
+    to_spectrum,
 )
 
 # All of these are our judgement of what balances error against time and memory.
@@ -61,8 +63,8 @@ def mean_around(
             corner = rows[top] - _MARGIN, columns[left] - _MARGIN
             unseen, guess, far = coarse.on_fine_cells(corner, (height, width))
             ground = _ground(_laid_over(unseen, signal, corner), guess, terms)
-            misfit = np.fft.rfft2(ground) * near + np.fft.rfft2(far - guess)
-            guess += np.fft.irfft2(misfit * settling)
+            misfit = to_spectrum(ground) * near + to_spectrum(far - guess)
+            guess += from_spectrum(misfit * settling)
             tile = means[top : top + _TILE, left : left + _TILE]
             tile[:] = guess[_MARGIN:, _MARGIN:][: tile.shape[0], : tile.shape[1]]
     return means
@@ -162,7 +164,7 @@ class _CoarseSolution:
             if np.abs(misfit).max() < _SETTLED:
                 break
         far = Convolution(weights.far, whole.shape)(_ground(whole, around, terms))
-        return cls(unseen, around, far, border, max(float(np.median(feedback)), 0))
+        return cls(unseen, around, far, border, max(float(feedback.mean()), 0))
 
     def on_fine_cells(self, corner: tuple[int, int], shape: tuple[int, int]) -> list[Grid]:
         """`unseen`, `around` and `far` in a tile of fine cells."""

@@ -1,5 +1,8 @@
 """Arithmetic on grids of cells: summing, interpolating, continuing past the known, convolving."""
 
+from collections.abc import Iterator
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +11,11 @@ from numpy.typing import NDArray
 Grid = NDArray[Any]
 
 _FFT_STEP = 32  # Lengths that are multiples of this have small factors, and transform quickly.
+_ROWS_AT_ONCE = 16  # So few stay in the processor's cache.
+
+# With this scaling, numpy transforms float32 as it is, in half the time.
+to_spectrum = partial(np.fft.rfft2, norm="ortho")
+from_spectrum = partial(np.fft.irfft2, norm="ortho")
 
 
 def block_sums(grid: Grid, size: int) -> Grid:
@@ -33,24 +41,38 @@ class Between:
         self.after = np.minimum(self.before + 1, length - 1)
         self.share = (inside - self.before).astype(np.float32)
 
+    def along(self, lines: Grid) -> Grid:
+        """The wanted values along the last axis of `lines`."""
+        before = lines.take(self.before, axis=-1, mode="clip")
+        values = lines.take(self.after, axis=-1, mode="clip")
+        values -= before
+        values *= self.share
+        values += before
+        return values
+
 
 def interpolated(grid: Grid, rows: Grid, columns: Between) -> Grid:
     """The grid's bilinear values at ascending `rows`, and at `columns`."""
     down = Between(rows, len(grid))
     first = down.before[0]
-    needed = grid[first : down.after[-1] + 1]
-    left = needed.take(columns.before, axis=1, mode="clip")
-    lines = needed.take(columns.after, axis=1, mode="clip")
-    lines -= left
-    lines *= columns.share
-    lines += left
-    values = np.empty((len(rows), lines.shape[1]), lines.dtype)
+    lines = columns.along(grid[first : down.after[-1] + 1])
+    upper = lines[down.before - first]
+    return np.asarray(upper + (lines[down.after - first] - upper) * down.share[:, None])
+
+
+def interpolated_pieces(grid: Grid, rows: Grid, columns: Between) -> Iterator[tuple[slice, Grid]]:
+    """As `interpolated`, for a large result: a few of `rows` at a time, and their values."""
+    down = Between(rows, len(grid))
     starts = np.flatnonzero(np.diff(down.before, prepend=-1)).tolist()
-    for start, stop in zip(starts, [*starts[1:], len(rows)], strict=True):
-        upper, lower = lines[down.before[start] - first], lines[down.after[start] - first]
-        np.multiply(down.share[start:stop, None], lower - upper, out=values[start:stop])
-        values[start:stop] += upper
-    return values
+    line = lru_cache(maxsize=2)(lambda row: columns.along(grid[row]))
+    for start, stop in pairwise([*starts, len(rows)]):
+        upper = line(down.before[start])
+        rise = line(down.after[start]) - upper
+        for top in range(start, stop, _ROWS_AT_ONCE):
+            part = slice(top, min(top + _ROWS_AT_ONCE, stop))
+            values = down.share[part, None] * rise
+            values += upper
+            yield part, values
 
 
 def rim(is_known: Grid) -> Grid:
@@ -76,7 +98,7 @@ def fft_length(least: int) -> int:
 
 
 def kernel_spectrum(kernel: Grid, shape: tuple[int, int]) -> Grid:
-    """The real transform of a symmetric, square kernel, for `numpy.fft.rfft2` of that shape."""
+    """What a symmetric, square kernel multiplies the spectrum of a grid of that shape by."""
     whole = np.zeros(shape, kernel.dtype)
     whole[: len(kernel), : len(kernel)] = kernel
     return np.fft.rfft2(np.roll(whole, -(len(kernel) // 2), axis=(0, 1))).real.copy()
@@ -94,4 +116,4 @@ class Convolution:
 
     def __call__(self, grid: Grid) -> Grid:
         padded = np.pad(grid, self._padding, mode="edge")
-        return np.fft.irfft2(np.fft.rfft2(padded) * self._spectrum)[self._inner]
+        return from_spectrum(to_spectrum(padded) * self._spectrum)[self._inner]
