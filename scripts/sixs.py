@@ -92,7 +92,29 @@ def run_case(air, sensor, band, ground):
     }
 
 
+def run_disc(air, sensor, band, disc, surround, radius_m):
+    """The reflectance that a sensor sees at the centre of a round target in other ground.
+
+    `disc` and `surround` are the two reflectances, and the rest is as for `run_case`.
+    """
+    # The ground is not uniform, and each of its parts has one reflectance at all wavelengths.
+    ground = [1, f"0 0 {radius_m / 1000}", disc, surround]
+    printed = run_deck([*_air_and_band(air, sensor, band), *ground, -1])
+    return float(re.findall(r"\d+\.\d+", printed.split("apparent reflectance")[1])[0])
+
+
 def _deck(air, sensor, band, ground):
+    return [
+        *_air_and_band(air, sensor, band),
+        0,  # The ground is uniform,
+        0,  # it is Lambertian,
+        0,  # and it has one reflectance at all wavelengths.
+        ground,
+        -1,  # 6S's own atmospheric correction is not wanted.
+    ]
+
+
+def _air_and_band(air, sensor, band):
     # 6S counts the azimuth to where the sensor stands, and takes heights as negative kilometres.
     view_azimuth_deg = 180 - air.get("relative_azimuth_deg", 0)
     view = f"{air.get('view_zenith_deg', 0)} {view_azimuth_deg}"
@@ -111,9 +133,4 @@ def _deck(air, sensor, band, ground):
         -air["elevation_m"] / 1000,
         *sensor_height,
         FILTERS[sensor, band],
-        0,  # The ground is uniform,
-        0,  # it is Lambertian,
-        0,  # and it has one reflectance at all wavelengths.
-        ground,
-        -1,  # 6S's own atmospheric correction is not wanted.
     ]

@@ -13,7 +13,7 @@ from rpmi.core.scattering.atmosphere import Gases, Geometry, scatter, three_coef
 from rpmi.core.scattering.given_atmosphere import Atmosphere
 
 # All of these are our judgement. Each aerosol model and each pressure has a cost, which adds to the
-# squared misfit, so that continental haze at sea level wins unless the coefficients speak against it.
+# squared misfit, so that continental haze at sea level wins unless the numbers speak against it.
 _MODEL_COSTS = {"continental": 0.0, "maritime": 1.0, "urban": 1.0, "dust": 1.0, "smoke": 1.0}
 _PRESSURES_HPA = np.linspace(SEA_LEVEL_HPA, 650, 13)
 _PRESSURE_SPREAD_HPA = 100.0
@@ -65,7 +65,8 @@ def terms_from_coefficients(
     cost += ((_PRESSURES_HPA[:, None, None] - SEA_LEVEL_HPA) / _PRESSURE_SPREAD_HPA) ** 2
     cost += np.array([*_MODEL_COSTS.values()])[:, None]
     pressure, model, depth = np.unravel_index(cost.argmin(), cost.shape)
-    best = Atmosphere(_TRIED_DEPTHS[depth], [*_MODEL_COSTS][model], Gases(_PRESSURES_HPA[pressure]))
+    gases = Gases(_PRESSURES_HPA[pressure])
+    best = Atmosphere(float(_TRIED_DEPTHS[depth]), [*_MODEL_COSTS][model], gases)
     [terms] = adjacency_terms(best, [band], geometry)
     return replace(terms, spherical_albedo=coefficients.spherical_albedo)
 
