@@ -17,6 +17,7 @@ RADII_M = (50, 100, 500, 1000, 2000)
 SENSOR = "landsat5-tm"
 GASES = {"water_cm": 1.5, "ozone_du": 320}
 # The choice is our judgement: thin and thick haze of each kind, then slanted views and aircraft.
+# From an aircraft, 6S gives air a negative diffuse transmittance, which spoils its blue discs.
 COLUMNS = ("aerosol", "aod550", "sun_zenith_deg", "elevation_m", "view_zenith_deg", "altitude_m")
 ATMOSPHERES = (
     (("continental", 0.1, 35, 10, 0, None), "134"),
@@ -27,8 +28,8 @@ ATMOSPHERES = (
     (("desert", 0.3, 25, 1200, 0, None), "14"),
     (("biomass", 0.4, 60, 500, 0, None), "14"),
     (("continental", 0.3, 40, 100, 35, None), "14"),
-    (("continental", 0.3, 40, 100, 0, 1000), "14"),
-    (("continental", 0.2, 50, 100, 15, 4500), "14"),
+    (("continental", 0.3, 40, 100, 0, 1000), "4"),
+    (("continental", 0.2, 50, 100, 15, 4500), "4"),
 )
 
 
@@ -41,6 +42,7 @@ def compute_row(air, band):
     mass = 1 / math.cos(math.radians(air["sun_zenith_deg"]))
     row = {"sensor": SENSOR, "band": band, **air, "pressure_hpa": land["pressure_hpa"]}
     row |= {
+        "aerosol_depth": land["aerosol_depth"],
         "beam_transmittance": (land["h_sun"] / land["h0"]) ** (1 / mass),
         "path_reflectance": water["toa_reflectance"] - through * low,
         "transmittance": through,

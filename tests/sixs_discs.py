@@ -8,6 +8,7 @@ from rasterio.windows import Window
 from rpmi.core import Atmosphere, Coefficients, Gases, Geometry, sensor_bands, surface_reflectance
 from rpmi.core.adjacency import adjacency_terms
 from rpmi.core.adjacency_fit import terms_from_coefficients
+from rpmi.core.scattering.aerosols import aerosol
 from rpmi.scenes.adjacency import surroundings
 from tests.support import REFERENCE
 
@@ -17,12 +18,13 @@ RADII_M = (50, 100, 500, 1000, 2000)
 OUR_AEROSOLS = {"desert": "dust", "biomass": "smoke"}
 
 
-def read_discs():
+def read_discs(from_aircraft=False):
     texts = ("sensor", "band", "aerosol")
     with (REFERENCE / "sixs_discs.csv").open() as file:
         return [
             {key: text if key in texts else float(text or 0) for key, text in row.items()}
             for row in csv.DictReader(file)
+            if bool(row["altitude_m"]) == from_aircraft
         ]
 
 
@@ -36,7 +38,9 @@ def terms_of(case, known="atmosphere"):
     view = Geometry(case["sun_zenith_deg"], case["view_zenith_deg"], 0, case["altitude_m"] or None)
     if known == "atmosphere":
         model = OUR_AEROSOLS.get(case["aerosol"], case["aerosol"])
-        air = Atmosphere(case["aod550"], model, Gases(case["pressure_hpa"]))
+        # Our dust and smoke have other spectra than 6S's, so the depth is given in the band itself.
+        depth = case["aerosol_depth"] / aerosol(model, band.wavelength_nm).extinction
+        air = Atmosphere(depth, model, Gases(case["pressure_hpa"]))
         return adjacency_terms(air, [band], view)[0]
     beam = case["beam_transmittance"] if known == "beam" else None
     return terms_from_coefficients(band, coefficients_of(case), view, beam)
@@ -66,9 +70,9 @@ def weighted_mean(contrast, pixel_m, terms):
     rows, columns = (np.fft.fftfreq(length, 1 / length) for length in shape)
     distance = np.hypot(rows[:, None], columns)
     rings = np.rint(distance).astype(int)
-    within = terms.environment((np.arange(rings.max() + 1) + 0.5) * pixel_m)
-    cells = np.maximum(2 * np.pi * np.arange(len(within)), 1)
+    cells = 2 * np.pi * np.arange(rings.max() + 1)
     cells[: min(contrast.shape)] = np.bincount(rings.ravel())[: min(contrast.shape)]
+    within = terms.environment(np.sqrt(np.cumsum(cells) / np.pi) * pixel_m)
     kernel = (np.diff(within, prepend=0) / cells)[rings]
     mean = np.fft.irfft2(np.fft.rfft2(contrast, shape) * np.fft.rfft2(kernel), shape)
     return mean[: contrast.shape[0], : contrast.shape[1]]

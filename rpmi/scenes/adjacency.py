@@ -19,7 +19,7 @@ ReadUniform = Callable[[Window], Pixels]
 
 _STRIP_ROWS = 512  # a whole number of the blocks that files are stored in
 # These are our judgement.
-_CELLS_PER_SCALE = 3  # across the distance in which the steepest weight falls by a factor of e
+_CELLS_PER_SCALE = 4  # across the distance in which the steepest weight falls by a factor of e
 _MOST_CELLS = 1_900_000  # which bounds time and memory, and gives a Landsat scene cells of 180 m
 _SITE_REACH_PIXELS = 500  # how far around a site the estimate for a warning reads
 _SIGNAL_LIMITS = (-1.0, 4.0)  # no ground or cloud gives more, and a bad pixel must not spread

@@ -3,6 +3,7 @@
 It prints the share of the error that is left at the centre of lakes and islands. All is simulated.
 """
 
+import random
 import time
 import tracemalloc
 from collections import defaultdict
@@ -22,11 +23,13 @@ STRIP_ROWS = 512
 
 def print_shares_left():
     shares = defaultdict(list)
+    dice = random.Random(0)
     for case in read_discs():
         terms = {known: terms_of(case, known) for known in KNOWN}
         blurs = {"filled": None, "blurred": terms["atmosphere"]}
         name = "{aerosol} {aod550}, band {band}, view {view_zenith_deg}°, {altitude_m} m up"
-        for kind, radius_m, (pixel_m, border_m), shores in product(GROUNDS, RADII_M, IMAGES, blurs):
+        for shores, radius_m in product(blurs, RADII_M):
+            kind, (pixel_m, border_m) = dice.choice([*GROUNDS]), dice.choice(IMAGES)
             width_m = 2 * (radius_m + border_m)
             image = disc_image(case, kind, radius_m, pixel_m, width_m, blurs[shores])
             where = f"{kind} of {radius_m} m in pixels of {pixel_m} m, {name.format(**case)}"

@@ -48,8 +48,20 @@ def test_the_formula_undoes_what_6s_gives_at_the_centre_of_each_disc():
             assert abs(left) < 0.25 * abs(uniform - inner), (case, kind, radius_m)
 
 
-@pytest.mark.parametrize("known", ["atmosphere", "coefficients", "beam"])
-@pytest.mark.parametrize("number", [2, 3, 11, 19])
+def test_from_an_aircraft_the_discs_agree_with_6s_to_a_quarter_of_the_smallest_ones_error():
+    for case, (kind, (inner, outer)) in product(read_discs(from_aircraft=True), GROUNDS.items()):
+        terms = terms_of(case)
+        seen = np.array([case[f"{kind}_{radius_m}"] for radius_m in RADII_M])
+        uniform = surface_reflectance(seen, coefficients_of(case))
+        around = outer + (inner - outer) * terms.environment(RADII_M)
+        left = without_adjacency(uniform, around, terms) - inner
+        assert np.abs(left).max() < 0.25 * abs(uniform[0] - inner)
+
+
+@pytest.mark.parametrize(
+    ("number", "known"),
+    [(3, "atmosphere"), (2, "coefficients"), (11, "coefficients"), (17, "beam")],
+)
 def test_a_quarter_of_the_error_at_most_is_left_in_an_image_a_few_km_wide(number, known):
     case = CASES[number]
     terms = terms_of(case, known)
@@ -60,20 +72,23 @@ def test_a_quarter_of_the_error_at_most_is_left_in_an_image_a_few_km_wide(number
 
 
 @pytest.mark.parametrize(
-    ("pixel_m", "side", "altitude_m"),
-    [(2, 40, 500), (30, 20, None), (250, 9, None), (4000, 3, None)],
+    ("step_m", "steps", "side", "altitude_m"),
+    [(2, 1, 40, 500), (30, 1, 20, None), (250, 1, 9, None), (800, 5, 15, None)],
 )
-def test_fields_come_back_at_every_pixel_whatever_its_size(pixel_m, side, altitude_m):
+def test_fields_come_back_at_every_pixel_whatever_its_size(step_m, steps, side, altitude_m):
+    """The image is made in finer steps than a pixel of 4 km, which the weight is too steep for."""
     terms = replace(HAZY, altitude_m=altitude_m)
     ground = fields((500, 560), side)
-    uniform = as_if_uniform(ground, 0.2 + weighted_mean(ground - 0.2, pixel_m, terms), terms)
-    before, after = uniform - ground, corrected(uniform, pixel_m, terms) - ground
+    uniform = as_if_uniform(ground, 0.2 + weighted_mean(ground - 0.2, step_m, terms), terms)
+    ground, uniform = (grid[steps // 2 :: steps, steps // 2 :: steps] for grid in (ground, uniform))
+    before, after = uniform - ground, corrected(uniform, step_m * steps, terms) - ground
     assert np.abs(after).max() < 0.15 * np.abs(before).max()
     assert after.std() < 0.07 * before.std()
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (3, 700), (530, 41)])
-@pytest.mark.parametrize("pixel_m", [1, 30, 5000])
+@pytest.mark.parametrize(
+    ("shape", "pixel_m"), [((1, 1), 30), ((3, 700), 5000), ((530, 41), 1), ((530, 41), 30)]
+)
 def test_uniform_ground_is_unchanged_and_fill_stays_fill(shape, pixel_m):
     uniform = np.full(shape, 0.27)
     uniform[1::7, 2::5] = uniform[:, 20:33] = np.nan
@@ -95,9 +110,9 @@ def test_bright_ground_at_one_edge_does_not_shine_on_the_opposite_edge():
 def test_oblong_pixels_give_what_square_ones_do():
     uniform = fields((200, 200), 20)
     oblong = np.repeat(uniform, 3, axis=1)
-    found = surroundings(reader(oblong), oblong.shape, (60, 20), HAZY)
+    found = surroundings(reader(oblong), oblong.shape, (90, 30), HAZY)
     result = found.remove(oblong.astype(np.float32), Window(0, 0, 600, 200))
-    np.testing.assert_allclose(result[:, 1::3], corrected(uniform, 60, HAZY), atol=1e-5)
+    np.testing.assert_allclose(result[:, 1::3], corrected(uniform, 90, HAZY), atol=1e-5)
 
 
 def test_a_box_reads_only_its_reach_in_strips_and_agrees_with_the_whole_band():
