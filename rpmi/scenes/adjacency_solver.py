@@ -37,6 +37,7 @@ _LIGHT_BEYOND_REACH = 0.005  # the share of the ground's light that may come fro
 _SAMPLES = 4  # points along a cell's side, at which its weight is summed
 _SETTLED = 5e-5  # in reflectance
 _MOST_ROUNDS = 100
+_HEAVY_CELL = 0.2  # a cell's share of the weight around itself, which is reached at some 400 m
 
 
 def reach(terms: AdjacencyTerms, cell_m: tuple[float, float]) -> int:
@@ -57,14 +58,17 @@ def mean_around(
     near = kernel_spectrum(weights.near, (height, width))
     # A change in the mean changes the ground that it is made of. This filter sums that feedback.
     settling = 1 / (1 + coarse.usual_feedback * near)
+    # The filter is exact only for the usual feedback, which shows where a cell weighs on itself.
+    rounds = 2 if weights.near[_NEAR, _NEAR] > _HEAVY_CELL else 1
     means = np.empty((len(rows), len(columns)), np.float32)
     for top in range(0, len(rows), _TILE):
         for left in range(0, len(columns), _TILE):
             corner = rows[top] - _MARGIN, columns[left] - _MARGIN
             unseen, guess, far = coarse.on_fine_cells(corner, (height, width))
-            ground = _ground(_laid_over(unseen, signal, corner), guess, terms)
-            misfit = to_spectrum(ground) * near + to_spectrum(far - guess)
-            guess += from_spectrum(misfit * settling)
+            seen = _laid_over(unseen, signal, corner)
+            for _ in range(rounds):
+                misfit = to_spectrum(_ground(seen, guess, terms)) * near + to_spectrum(far - guess)
+                guess += from_spectrum(misfit * settling)
             tile = means[top : top + _TILE, left : left + _TILE]
             tile[:] = guess[_MARGIN:, _MARGIN:][: tile.shape[0], : tile.shape[1]]
     return means
