@@ -127,8 +127,10 @@ def adjacency_terms(
         of_air / (of_air + of_haze),
         response.spherical_albedo[: len(bands)],
     )
-    view = {"altitude_m": geometry.altitude_m, "view_zenith_deg": geometry.view_zenith_deg}
-    return [AdjacencyTerms(*row, **view) for row in np.transpose(columns).tolist()]
+    return [
+        AdjacencyTerms(up, around, air_share, back, geometry.altitude_m, geometry.view_zenith_deg)
+        for up, around, air_share, back in np.transpose(columns).tolist()
+    ]
 
 
 def direct_transmittance_up(
