@@ -1,4 +1,4 @@
-"""A full-size scene beside gdal_calc and a plain script: python -m tests.benchmarks.scenes"""
+"""Full-size scenes beside gdal_calc and a plain script: python -m tests.benchmarks.scenes [NAME]"""
 
 import json
 import os
@@ -7,42 +7,56 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
+import rasterio.warp
 
 from rpmi.core import Gases
+from tests.benchmarks import full_scenes
 from tests.benchmarks.timing import report
-from tests.support import ROOT
+from tests.rasters import METHOD
 from tests.terminal import RPMI
 
-SOURCE = ROOT.parent / "shared" / "data" / "landsat" / "tm5_1988"
-STEM = "LT52240631988227CUB02"
-METHOD = {"path_reflectance": 0.05, "transmittance": 0.8, "spherical_albedo": 0.1}
-FORMULA = "where(A == 0, nan, 1 / (0.1 + 0.8 / (A.astype(float32) * {} - 0.055)))"
+AIR = {
+    "aerosol_depth_550": 0.2,
+    "angstrom_exponent": 1.2,
+    "aerosol_albedo_550": 0.9,
+    "aerosol_models": {"continental": 1},
+    **vars(Gases()),
+}
+FORMULA = "where(A == 0, nan, 1 / (0.1 + 0.8 / ({toa} - 0.05)))"
+TM_TOA = "(A.astype(float32) * 0.00143 - 0.005)"
+OLI_TOA = "(A.astype(float32) * 2.9e-5 - 0.146)"
+# The others take only each pixel's sun, and do not move the coefficients with it and the view.
+OWN_SUN_TOA = "(A.astype(float32) * 2e-5 - 0.1) / cos(B.astype(float32) * 0.00017453)"
 SCRIPT = """
 import sys, rasterio
-from numpy import float32, nan, where
-for band in sys.argv[2:]:
+from numpy import cos, float32, nan, where
+formula, zeniths, *bands = sys.argv[1:]
+B = rasterio.open(zeniths).read(1) if zeniths else None
+for band in bands:
     with rasterio.open(band) as source:
         A, profile = source.read(1), source.profile
     profile.update(dtype="float32", nodata=nan, compress="deflate", tiled=True)
     with rasterio.open("out/" + band[-6:], "w", **profile) as target:
-        target.write(eval(sys.argv[1]).astype(float32), 1)
+        target.write(eval(formula).astype(float32), 1)
 """
-COPY = """
-import sys, numpy
+DECODE_AND_WRITE = """
+import sys, numpy, rasterio
 from concurrent.futures import ThreadPoolExecutor
-from rpmi.scenes.rasters import blocks, created, opened
-from pathlib import Path
 def copy(band):
-    with opened(band, "") as source:
-        with created(Path("out", band[-6:]), source, dtype="float32", num_threads=2) as target:
-            for window in blocks(source):
-                values = source.read(window=window) * numpy.float32(0.00143)
-                target.write(values, window=window)
-list(ThreadPoolExecutor(2).map(copy, sys.argv[1:]))
+    with rasterio.open(band) as source:
+        profile = dict(source.profile, driver="GTiff", dtype="float32", tiled=True, zlevel=1)
+        profile.update(compress="deflate", blockxsize=512, blockysize=512, num_threads=2)
+        with rasterio.open("out/" + band[-7:-4] + ".tif", "w", **profile) as target:
+            for top in range(0, source.height, 1024):
+                window = (top, min(top + 1024, source.height)), (0, source.width)
+                target.write(source.read(window=window) * numpy.float32(1e-4), window=window)
+list(ThreadPoolExecutor(2).map(copy, sorted(sys.argv[1:])))
 """
 LAUNCHER = """
 import os, sys
@@ -50,145 +64,147 @@ _, status, use = os.wait4(os.spawnvp(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
 print(use.ru_maxrss)
 sys.exit(bool(status))
 """  # a small parent, since a child's peak memory starts at its parent's
+GDAL_CALC = [
+    *("/usr/bin/python3", "-m", "osgeo_utils.gdal_calc", "--type=Float32", "--quiet"),
+    *("--hideNoData", "--co=COMPRESS=DEFLATE", "--co=TILED=YES"),
+]
 
 
-def make_scene(folder, bands, side, bits):
-    """Real pixels, mirrored out to full size, with fresh noise and a margin of fill."""
-    folder.mkdir()
-    shutil.copy(SOURCE / f"{STEM}_MTL.txt", folder)
-    dice, (rows, columns) = np.random.default_rng(0), np.ogrid[:side, :side]
-    for band in bands:
-        with rasterio.open(SOURCE / f"{STEM}_B{band}.TIF") as source:
-            small, profile = source.read(1), source.profile
-        scale = 1 if bits == 8 else 60
-        counts = (
-            np.pad(small, [(0, side - n) for n in small.shape], "symmetric").astype("uint16")
-            * scale
-        )
-        counts += dice.integers(1, 2 + scale, counts.shape, "uint16")
-        counts[(columns < (side - rows) // 6) | (columns > side - rows // 6)] = 0
-        profile.update(
-            width=side,
-            height=side,
-            dtype=f"uint{bits}",
-            nodata=0,
-            compress="deflate",
-            tiled=True,
-            blockxsize=256,
-            blockysize=256,
-        )
-        with rasterio.open(folder / f"{STEM}_B{band}.TIF", "w", **profile) as target:
-            target.write(counts.astype(f"uint{bits}"), 1)
-    if bits == 16:
-        metadata = folder / f"{STEM}_MTL.txt"
-        text = metadata.read_bytes().replace(b"= 255", b"= 65535")
-        metadata.chmod(0o644)
-        metadata.write_bytes(text)
-    return sorted(map(str, folder.glob("*.TIF")))
+class Run(NamedTuple):
+    seconds: float
+    peak_mb: float
+    files_mb: float
+
+    def __str__(self):
+        return f"{self.seconds:.1f} s, {self.peak_mb:.0f} MB, files {self.files_mb:.0f} MB"
 
 
 def measure(*commands):
-    """Seconds, peak megabytes, and megabytes written."""
     shutil.rmtree("out", ignore_errors=True)
     Path("out").mkdir()
-    started, peak = time.perf_counter(), 0
+    started, peak_mb = time.perf_counter(), 0
     for command in commands:
         printed = subprocess.run(
             [sys.executable, "-Sc", LAUNCHER, *command], capture_output=True, check=True
         )
-        peak = max(peak, int(printed.stdout.split()[-1]) / 1000)
-    return (
-        time.perf_counter() - started,
-        peak,
-        sum(p.stat().st_size for p in Path("out").iterdir()) / 1e6,
-    )
+        peak_mb = max(peak_mb, int(printed.stdout.split()[-1]) / 1000)
+    seconds = time.perf_counter() - started
+    return Run(seconds, peak_mb, sum(path.stat().st_size for path in Path("out").iterdir()) / 1e6)
 
 
-def ours(folder):
-    return [*RPMI, "scene", "correct", folder, "--params", "p.json", "-o", "out"]
+def correcting(folder, *options):
+    return [*RPMI, "scene", "correct", folder, "--params", "p.json", "-o", "out", *options]
 
 
-def compare(bits, bands):
-    files, formula = (
-        make_scene(Path(f"scene{bits}"), bands, 7800, bits),
-        FORMULA.format(0.00143 if bits == 8 else 2.4e-5),
-    )
-    calc = [
-        "/usr/bin/python3",
-        "-m",
-        "osgeo_utils.gdal_calc",
-        f"--calc={formula}",
-        "--type=Float32",
-        "--quiet",
-        "--hideNoData",
+def ours(label, folder, *options):
+    run = measure(correcting(folder, *options))
+    report(label, str(run), "400 MB")
+    return run
+
+
+def gdal_calc(files, toa, zeniths=""):
+    inputs = ["-B", zeniths] if zeniths else []
+    formula = f"--calc={FORMULA.format(toa=toa)}"
+    return [
+        [*GDAL_CALC, formula, "-A", file, *inputs, f"--outfile=out/{file[-6:]}"] for file in files
     ]
-    calc += ["--co=COMPRESS=DEFLATE", "--co=TILED=YES"]
-    tuned = ["--co=NUM_THREADS=ALL_CPUS", "--co=BLOCKXSIZE=512", "--co=BLOCKYSIZE=512"]
 
-    def gdal_calc(*more):
-        return measure(
-            *([*calc, *more, "-A", file, f"--outfile=out/{file[-6:]}"] for file in files)
-        )
 
-    print(f"{len(bands)} bands of 7,800 x 7,800, {bits} bits")
-    seconds, memory, size = measure(ours(f"scene{bits}"))
-    report("  rpmi", f"{seconds:.1f} s, {memory:.0f} MB, files {size:.0f} MB", "400 MB")
-    for label, target, (theirs, their_memory, their_size) in (
-        ("plain script", "3, files 1.15", measure([sys.executable, "-c", SCRIPT, formula, *files])),
-        ("gdal_calc", "3, files 1.15", gdal_calc()),
-        ("gdal_calc with threads", "1", gdal_calc(*tuned)),
-        ("reading and writing alone", "none", measure([sys.executable, "-c", COPY, *files])),
-    ):
-        report(
-            f"  {label}: {theirs:.1f} s, {their_memory:.0f} MB",
-            f"{theirs / seconds:.2f} times ours, files {size / their_size:.2f}",
-            target,
-        )
+def beside(run, label, commands, target):
+    theirs = measure(*commands)
+    report(f"  {label}: {theirs}", f"{theirs.seconds / run.seconds:.2f} times ours", target)
+
+
+def beside_both(run, files, toa, zeniths=""):
+    script = [sys.executable, "-c", SCRIPT, FORMULA.format(toa=toa), zeniths, *files]
+    beside(run, "plain script", [script], "3")
+    beside(run, "gdal_calc", gdal_calc(files, toa, zeniths), "3")
+
+
+@cache
+def landsat8(bands):
+    files = full_scenes.landsat8(Path(f"oli{bands}"), bands)
+    return f"oli{bands}", files, files[0].replace(f"_B{bands[0]}.", "_SZA.")
+
+
+def pixel():
+    for bands in ("1234", "34"):
+        folder, files, zeniths = landsat8(bands)
+        run = ours(f"Each pixel's angles, {len(bands)} bands of 16 bits", folder)
+        beside_both(run, files, OWN_SUN_TOA, zeniths)
+
+
+def centre():
+    folder, files, _ = landsat8("34")
+    run = ours("The centre's angles, 2 bands of 16 bits", folder, "--angles", "centre")
+    beside_both(run, files, OLI_TOA)
+    files = full_scenes.landsat5(Path("tm"), "34")
+    run = ours("The centre's angles, 2 bands of 8 bits", "tm", "--angles", "centre")
+    beside_both(run, files, TM_TOA)
+
+
+def cog():
+    folder, files, zeniths = landsat8("34")
+    translate = ["gdal_translate", "-q", "-of", "COG", "-co", "COMPRESS=DEFLATE"]
+    copies = [[*translate, f"out/{file[-6:]}", f"out/cog_{file[-6:]}"] for file in files]
+    theirs = [*gdal_calc(files, OWN_SUN_TOA, zeniths), *copies]
+    beside(ours("--cog, 2 bands", folder, "--cog"), "gdal_calc and gdal_translate", theirs, "3")
+
+
+def adjacency():
+    folder, _, _ = landsat8("1234")
+    run = ours("Without --adjacency, 4 bands", folder)
+    beside(run, "with it", [correcting(folder, "--adjacency")], "at most 2, and 400 MB")
+
+
+def sentinel2():
+    files = full_scenes.sentinel2(Path("msi"), {"01": 60, "02": 10, "04": 10, "05": 20, "11": 20})
+    run = ours("Sentinel-2, two bands of 10 m, two of 20 m and one of 60 m", "msi")
+    copying = [sys.executable, "-c", DECODE_AND_WRITE, *files]
+    beside(run, "decoding and writing alone", [copying], "at least 0.77")
+    beside(run, "with --adjacency", [correcting("msi", "--adjacency")], "at most 2, and 400 MB")
+
+
+def options():
+    folder, files, _ = landsat8("34")
+    with rasterio.open(files[0]) as band:
+        west, _, _, north = rasterio.warp.transform_bounds(band.crs, "EPSG:4326", *band.bounds)
+    rows, columns = np.ogrid[:8400, :8400]
+    heights = np.int16(1200 + 1200 * np.sin(rows / 300) * np.sin(columns / 200))
+    grid = full_scenes.from_origin(west, north, 1 / 3600, 1 / 3600)
+    full_scenes.write("dem.tif", heights, **full_scenes.TILED, crs="EPSG:4326", transform=grid)
+    ours("--dem of one arc second, 2 bands", folder, "--dem", "dem.tif")
+    ours("--dtype int16, 2 bands", folder, "--dtype", "int16")
+    ours("--uncertainty, 2 bands", folder, "--uncertainty")
 
 
 def large():
-    make_scene(Path("large"), "34", 15600, 8)
-    report(
-        "2 bands of 15,600 x 15,600",
-        "{:.1f} s, {:.0f} MB".format(*measure(ours("large"))),
-        "400 MB",
-    )
+    full_scenes.landsat5(Path("large"), "34", 15_600)
+    ours("2 bands of 15,600 x 15,600", "large")
 
 
 def haze():
-    make_scene(Path("hazy"), "1234", 7800, 8)
-    with rasterio.open(f"hazy/{STEM}_B1.TIF", "r+") as blue:
-        counts = blue.read(1)
-        blue.write(counts + (counts > 0) * (np.arange(7800) // 260).astype("uint8"), 1)
+    blue, *_ = full_scenes.landsat5(Path("hazy"), "1234")
+    with rasterio.open(blue, "r+") as band:
+        counts = band.read(1)
+        band.write(counts + (counts > 0) * (np.arange(7800) // 260).astype("uint8"), 1)
     segments = ["--clear", "1400,0,500,7800", "--hazy", "5900,0,500,7800", "--levels", "0.1,0.4"]
     mapping = [*RPMI, "scene", "haze", "hazy", *segments, "--multi", "-o", "haze.tif"]
-    for label, command in (
-        ("Haze map", mapping),
-        ("Correcting by it", [*ours("hazy"), "--haze", "haze.tif"]),
-    ):
-        report(
-            f"{label}, 4 bands of 7,800 x 7,800",
-            "{:.1f} s, {:.0f} MB".format(*measure(command)),
-            "400 MB",
-        )
+    report("Haze map, 4 bands", str(measure(mapping)), "400 MB")
+    ours("Correcting by it", "hazy", "--haze", "haze.tif")
 
 
-def speed():
-    compare(8, "1234")
-    compare(16, "1234")
+def write_parameters():
+    covariance = np.diag([1e-5, 1e-4, 1e-5]).tolist()
+    band = {"methods": {"coupled": METHOD}, "covariance": {"coupled": covariance}}
+    bands = dict.fromkeys(("1", "2", "3", "4", "5", "11"), band)
+    Path("p.json").write_text(json.dumps({"bands": bands, "atmosphere": AIR}))
 
 
 if __name__ == "__main__":
-    air = {
-        "aerosol_depth_550": 0.2,
-        "angstrom_exponent": 1.2,
-        "aerosol_albedo_550": 0.9,
-        "aerosol_models": {"continental": 1},
-    }
-    bands = {name: {"methods": {"coupled": METHOD}} for name in "1234"}
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        Path("p.json").write_text(json.dumps({"bands": bands, "atmosphere": air | vars(Gases())}))
-        for benchmark in (speed, large, haze):
+        write_parameters()
+        for benchmark in (pixel, centre, cog, adjacency, sentinel2, options, large, haze):
             if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 benchmark()
