@@ -48,6 +48,14 @@ class FieldSpectrum:
         Pairs of wavelengths in nm between which there are no data.
     in_series
         It is one of a station's spectra through the day, of which only the nearest in time counts.
+    reference_age_s
+        How long before it the white reference was taken, if the file tells.
+    splices_nm
+        The last wavelength of each detector but the last.
+    saturated
+        Pairs of wavelengths in nm between which a detector saturated, on the target or the panel.
+    unlit
+        Pairs of wavelengths in nm between which the file shows that the panel had almost no light.
     """
 
     key: str
@@ -67,6 +75,10 @@ class FieldSpectrum:
     stated_errors: tuple[tuple[float, float], ...] = ()
     gaps: tuple[tuple[float, float], ...] = ()
     in_series: bool = False
+    reference_age_s: float | None = None
+    splices_nm: tuple[float, ...] = ()
+    saturated: tuple[tuple[float, float], ...] = ()
+    unlit: tuple[tuple[float, float], ...] = ()
 
     @property
     def when(self) -> datetime | None:
