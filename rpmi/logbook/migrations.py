@@ -194,6 +194,14 @@ def station_series(db: Database) -> None:
     db.execute("PRAGMA user_version = 10")
 
 
+@migrations()
+def spectrum_faults(db: Database) -> None:
+    db.execute("ALTER TABLE spectra ADD COLUMN reference_age_s REAL")
+    for column in ("splices_nm", "saturated", "unlit"):
+        db.execute(f"ALTER TABLE spectra ADD COLUMN {column} TEXT NOT NULL DEFAULT '[]'")
+    db.execute("PRAGMA user_version = 11")
+
+
 STEPS = tuple(
     step.name for step in migrations.pending(Database(memory=True, execute_plugins=False))
 )

@@ -65,7 +65,7 @@ _DECODERS: Mapping[str, Callable[[Any], object]] = {
     **dict.fromkeys(("is_ratio", "timed_by_gps", "in_series"), bool),
     **dict.fromkeys(("by_band", "uncertainties"), json.loads),
     **dict.fromkeys(
-        ("spectrum", "mismatch", "stated_errors", "gaps"),
+        ("spectrum", "mismatch", "stated_errors", "gaps", "saturated", "unlit"),
         lambda text: tuple(map(tuple, json.loads(text))),
     ),
     "date": date.fromisoformat,
@@ -73,7 +73,7 @@ _DECODERS: Mapping[str, Callable[[Any], object]] = {
     "kind": EventKind,
     "platform": Platform,
     "of": Calibrated,
-    "sessions": lambda text: tuple(json.loads(text)),
+    **dict.fromkeys(("sessions", "splices_nm"), lambda text: tuple(json.loads(text))),
 }
 _AMENDMENT_DECODERS = {**_DECODERS, "kind": AmendmentKind}
 _WORKED_OUT = ("changed_from",)  # fields that have no column
