@@ -18,6 +18,7 @@ from rpmi.scenes.nodes import Float32Array, Span
 
 # These are our judgement, and tests hold them to solving each pixel.
 _MOST_CANDIDATES_ALONG_A_SIDE = 48
+_PHASE_STEPS = 36_000
 _NEGLIGIBLE_TERM = 1e-3  # as a share of the term's size, once the terms before it are taken out
 # The degree in the sun's zenith grows by one at each of these changes in air mass over the scene.
 _AIR_MASS_SPANS = (0.0, 0.0, 0.2, 1.0, 3.0, 8.0)
@@ -31,16 +32,16 @@ class AngleTerms:
     ----------
     sun_deg, degree
         The range of the sun's zenith, and its highest power.
-    log_phases
-        Some phase functions of the aerosol. Under a high sun the view passes through their glory,
-        which no polynomial follows.
+    phases
+        Some phase functions of the aerosol, in even steps from 0° to 180°. Under a high sun the
+        view passes through their glory, which no polynomial follows.
     kept
         The numbers of the terms that this scene can tell apart. None is all of them.
     """
 
     sun_deg: Span
     degree: int
-    log_phases: Sequence[FloatArray]
+    phases: Sequence[Float32Array]
     kept: Sequence[int] | None = None
 
     def at(self, angles: Float32Array) -> Float32Array:
@@ -52,7 +53,8 @@ class AngleTerms:
         for _ in range(self.degree):
             terms.append(terms[-1] * sun)
         terms += [towards, squared, towards * towards, towards * sun, towards * squared]
-        terms += self._scattered_once(np.radians(zenith), np.radians(towards), np.sqrt(squared))
+        if self.kept is None or self.kept[-1] >= len(terms):
+            terms += self._scattered_once(np.radians(zenith), np.radians(towards), np.sqrt(squared))
         return np.array(terms if self.kept is None else [terms[index] for index in self.kept])
 
     def _scattered_once(
@@ -60,13 +62,10 @@ class AngleTerms:
     ) -> list[Float32Array]:
         view = np.radians(view_deg)
         cosines = np.cos(sun) * np.cos(view)
-        turned = np.sin(sun) * towards * np.sinc(view / np.pi) - cosines
-        scattering_deg = np.degrees(np.arccos(np.clip(turned, -1, 1)))
-        return [
-            np.exp(np.interp(scattering_deg, table_angles_deg(), log_phase), dtype=np.float32)
-            / cosines
-            for log_phase in self.log_phases
-        ]
+        turned = np.sin(sun) * towards * (1 - view * view / 6) - cosines  # sin(view) / view
+        steps = np.arccos(np.clip(turned, -1, 1)) * np.float32(_PHASE_STEPS / np.pi)
+        nearest = np.rint(steps).astype(np.intp)
+        return [phase.take(nearest, mode="clip") / cosines for phase in self.phases]
 
 
 def terms_for(
@@ -76,7 +75,12 @@ def terms_for(
     zeniths = np.minimum(angles.sun_zenith_deg, LOWEST_SUN_ZENITH_DEG)
     sun_deg = Span(float(zeniths.min()), float(zeniths.max()))
     change = np.ptp(air_mass([sun_deg.lowest, sun_deg.highest]))
-    terms = AngleTerms(sun_deg, int(np.searchsorted(_AIR_MASS_SPANS, change)), log_phases)
+    steps_deg = np.linspace(0, 180, _PHASE_STEPS + 1)
+    phases = [
+        np.exp(np.interp(steps_deg, table_angles_deg(), log_phase), dtype=np.float32)
+        for log_phase in log_phases
+    ]
+    terms = AngleTerms(sun_deg, int(np.searchsorted(_AIR_MASS_SPANS, change)), phases)
     # The candidates are spread over the scene, to its corners.
     rows, columns = (
         np.linspace(0, side - 1, min(side, _MOST_CANDIDATES_ALONG_A_SIDE)).round().astype(int)

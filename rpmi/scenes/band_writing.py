@@ -18,13 +18,13 @@ from rpmi.core.pixel_uncertainty import surface_uncertainty
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import iso
 from rpmi.scenes.areas import locate, outside_of
-from rpmi.scenes.clouds import Cloud, Clouds, open_clouds
+from rpmi.scenes.clouds import Clouds, open_clouds
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.geotiff import created
 from rpmi.scenes.nodes import Float32Array
 from rpmi.scenes.outputs import NO_CLOUD_CLASS, Layer, Layout
 from rpmi.scenes.patches import Patch, few_rows
-from rpmi.scenes.rasters import THREADS, TILE, Dataset, band_file, read_layers
+from rpmi.scenes.rasters import TILE, Dataset, band_file, read_layers
 from rpmi.scenes.storage import Storage
 from rpmi.scenes.surface import SurfaceReader
 
@@ -86,6 +86,8 @@ class BandJob:
     ----------
     names, files
         The bands, and the final names of the files to write for them.
+    threads
+        How many threads may compress its files.
     done
         The share that it has written.
     cloudy, unstorable
@@ -98,6 +100,7 @@ class BandJob:
     names: Sequence[str]
     files: Mapping[Layer, str]
     stopping: threading.Event
+    threads: int = 1
     done: float = 0.0
     cloudy: int = 0
     unstorable: int = 0
@@ -152,7 +155,7 @@ class BandJob:
         if layer is Layer.CLOUD:
             options = {"dtype": "uint8", "nodata": NO_CLOUD_CLASS}
         elif layer is not Layer.SATURATION:
-            options = {**self.layout.storage.options(), "num_threads": THREADS}
+            options = {**self.layout.storage.options(), "num_threads": self.threads}
         if self.scene.is_cube:
             options |= {"blockxsize": _CUBE_TILE, "blockysize": _CUBE_TILE, "interleave": "band"}
         return created(draft, source, whole, self.layout.cog, count=len(self.names), **options)
@@ -200,8 +203,8 @@ class BandJob:
 
     def _cloud_classes(self, classes: NDArray[np.uint8], surface: Float32Array) -> NDArray[Any]:
         is_fill = np.isnan(surface)
-        self.cloudy += int(np.count_nonzero((classes != Cloud.CLEAR) & ~is_fill))
         np.copyto(classes, NO_CLOUD_CLASS, where=is_fill)
+        self.cloudy += int(np.count_nonzero(classes) - np.count_nonzero(is_fill))
         return classes
 
     def _describe(self, layer: Layer, target: Dataset, written: Sequence[WrittenBand]) -> None:

@@ -18,6 +18,7 @@ from rpmi.core import RpmiError
 from rpmi.records.scene import CloudCoding, CloudMask, Scene
 from rpmi.scenes.cloud_outlines import drawn, read_outlines
 from rpmi.scenes.grids import pixels_onto
+from rpmi.scenes.patches import looked_up
 from rpmi.scenes.rasters import TILE, Dataset, first_band_file, opened
 
 # Our judgement: pixels that share less than this of the smaller one's width do not overlap.
@@ -175,7 +176,7 @@ def _from_raster(mask: CloudMask, dataset: Dataset, label: str) -> Clouds:
         try:
             if is_landsat:
                 flags = dataset.read(1, window=window).astype(np.uint16, copy=False)
-                classes: Classes = _landsat_classes(mask.coding)[flags]
+                classes: Classes = looked_up(_landsat_classes(mask.coding), flags)
                 return classes
             opaque, cirrus = dataset.read((1, 2), window=window)  # the third layer is snow
         except RasterioError as error:

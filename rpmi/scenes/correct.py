@@ -18,7 +18,7 @@ from rpmi.scenes.outputs import Layer, Layout
 from rpmi.scenes.rasters import THREADS
 
 _BRIGHTEST_MEAN_REFLECTANCE = 1.3  # our judgement: not even a scene of snow or cloud reaches it
-_BANDS_AT_ONCE = min(THREADS, 2)  # each compresses in threads of its own
+_BANDS_AT_ONCE = min(THREADS, 2)  # Each takes about 100 MB.
 _PROGRESS_EVERY_S = 0.1
 
 
@@ -103,14 +103,17 @@ def _jobs(
 ) -> Iterator[BandJob]:
     names = list(correction.coefficients)
     on_the_grid = scene.grid_among(names)
-    for group in [names] if scene.is_cube else [[name] for name in names]:
+    groups = [names] if scene.is_cube else [[name] for name in names]
+    for group in groups:
         layers = [Layer.SURFACE, Layer.SATURATION]
         if layout.uncertainty and any(name in correction.covariances for name in group):
             layers.append(Layer.UNCERTAINTY)
         if scene.clouds and group == [on_the_grid]:
             layers.append(Layer.CLOUD)
         files = {layer: _file_name(scene, layer, group[0]) for layer in layers}
-        yield BandJob(scene, correction, layout, group, files, stopping)
+        # More threads than cores only get in each other's way, but the last band runs alone.
+        threads = THREADS if group is groups[-1] else THREADS // _BANDS_AT_ONCE
+        yield BandJob(scene, correction, layout, group, files, stopping, threads)
 
 
 def _file_name(scene: Scene, layer: Layer, band: str) -> str:

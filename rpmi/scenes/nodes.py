@@ -68,15 +68,18 @@ class PatchOnNodes:
         write over the values that it is given.
         """
         fields = fields.astype(np.float32, copy=False)
+        along = np.diff(fields, append=fields[..., -1:])
         before = self._rows.before - self.node_rows.start
         most_rows = max(1, VALUES_AT_ONCE // len(self._columns.before))
         starts = [0, *(np.flatnonzero(np.diff(before)) + 1).tolist()]
         lower, lower_row = fields, -1
         for start, end in zip(starts, [*starts[1:], len(before)], strict=True):
             node_row = int(before[start])
-            upper = lower if lower_row == node_row else self._along_row(fields[:, node_row])
+            upper = lower
+            if lower_row != node_row:
+                upper = self._along_row(fields[:, node_row], along[:, node_row])
             lower_row = min(node_row + 1, fields.shape[1] - 1)
-            lower = self._along_row(fields[:, lower_row])
+            lower = self._along_row(fields[:, lower_row], along[:, lower_row])
             change = lower - upper
             for top in range(start, end, most_rows):
                 rows = slice(top, min(top + most_rows, end))
@@ -84,11 +87,10 @@ class PatchOnNodes:
                 values += upper
                 yield rows, values
 
-    def _along_row(self, at_nodes: Float32Array) -> Float32Array:
-        change = np.diff(at_nodes, append=at_nodes[:, -1:])
-        values: Float32Array = change.take(self._columns.before, axis=1)
+    def _along_row(self, at_nodes: Float32Array, changes: Float32Array) -> Float32Array:
+        values: Float32Array = changes.take(self._columns.before, axis=1, mode="clip")
         values *= self._columns.share
-        values += at_nodes.take(self._columns.before, axis=1)
+        values += at_nodes.take(self._columns.before, axis=1, mode="clip")
         return values[:, np.newaxis]
 
 

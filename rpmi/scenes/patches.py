@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from rasterio import Affine, windows
 from rasterio.windows import Window
 
@@ -45,3 +47,11 @@ def few_rows(shape: tuple[int, ...]) -> Iterator[slice]:
     step = max(1, VALUES_AT_ONCE // max(shape[-1], 1))
     for top in range(0, shape[0], step):
         yield slice(top, top + step)
+
+
+def looked_up(table: NDArray[Any], places: NDArray[Any]) -> NDArray[Any]:
+    """`table[places]` for unsigned places, several times as fast."""
+    values = np.empty(places.shape, table.dtype)
+    for rows in few_rows(places.shape):
+        table.take(places[rows], out=values[rows], mode="wrap")
+    return values

@@ -98,13 +98,14 @@ def toa_of(counts: NDArray[Any], band: SceneBand, nodata: float | None) -> NDArr
     toa = np.empty(counts.shape, np.float32)
     empties = {band.fill, nodata} - {None, band.saturated}
     for rows in few_rows(counts.shape):
-        toa[rows] = counts[rows]
-        toa[rows] *= np.float32(band.gain)
-        toa[rows] += np.float32(band.offset)
+        part = toa[rows]
+        part[:] = counts[rows]
+        part *= np.float32(band.gain)
+        part += np.float32(band.offset)
         for empty in empties:
             # Comparing with a float would first turn every count into one.
             mark = int(empty) if empty is not None and float(empty).is_integer() else empty
-            np.copyto(toa[rows], np.nan, where=counts[rows] == mark)
+            part[counts[rows] == mark] = np.nan
     return toa
 
 

@@ -15,12 +15,15 @@ from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import SceneBand
 from rpmi.scenes.adjacency import Surroundings, adjacency_at, surroundings
 from rpmi.scenes.nodes import Float32Array
-from rpmi.scenes.patches import Patch, few_rows
+from rpmi.scenes.patches import Patch, few_rows, looked_up
 from rpmi.scenes.rasters import Dataset, masked_out, read_counts, toa_in, toa_of
 from rpmi.scenes.variation import Variation
 
 _LONGEST_TABLED_COUNT_BYTES = 2
 _FEWEST_PIXELS_FOR_A_TABLE = 2**18  # Fewer are worked out sooner than a table's 65,536 entries.
+# Both are our judgement. The step moves no reflectance by more than 0.00002.
+_MOST_UNROUNDED_PIXELS = 2**22
+_COARSEST_STEP = 2.0**-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +86,14 @@ class SurfaceReader:
     def surface_of(self, counts: NDArray[Any], window: Window) -> Float32Array:
         """The surface reflectance of the counts that were read from a window."""
         uniform = self._uniform_of(counts, window)
-        return self.around.remove(uniform, window) if self.around else uniform
+        surface = self.around.remove(uniform, window) if self.around else uniform
+        if step := self._rounding_step:
+            # A float32 of this size has no finer steps, so adding it rounds.
+            large = np.float32(1.5 * step / np.finfo(np.float32).eps)
+            for rows in few_rows(surface.shape):
+                surface[rows] += large
+                surface[rows] -= large
+        return surface
 
     def survey(self, window: Window) -> None:
         """Read the ground in and around a window, if the neighbours' light is to be removed."""
@@ -103,12 +113,23 @@ class SurfaceReader:
         if counts.size < _FEWEST_PIXELS_FOR_A_TABLE or self._table is None:
             toa = toa_in(counts, self.band, self._dataset, window)
             return self._correction.as_if_uniform(toa, Patch.of(self._dataset, window))
-        surface, places = np.empty(counts.shape, np.float32), counts.view(f"u{counts.itemsize}")
-        for rows in few_rows(counts.shape):
-            self._table.take(places[rows], out=surface[rows], mode="wrap")
+        surface: Float32Array = looked_up(self._table, counts.view(f"u{counts.itemsize}"))
         if (masked := masked_out(self.band, self._dataset, window)) is not None:
             surface[masked] = np.nan
         return surface
+
+    @cached_property
+    def _rounding_step(self) -> float | None:
+        """A power of two under one count's worth, if a large band's pixels differ in their air.
+
+        Without it, the last bits of every value would be different, and the files twice as large.
+        """
+        is_large = math.prod(self._dataset.shape) > _MOST_UNROUNDED_PIXELS
+        is_counted = np.dtype(self._dataset.dtypes[self.band.index - 1]).kind in "iu"
+        if not (is_large and is_counted) or (self._table is not None and self.around is None):
+            return None
+        count = abs(self.band.gain / self._correction.coefficients.transmittance)
+        return min(2.0 ** math.floor(math.log2(count)), _COARSEST_STEP)
 
     @cached_property
     def _table(self) -> Float32Array | None:

@@ -31,11 +31,16 @@ class Variation:
         at_nodes = self._fields(self.angles.stacked(on_nodes.node_rows))
         depths = self.haze.span.scaled(self.haze.depths(patch)) if self.haze else None
         rises = self.heights.rises_m.scaled(self.heights.rises(patch)) if self.heights else None
+        height, width = patch.shape
         seam_rows, seam_columns, at_seams = self._at_seams(patch)
+        row_starts = seam_rows.searchsorted(np.arange(height + 1)).tolist()
+        seam_places = seam_rows * width + seam_columns
         for rows, fields in on_nodes.strips(at_nodes):
-            if len(seam_rows):
-                here = slice(*seam_rows.searchsorted((rows.start, rows.stop)))
-                fields[:, seam_rows[here] - rows.start, seam_columns[here]] = at_seams[:, here]
+            here = slice(row_starts[rows.start], row_starts[rows.stop])
+            if here.stop > here.start:
+                places = seam_places[here] - rows.start * width
+                for field, values in zip(fields, at_seams, strict=True):
+                    field.put(places, values[here])
             terms = fields.reshape(*self.air.weights.shape[:3], *fields.shape[1:])
             terms = terms[0] if depths is None else _polynomial(terms, depths[rows])
             three: Any = terms[0] if rises is None else _polynomial(terms, rises[rows])
@@ -44,7 +49,7 @@ class Variation:
     def _fields(self, angles: Float32Array) -> Float32Array:
         """Each power's weight in each coefficient along a first axis, at some stacked angles."""
         weights = self.air.weights.reshape(-1, self.air.weights.shape[-1]).astype(np.float32)
-        return np.asarray(np.einsum("ft,t...->f...", weights, self.air.terms.at(angles)))
+        return np.asarray(np.tensordot(weights, self.air.terms.at(angles), 1))
 
     def _at_seams(self, patch: Patch) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The patch's rows and columns at a seam between detectors, and the fields there.
