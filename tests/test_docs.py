@@ -21,7 +21,7 @@ READERS_FILES = {
     "leaf.sig": "spectrometer/BNL*",
     "certificate.txt": "panels/SRS*",
 }
-PUBLIC = ("core", "logbook", "records", "reduction", "sun")
+PUBLIC = ("core", "logbook", "records", "reduction", "scenes", "sun")
 COMMANDS = dict(commands())
 # Its examples change the source, so they are not run, and some of the files that it names are new.
 CONTRIBUTING = ROOT / "CONTRIBUTING.md"
@@ -58,6 +58,9 @@ def test_the_examples_run(page, rpmi, request):
     if page.name == "api.md":
         store_the_example()
         rpmi("export", "-o", "parameters.json")
+        rpmi("record", "--emulate", "--kind", "h_sun", "--count", 1, "--db", "practice.db")
+        rpmi("export", "-o", "practice.json", "--db", "practice.db")
+        rpmi("scene", "practice", "-o", "practice.toml", "--db", "practice.db")
     for language, text in examples(page):
         if language == "python":
             for name in re.findall(r"^import (\w+)", text, re.M):

@@ -17,14 +17,14 @@ from rpmi.core import RpmiError
 from rpmi.core.pixel_uncertainty import surface_uncertainty
 from rpmi.records.scene import Scene
 from rpmi.records.stamps import iso
-from rpmi.scenes.areas import locate, outside_of
+from rpmi.scenes.areas import WHOLE_SCENE, locate, outside_of
 from rpmi.scenes.clouds import Clouds, open_clouds
 from rpmi.scenes.corrections import Correction
 from rpmi.scenes.geotiff import created
 from rpmi.scenes.nodes import Float32Array
 from rpmi.scenes.outputs import NO_CLOUD_CLASS, Layer, Layout
 from rpmi.scenes.patches import Patch, few_rows
-from rpmi.scenes.rasters import TILE, Dataset, band_file, read_layers
+from rpmi.scenes.rasters import TILE, Dataset, band_file, decoded_once, read_layers
 from rpmi.scenes.storage import Storage
 from rpmi.scenes.surface import SurfaceReader
 
@@ -110,7 +110,7 @@ class BandJob:
         """Write each of the `files` under the name of its draft."""
         self._tallies = {name: _Tally() for name in self.names}
         with ExitStack() as stack:
-            source = stack.enter_context(band_file(self.names[0], self.scene.bands[self.names[0]]))
+            source = self._open_source(stack)
             clouds = stack.enter_context(open_clouds(self.scene)) if Layer.CLOUD in drafts else None
             whole, outline = locate(self.scene, self.layout.area, source)
             readers = [self._reader(name, source, whole) for name in self.names]
@@ -139,6 +139,12 @@ class BandJob:
             for layer, target in targets.items():
                 self._describe(layer, target, written)
         return written
+
+    def _open_source(self, stack: ExitStack) -> Dataset:
+        name = self.names[0]
+        source = stack.enter_context(band_file(name, self.scene.bands[name]))
+        is_read_twice = name in self.correction.adjacency and self.layout.area == WHOLE_SCENE
+        return stack.enter_context(decoded_once(name, source)) if is_read_twice else source
 
     def _stop_if_asked(self) -> None:
         if self.stopping.is_set():

@@ -1,5 +1,6 @@
 """Writes compressed GeoTIFFs, plain or cloud-optimised, and checks that they are whole."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,13 +11,14 @@ import rasterio.shutil
 from rasterio import windows
 from rasterio._err import CPLE_BaseError
 from rasterio.control import GroundControlPoint
+from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from rpmi.core import RpmiError
-from rpmi.scenes.rasters import THREADS, TILE, Dataset
+from rpmi.scenes.rasters import TILE, Dataset
 
-_DEFLATE_LEVEL = 1  # Higher levels take a third longer, and save under 2% of the size.
+_DEFLATE_LEVEL = 1  # Higher levels take half as long again, and save under 3% of the size.
 _LARGEST_COG_TILE_VALUES = 2**23  # GDAL holds several tiles of all the layers at once.
 
 
@@ -51,15 +53,20 @@ def created(
     }
     # A COG's overviews come before its pixels, so the pixels first go to a file of their own.
     pixels = path.with_name(f"{path.name}.pixels") if cog else path
-    first_profile = {**profile, "compress": "none", "predictor": 1} if cog else profile
+    first_profile = (
+        {**profile, "compress": "none", "predictor": 1, "num_threads": 1} if cog else profile
+    )
+    is_sparse = bool(options.get("sparse_ok"))
     try:
         with rasterio.open(pixels, "w", **first_profile) as dataset:
             dataset.update_tags(AREA_OR_POINT=like.tags().get("AREA_OR_POINT", "Area"))
             yield dataset
-        _check_whole(pixels, sparse=bool(options.get("sparse_ok")))
+            if cog:
+                _add_overviews(dataset, _cog_tile(profile))
+        _check_whole(pixels, is_sparse)
         if cog:
             rasterio.shutil.copy(pixels, path, driver="COG", **_cog_options(profile))
-            _check_whole(path, sparse=False)
+            _check_whole(path, is_sparse)
     except (RasterioError, CPLE_BaseError) as error:
         raise RpmiError(
             f"{path.parent}: cannot write there; is the disk full? ({error})"
@@ -84,18 +91,29 @@ def _grid(like: Dataset, window: Window) -> dict[str, Any]:
     return {**size, "gcps": moved, "crs": points_crs}
 
 
-def _cog_options(profile: dict[str, Any]) -> dict[str, Any]:
+def _cog_tile(profile: dict[str, Any]) -> int:
     side = TILE
     while side * side * profile["count"] > _LARGEST_COG_TILE_VALUES and side > TILE // 4:
         side //= 2
-    is_classes = profile["dtype"] == "uint8"
+    return side
+
+
+def _add_overviews(dataset: Dataset, tile: int) -> None:
+    """Halve it until it fits one tile. The COG driver would take several times as long for that."""
+    halvings = max(0, math.ceil(math.log2(max(dataset.shape) / tile)))
+    is_classes = dataset.dtypes[0] == "uint8"
+    factors = [2 << halving for halving in range(halvings)]
+    dataset.build_overviews(factors, Resampling.nearest if is_classes else Resampling.average)
+
+
+def _cog_options(profile: dict[str, Any]) -> dict[str, Any]:
     return {
         "compress": "deflate",
         "level": _DEFLATE_LEVEL,
         "predictor": "yes" if profile.get("predictor") == 2 else "no",
-        "blocksize": side,
-        "overview_resampling": "nearest" if is_classes else "average",
-        "num_threads": THREADS,
+        "blocksize": _cog_tile(profile),
+        "sparse_ok": profile.get("sparse_ok", False),
+        "num_threads": profile.get("num_threads", 1),
         "bigtiff": "if_safer",
     }
 

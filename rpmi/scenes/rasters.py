@@ -1,6 +1,7 @@
 """Reading a band's pixels, a block at a time."""
 
 import os
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -9,7 +10,9 @@ from typing import Any
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
 from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
@@ -56,6 +59,24 @@ def band_file(name: str, band: SceneBand) -> Iterator[Dataset]:
         if band.index > dataset.count:
             raise RpmiError(f"Band {name} is layer {band.index}, but its file has {dataset.count}.")
         yield dataset
+
+
+@contextmanager
+def decoded_once(name: str, dataset: Dataset) -> Iterator[Dataset]:
+    """Band `name`'s open file, or a plain copy if it is JPEG 2000, which is slow to read twice."""
+    if not dataset.driver.startswith("JP2"):
+        yield dataset
+        return
+    with tempfile.TemporaryDirectory(prefix="rpmi-") as folder:
+        copy = str(Path(folder, "band.tif"))
+        try:
+            rasterio.shutil.copy(dataset, copy, driver="GTiff", tiled=True)
+        except (RasterioError, CPLE_BaseError) as error:
+            raise RpmiError(
+                f"Band {name}'s file is damaged, or {tempfile.gettempdir()} is full ({error})."
+            ) from error
+        with opened(copy, f"Band {name}'s file") as plain:
+            yield plain
 
 
 def first_band_file(scene: Scene) -> AbstractContextManager[Dataset]:

@@ -39,13 +39,13 @@ def test_it_corrects_sentinel_2_as_geoscience_australia_does_with_modtran(data):
 
 def test_a_depth_alone_chooses_the_method_even_if_it_is_zero():
     correction = choose(flat_scene(), aod=0.0).correction
-    assert (correction.method, correction.atmosphere) == ("given", core.Atmosphere(0.0))
+    assert (correction.method, correction.station.atmosphere) == ("given", core.Atmosphere(0.0))
 
 
 def test_the_values_reach_the_air_and_the_source_tells_given_from_assumed():
     correction = choose(flat_scene(), aod=0.2, angstrom=1.4, water_cm=0.0, pressure_hpa=850)
     correction = correction.correction
-    assert correction.atmosphere == core.Atmosphere(
+    assert correction.station.atmosphere == core.Atmosphere(
         0.2, "continental", core.Gases(850, 320, 0), 1.4
     )
     assert correction.source == (
