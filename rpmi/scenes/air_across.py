@@ -8,13 +8,9 @@ import numpy as np
 
 from rpmi.core import Atmosphere, Coefficients, Gases, Geometry, SpectralBand
 from rpmi.core.arrays import FloatArray
-from rpmi.core.bands import SEA_LEVEL_HPA, BandStack
 from rpmi.core.climatology import WATER_SCALE_HEIGHT_M
 from rpmi.core.scattering.atmosphere import (
     AEROSOL_SCALE_HEIGHT_M,
-    Mixtures,
-    scatter_mixtures,
-    three_coefficients,
 )
 from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import PixelAngles
@@ -96,39 +92,20 @@ def model_across(
     rises, to_rise_powers = _samples(rises_m, _HEIGHT_SPANS_M)
     levels, to_level_powers = _samples(depths, _DEPTH_SPANS)
 
-    at_station = _solved(station.atmosphere, spectral, [station.geometry])[0]
+    at_station = station.atmosphere.coefficients_in(spectral, [station.geometry])[0]
     held = np.array([astuple(coefficients) for _, coefficients in bands])
     solved = []
     for level, rise in product(levels.tolist(), rises.tolist()):
         air = station.air_at(rise, level if depths else None)
         above_m = altitude_m and max(altitude_m - rise, _LOWEST_SENSOR_M)
         views = [replace(geometry, altitude_m=above_m) for geometry in geometries]
-        solved.append(_moved(held, at_station, _solved(air, spectral, views)))
+        solved.append(_moved(held, at_station, air.coefficients_in(spectral, views)))
     samples = np.reshape(solved, (len(levels), len(rises), len(geometries), len(bands), 3))
     to_terms = np.linalg.inv(terms.at(chosen).T.astype(float))
     weights = np.einsum(
         "Dd,Hh,tn,dhnbc->bDHct", to_level_powers, to_rise_powers, to_terms, samples, optimize=True
     )
     return [BandAir(terms, band_weights) for band_weights in weights]
-
-
-def _solved(air: Atmosphere, bands: Sequence[SpectralBand], views: list[Geometry]) -> FloatArray:
-    """As `Atmosphere.coefficients`, in one run of the solver: by view, band and coefficient."""
-    aerosols, depth, albedo = air.aerosol_at([band.wavelength_nm for band in bands])
-    rayleigh = np.array([band.rayleigh_depth for band in bands]) / SEA_LEVEL_HPA
-    mixtures = Mixtures.of(
-        rayleigh * air.gases.pressure_hpa,
-        depth,
-        albedo,
-        np.array([optics.moments for optics in aerosols]),
-        np.array([optics.log_phase for optics in aerosols]),
-    )
-    stack = BandStack(bands)
-    found = [
-        three_coefficients(response, *air.gases.to_the_sensor(stack, view))
-        for view, response in zip(views, scatter_mixtures(mixtures, views), strict=True)
-    ]
-    return np.swapaxes(found, 1, 2)
 
 
 def _moved(held: FloatArray, at_station: FloatArray, elsewhere: FloatArray) -> FloatArray:

@@ -135,7 +135,7 @@ def _missed(strip: _Strip, view_nodes: Float32Array) -> list[NDArray[Any]]:
 
     def along_the_edge(node_rows: NDArray[np.intp]) -> Float32Array:
         left, right = (view_nodes[:, node_rows, columns + step, None, None] for step in (0, 1))
-        return left + along * (right - left)
+        return np.asarray(left + along * (right - left))
 
     upper, lower = along_the_edge(rows), along_the_edge(rows + 1)
     misses = strip.pixels[1:] - (upper + along[:, np.newaxis] * (lower - upper))

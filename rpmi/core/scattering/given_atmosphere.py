@@ -18,7 +18,8 @@ from rpmi.core.scattering.atmosphere import (
     AIR_SCALE_HEIGHT_M,
     Gases,
     Geometry,
-    scatter,
+    Mixtures,
+    scatter_mixtures,
     three_coefficients,
 )
 from rpmi.core.scattering.retrieved_aerosol import aerosols_from, require_sound
@@ -142,26 +143,67 @@ class Atmosphere:
         -------
         The coefficients of each band, in the order of `bands`.
         """
-        if not (0 <= geometry.sun_zenith_deg < 90 and 0 <= self.aerosol_depth_550 <= 10):
+        if two_stream:
+            mixtures = self._mixtures(bands, [geometry])
+            ground, path = self._absorption(bands, geometry)
+            reflected, through = _by_two_streams(
+                mixtures.rayleigh_depth,
+                mixtures.aerosol_depth,
+                mixtures.aerosol_albedo,
+                mixtures.moments[:, 1],
+                geometry,
+            )
+            found = np.transpose(
+                [reflected * np.exp(-path), through * np.exp(-ground), np.zeros(len(bands))]
+            )
+        else:
+            [found] = self.coefficients_in(bands, [geometry])
+        return [Coefficients(*three) for three in found.tolist()]
+
+    def coefficients_in(
+        self, bands: Sequence[SpectralBand], geometries: Sequence[Geometry]
+    ) -> FloatArray:
+        """As `coefficients`, for several geometries in one run of the solver.
+
+        Parameters
+        ----------
+        bands
+            The bands.
+        geometries
+            The suns and the views, which must share one altitude.
+
+        Returns
+        -------
+        The path reflectance, the transmittance and the spherical albedo along the last axis of an
+        array, by geometry and band.
+        """
+        if len({geometry.altitude_m for geometry in geometries}) != 1:
+            raise RpmiError("The geometries must share one altitude.")
+        responses = scatter_mixtures(self._mixtures(bands, geometries), geometries)
+        found = [
+            three_coefficients(response, *self._absorption(bands, geometry))
+            for geometry, response in zip(geometries, responses, strict=True)
+        ]
+        return np.swapaxes(found, 1, 2)
+
+    def _mixtures(self, bands: Sequence[SpectralBand], geometries: Sequence[Geometry]) -> Mixtures:
+        is_sun_up = all(0 <= geometry.sun_zenith_deg < 90 for geometry in geometries)
+        if not (is_sun_up and 0 <= self.aerosol_depth_550 <= 10):
             raise RpmiError("The sun must be up, and the aerosol depth from 0 to 10.")
         aerosols, depth, albedo = self.aerosol_at([band.wavelength_nm for band in bands])
-        air = (
-            np.array([band.rayleigh_depth for band in bands])
-            * self.gases.pressure_hpa
-            / SEA_LEVEL_HPA
+        at_sea_level = np.array([band.rayleigh_depth for band in bands])
+        return Mixtures.of(
+            at_sea_level * self.gases.pressure_hpa / SEA_LEVEL_HPA,
+            depth * [self._factors_in(band)[0] for band in bands],
+            albedo,
+            np.array([optics.moments for optics in aerosols]),
+            np.array([optics.log_phase for optics in aerosols]),
         )
-        aerosol_factors, gas_factors = np.transpose([self._factors_in(band) for band in bands])
-        depth = depth * aerosol_factors
-        ground, path = gas_factors * self.gases.to_the_sensor(BandStack(bands), geometry)
-        if two_stream:
-            asymmetry = np.array([optics.moments[1] for optics in aerosols])
-            reflected, through = _by_two_streams(air, depth, albedo, asymmetry, geometry)
-            found = (reflected * np.exp(-path), through * np.exp(-ground), np.zeros_like(air))
-        else:
-            found = three_coefficients(
-                scatter(aerosols, air, depth, albedo, geometry), ground, path
-            )
-        return [Coefficients(*three) for three in np.transpose(found).tolist()]
+
+    def _absorption(self, bands: Sequence[SpectralBand], geometry: Geometry) -> FloatArray:
+        """What the gases take from the ground's light and from the path's, by band."""
+        factors = np.array([self._factors_in(band)[1] for band in bands])
+        return np.asarray(factors * self.gases.to_the_sensor(BandStack(bands), geometry))
 
     def aerosol_at(self, wavelengths_nm: ArrayLike) -> tuple[list[Aerosol], FloatArray, FloatArray]:
         """The aerosol at some wavelengths.
