@@ -14,6 +14,7 @@ _UNLIT_SHARE = 0.01  # of the most that the same detector read, since each has i
 _DIM_SHARE = 0.05  # below which a channel is unlit if the ratio is also ragged
 _RAGGED = 0.01  # in reflectance: the mean distance of a channel from its two neighbours' mean
 _RAGGED_CHANNELS = 11  # over which that mean is taken
+_MEAN_OVER_CHANNELS = np.full(_RAGGED_CHANNELS, 1 / _RAGGED_CHANNELS)
 _TIMES_THE_NOISE = 5  # A signal under zero is noise alone, and shows how large that is.
 _NARROWEST_LIT_NM = 20  # Less light than this between two unlit spans is chance.
 
@@ -33,29 +34,29 @@ def unlit_spans(
     nm: FloatArray, reference: FloatArray, ratio: FloatArray, splices_nm: Sequence[float]
 ) -> Spans:
     """The spans where `reference`, the panel's signal, shows almost no light."""
-    unlit = np.zeros(len(nm), bool)
+    most, noise = np.empty(len(nm)), np.zeros(len(nm))
     for start, end in _detector_limits(nm, splices_nm):
         light = reference[start:end]
-        most = light.max()
-        is_ragged = _raggedness(ratio[start:end]) > _RAGGED
-        noise = -float(np.median(light[light < 0])) if light.min() < 0 else 0
-        least = most * np.where(is_ragged, _DIM_SHARE, _UNLIT_SHARE)
-        unlit[start:end] = light <= np.maximum(least, _TIMES_THE_NOISE * noise)
-    dark = nm[unlit]
-    if not dark.size:
+        most[start:end] = light.max()
+        if (under_zero := light[light < 0]).size:
+            noise[start:end] = -under_zero.sum() / under_zero.size
+    is_unlit = reference <= np.maximum(_UNLIT_SHARE * most, _TIMES_THE_NOISE * noise)
+    is_dim = (reference <= _DIM_SHARE * most) & ~is_unlit
+    if is_dim.any() and len(nm) > _RAGGED_CHANNELS:
+        is_unlit |= is_dim & (_raggedness(ratio) > _RAGGED)
+    if not (channels := is_unlit.nonzero()[0]).size:
         return ()
-    is_light_between = np.diff(np.flatnonzero(unlit)) > 1
-    breaks = np.flatnonzero(is_light_between & (np.diff(dark) > _NARROWEST_LIT_NM))
-    starts, ends = dark[[0, *(breaks + 1)]], dark[[*breaks, -1]]
-    return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
+    dark = nm[channels]
+    is_light_between = channels[1:] - channels[:-1] > 1
+    breaks = (is_light_between & (dark[1:] - dark[:-1] > _NARROWEST_LIT_NM)).nonzero()[0].tolist()
+    firsts, lasts = [0, *(last + 1 for last in breaks)], [*breaks, -1]
+    return tuple(zip(dark[firsts].tolist(), dark[lasts].tolist(), strict=True))
 
 
 def _raggedness(ratio: FloatArray) -> FloatArray:
-    if len(ratio) < _RAGGED_CHANNELS:
-        return np.zeros(len(ratio))
-    bends = np.abs(np.convolve(ratio, (-0.5, 1, -0.5), "same"))
-    bends[0], bends[-1] = bends[1], bends[-2]
-    return np.convolve(bends, np.ones(_RAGGED_CHANNELS), "same") / _RAGGED_CHANNELS
+    bends = np.zeros(len(ratio))
+    bends[1:-1] = np.abs(ratio[1:-1] - (ratio[:-2] + ratio[2:]) / 2)
+    return np.convolve(bends, _MEAN_OVER_CHANNELS, "same")
 
 
 def _detector_limits(nm: FloatArray, splices_nm: Sequence[float]) -> list[tuple[int, int]]:

@@ -109,8 +109,10 @@ class _Storing:
         ids = ids or [self._own_session(read)]
         held = self._known.log(ids[0]).spectra.get(key)
         told = completed(held, read) if held else read
-        new = supplied_with(told, self._given, self._warnings)
-        is_news = new != told or new.key not in self._known.log(ids[-1]).spectra
+        new = (
+            told if self._given == Supplied() else supplied_with(told, self._given, self._warnings)
+        )
+        is_news = new.key not in self._known.log(ids[-1]).spectra or new != told
         changes = [self._known.add(number, new) for number in ids]
         if is_news:
             self._added.setdefault(ids[-1], []).append(new)

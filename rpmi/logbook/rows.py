@@ -92,6 +92,10 @@ def time_text(time: datetime) -> str:
 
 
 def _encode(value: object) -> object:
+    if isinstance(value, str):
+        return storable(value)
+    if value is None or isinstance(value, (float, int)):
+        return value
     if isinstance(value, datetime):
         return time_text(value)
     if isinstance(value, date):
@@ -99,8 +103,8 @@ def _encode(value: object) -> object:
     if isinstance(value, Points):
         return packed(value)
     if isinstance(value, Mapping | tuple):
-        return json.dumps(value, allow_nan=False)
-    return storable(value) if isinstance(value, str) else value
+        return "[]" if value == () else json.dumps(value, allow_nan=False)
+    return value
 
 
 def storable(text: str) -> str:
