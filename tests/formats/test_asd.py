@@ -154,7 +154,7 @@ def test_the_other_makers_faults(data):
         ("asd/Irrad00000.asd.irr.txt", b"", b"", "irradiance"),
         ("asd/v7sample00000.asd", b"", b"", "radiance without a white reference"),
         ("asd/ribb00003.asd.txt", b".asd", b".asd.rad", "radiance"),
-        ("asd/ribb00003.asd.txt", b"; 0.", b"; 900", "raw counts"),
+        ("asd/ribb00003.asd.txt", b"; 0.", b"; 900.", "raw counts"),
         ("spectrometer/wyken1_049.sig", b"Radiance, Radiance", b"Irradiance, Irradiance", "irrad"),
         ("spectrometer/darwin.sed", b"Rad. (", b"Irrad. (", "irradiance"),
         ("spectrometer/darwin.sed", b"DIRECT_ENERGY", b"TRANSMITTANCE", "transmittance"),
