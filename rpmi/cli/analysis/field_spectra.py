@@ -29,7 +29,7 @@ def supplying_options(command: Decorated) -> Decorated:
         ("time", "TIME", "When a spectrum was taken, if its file does not say."),
         ("timezone", "ZONE", "Of the spectrometer's clock."),
         ("panel", "NAME", "The reference that a spectrum is a ratio to."),
-        ("target", "NAME", "What a spectrum is of.  [default: the file's name]"),
+        ("target", "NAME", "What a spectrum is of.  [default: from the file's name]"),
     ):
         command = click.option(f"--{name}", metavar=metavar, help=text)(command)
     return command
