@@ -89,7 +89,7 @@ def decode_text(content: bytes, path: Path) -> str:
     """
     text = _decoded(content)
     if content.startswith(_BINARY_STARTS) or _is_binary(text or content.decode("latin-1")):
-        raise RpmiError(f"{path}: an unknown binary file, where text was expected.")
+        raise RpmiError(f"{path}: an unknown binary file, not text.")
     if text is None:
         raise RpmiError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
     if "\0" in text and (hole := _HOLE_IN_A_NUMBER.search(text)):

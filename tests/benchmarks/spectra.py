@@ -22,7 +22,7 @@ from specdal import Collection
 assert len(Collection(name="day", directory=sys.argv[1]).spectra) == int(sys.argv[2])
 """
 RPMI = sys.executable, "-m", "rpmi"
-TURNS = 5
+TURNS = 3
 
 
 def make_folder(folder, count):

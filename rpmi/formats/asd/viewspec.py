@@ -94,7 +94,7 @@ def _require_reflectance_by_name(path: Path, head: str, column: str) -> None:
 def _table(path: Path, text: str, start: int) -> Spectrum:
     rows: list[tuple[float, float]] = []
     for number, line in enumerate(text[start:].split("\n"), start=text.count("\n", 0, start) + 1):
-        if (cells := _cells(line)) and not cells[0].startswith("#"):
+        if (cells := _cells(line)) and cells[0] != "#":
             if len(cells) > 2:
                 raise RpmiError(
                     f"{path}, line {number}: it has more than one value. "
@@ -105,7 +105,7 @@ def _table(path: Path, text: str, start: int) -> Spectrum:
             except ValueError:
                 nm = value = np.nan
             if not (0 < nm < _LARGEST_VALUE and abs(value) < _LARGEST_VALUE):
-                raise RpmiError(f"{path}, line {number}: the row is cut off, or damaged.")
+                raise RpmiError(f"{path}, line {number}: it is cut off, or is not two numbers.")
             if rows and nm <= rows[-1][0]:
                 raise RpmiError(f"{path}, line {number}: its wavelength is out of order.")
             rows.append((round(nm, 6), float(f"{value:.9g}")))  # as two plain columns are read
