@@ -19,6 +19,15 @@ def exclusion_event(now: datetime, subject: str, reason: str, undo: bool) -> Eve
     return Event(now, EventKind.RESTORED if undo else EventKind.EXCLUDED, reason, subject=subject)
 
 
+def flag_event(now: datetime, key: str, reason: str, undo: bool = False) -> Event:
+    """The event that flags the spectrum with that `key`, which keeps it out of its target's mean.
+
+    With `undo` it vouches for the spectrum, against the user's flag and the judge's findings alike.
+    """
+    require_reason(reason)
+    return Event(now, EventKind.ACCEPTED if undo else EventKind.FLAGGED, reason, subject=key)
+
+
 def confirmation_events(now: datetime, subjects: Iterable[str], reason: str) -> list[Event]:
     """The events that vouch for `subjects`, as `mending.confirmations` gives them, once each."""
     require_reason(reason)

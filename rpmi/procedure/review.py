@@ -132,7 +132,7 @@ class Review:
     def work_out(self) -> None:
         """Do all the slow work now, so that a screen can show the results without waiting."""
         _ = (self.open_findings, self.reflectances, self.spectrum_reflectances, self.light.fits)
-        _ = (self.doubted, self.has_h0_from_the_sun)
+        _ = (self.doubted, self.has_h0_from_the_sun, self.day.spectrum_findings)
 
     def checklist(self, findings: Iterable[Finding] = ()) -> list[Progress]:
         """A step is flagged if one of `findings` names a reading of it."""

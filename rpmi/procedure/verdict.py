@@ -11,6 +11,11 @@ from rpmi.reduction.export.export_warnings import each_once
 from rpmi.reduction.export.parameter_set import shortcomings
 from rpmi.reduction.export.retrieval import RetrievedAtmosphere
 from rpmi.reduction.quality.findings import Code, Finding, Severity
+from rpmi.reduction.quality.spectrum_verdict import (
+    ground_truth_verdict,
+    has_spectrometer_alone,
+    with_spectra_noted,
+)
 from rpmi.reduction.quality.verdict import Remark, Verdict, findings_at, verdict_on
 from rpmi.reduction.reflectance import reflectance_warnings
 from rpmi.reduction.spectrum_reflectance import spectrum_warnings
@@ -51,14 +56,18 @@ def verdict_lines(found: Verdict) -> list[str]:
 def _with_ids(remark: Remark) -> str:
     """With what a command needs to name the finding: its code, and its first reading."""
     first = f", reading {remark.reading_ids[0]}" if remark.reading_ids else ""
+    first += f", spectrum {remark.spectrum_numbers[0]}" if remark.spectrum_numbers else ""
     return f"{remark.text} ({remark.finding.code}{first})"
 
 
 def verdict(review: Review, now: datetime | None = None) -> Verdict:
     """The grade of the session. An overpass later than `now` counts as still to come.
 
-    It tries the export of every overpass, so that it cannot disagree with the real one.
+    It tries the export of every overpass, so that it cannot disagree with the real one. A day with
+    a spectrometer alone is graded on its spectra, as ground truth.
     """
+    if has_spectrometer_alone(review.day):
+        return ground_truth_verdict(review.day)
     findings, exports = [], []
     for overpass in review.overpasses_to_export:
         tried = _tried_export(review, overpass, now)
@@ -67,7 +76,7 @@ def verdict(review: Review, now: datetime | None = None) -> Verdict:
         else:
             findings += findings_at(tried, review.findings)
             exports.append(tried)
-    return verdict_on(review.day, findings, exports)
+    return with_spectra_noted(verdict_on(review.day, findings, exports), review.day)
 
 
 def briefing(review: Review, now: datetime | None = None) -> Briefing:

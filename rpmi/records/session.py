@@ -110,6 +110,8 @@ class EventKind(StrEnum):
         the reason.
     EXCLUDED, RESTORED
         The observation in `subject` was left out of the results, or brought back.
+    FLAGGED
+        The spectrum in `subject` is in doubt for the reason in `text`, until it is ACCEPTED.
     LINK
         Something happened to the serial link. `text` says what.
     CLOCK_CONFIRMED
@@ -131,6 +133,7 @@ class EventKind(StrEnum):
     ACCEPTED = "accepted"
     EXCLUDED = "excluded"
     RESTORED = "restored"
+    FLAGGED = "flagged"
     LINK = "link"
     CLOCK_CONFIRMED = "clock_confirmed"
     CLOCK_JUMP = "clock_jump"

@@ -22,6 +22,7 @@ from rpmi.reduction.quality.findings import (
     Finding,
 )
 from rpmi.reduction.quality.judgement import Judgement, judge
+from rpmi.reduction.quality.spectrum_checks import SpectrumFindings, spectrum_findings
 from rpmi.reduction.quality.sun_checks import mirrored_longitude_fits
 from rpmi.reduction.series import Series
 
@@ -65,6 +66,11 @@ class Day(LoggedDay):
     def open_findings(self) -> list[Finding]:
         """The findings on the readings that nobody has confirmed."""
         return still_open(self.judgement.findings, self.confirmed)
+
+    @cached_property
+    def spectrum_findings(self) -> SpectrumFindings:
+        """The open findings on each field spectrum, by its `key`. A sound one has no entry."""
+        return spectrum_findings(self)
 
     def open_findings_on_whole_days(self, when: datetime.date | None = None) -> list[Finding]:
         """Those that name no row: on that day, or on any day of the session."""

@@ -21,6 +21,9 @@ from rpmi.importing.spectra_summary import condensed
 from rpmi.records import Event, EventKind, FieldSpectrum, SessionLog
 from rpmi.records.spectrum import spectrum_of
 from rpmi.records.stamps import iso, utc_now
+from rpmi.reduction import Day
+from rpmi.reduction.spectra.examination import examined, is_white_reference
+from rpmi.reduction.spectra.unlit import spans_text
 
 
 def supplying_options(command: Decorated) -> Decorated:
@@ -81,7 +84,8 @@ def add_command(
     warn([*selection.left_out, *condensed(file_warnings), *warnings])
 
 
-def _named(log: SessionLog, name: str | None) -> list[FieldSpectrum]:
+def spectra_named(log: SessionLog, name: str | None) -> list[FieldSpectrum]:
+    """The spectra with that number, file or target, or without a `name` all of them."""
     found = [
         spectrum
         for number, spectrum in enumerate(log.spectra, start=1)
@@ -97,18 +101,23 @@ def _sources(spectra: list[FieldSpectrum]) -> str:
     return ", ".join(spectrum.source for spectrum in spectra)
 
 
-def _entry(number: int, spectrum: FieldSpectrum, is_excluded: bool) -> dict[str, Any]:
+def _entry(number: int, spectrum: FieldSpectrum, day: Day) -> dict[str, Any]:
+    flags = ["excluded"] if spectrum.key in day.excluded else []
+    flags += ["white_reference"] if is_white_reference(spectrum) else []
+    flags += [finding.code.value for finding in day.spectrum_findings.get(spectrum.key, ())]
     return {
         "number": number,
         "time": iso(spectrum.time) if spectrum.time else spectrum.clock or None,
         "target": spectrum.target,
         "panel": spectrum.panel or ("unknown" if spectrum.is_ratio else None),
         "span": spectrum_of(spectrum.spectrum).span,
-        "flags": ["excluded"] if is_excluded else [],
+        "flags": flags,
         "source": spectrum.source,
         "serial_number": spectrum.serial_number,
         "latitude": spectrum.latitude,
         "longitude": spectrum.longitude,
+        "reference_age_s": spectrum.reference_age_s,
+        "unlit": spans_text(examined(spectrum).unlit),
     }
 
 
@@ -127,7 +136,7 @@ def edit_command(name: str | None, session_id: int | None, **options: str | None
     if (given := supplied(**options)) == Supplied():
         raise RpmiError("Nothing to change. See: rpmi spectrum edit --help")
     with amending(session_id) as (logbook, log):
-        spectra = _named(log, name)
+        spectra = spectra_named(log, name)
         _, warnings = store_spectra(logbook, spectra, given, log.session.id)
     say(f"Changed in session {log.session.id}: {_sources(spectra)}.")
     warn(warnings)
@@ -148,7 +157,7 @@ def exclude_command(name: str, reason: str, undo: bool, session_id: int | None) 
     """
     kind = EventKind.RESTORED if undo else EventKind.EXCLUDED
     with amending(session_id) as (logbook, log):
-        spectra = _named(log, name)
+        spectra = spectra_named(log, name)
         events = [Event(utc_now(), kind, reason, subject=spectrum.key) for spectrum in spectra]
         logbook.add(log.session.id, events)
     say(f"{'Used again' if undo else 'Left out'}: {_sources(spectra)}.")
@@ -166,8 +175,7 @@ def list_command(session_id: int | None, style: str | None) -> None:
     """
     day = day_of(session_id)
     entries = [
-        _entry(number, spectrum, spectrum.key in day.excluded)
-        for number, spectrum in enumerate(day.log.spectra, start=1)
+        _entry(number, spectrum, day) for number, spectrum in enumerate(day.log.spectra, start=1)
     ]
-    columns = ("number", "time", "target", "panel", "span", "flags")
+    columns = ("number", "time", "target", "source", "panel", "span", "unlit", "flags")
     print_listing(entries, style, columns, "The session has no spectra.")

@@ -61,7 +61,18 @@ class Code(StrEnum):
     HALF_DAYS_DISAGREE = "half_days_disagree"
     IMPLAUSIBLE_PANEL = "implausible_panel"
 
+    # A field spectrum. The finding's subjects are the spectra's `key`s.
+    SATURATED = "saturated"
+    OLD_REFERENCE = "old_reference"
+    DRIFTED_REFERENCE = "drifted_reference"
+    DETECTOR_STEP = "detector_step"
+    UNLIKE_ITS_TARGET = "unlike_its_target"
+    FLAGGED = "flagged"
+
     # What the day still lacks.
+    FEW_SPECTRA = "few_spectra"
+    NO_SOUND_SPECTRUM = "no_sound_spectrum"
+    SPECTRA_ALONE = "spectra_alone"
     NOTHING_TO_EXPORT = "nothing_to_export"
     PASS_TO_COME = "pass_to_come"
     NO_OVERPASS = "no_overpass"
@@ -139,6 +150,8 @@ OF_THE_METER = frozenset({Code.UNSTEADY, Code.ZERO_DRIFT, Code.ZERO_CLIPPED, Cod
 # What a day lacks, or what physics forbids, does not go away because somebody vouches for it.
 CANNOT_BE_CONFIRMED = frozenset(
     {
+        Code.NO_SOUND_SPECTRUM,
+        Code.SPECTRA_ALONE,
         Code.NOTHING_TO_EXPORT,
         Code.PASS_TO_COME,
         Code.NO_OVERPASS,

@@ -41,7 +41,12 @@ _HEADLINES = {
     Grade.USABLE: "USABLE: the day can be exported, but it could be better.",
     Grade.UNUSABLE: "UNUSABLE as it stands.",
 }
-_GRADES = {
+_HEADLINES_OF_SPECTRA = {
+    Grade.GOOD: "GOOD: the spectra are fit for ground truth.",
+    Grade.USABLE: "USABLE: the spectra give ground truth, but it could be better.",
+    Grade.UNUSABLE: "UNUSABLE as ground truth, as it stands.",
+}
+GRADES = {
     Severity.NOTE: Grade.GOOD,
     Severity.USABLE: Grade.USABLE,
     Severity.UNUSABLE: Grade.UNUSABLE,
@@ -56,6 +61,8 @@ class Remark:
     text: str
     """The finding's text, after the name of its row if it has one."""
     reading_ids: tuple[int, ...]
+    spectrum_numbers: tuple[int, ...] = ()
+    """The spectra that it concerns, as `rpmi spectrum list` numbers them."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +74,12 @@ class Verdict:
     """The open findings, the gravest first."""
     cost: str = ""
     """Of a usable day, what its shortcomings cost in uncertainty."""
+    is_of_spectra: bool = False
+    """The day has a spectrometer alone, so the grade is that of its ground truth."""
 
     @property
     def headline(self) -> str:
-        return _HEADLINES[self.grade]
+        return (_HEADLINES_OF_SPECTRA if self.is_of_spectra else _HEADLINES)[self.grade]
 
     @property
     def is_good(self) -> bool:
@@ -91,6 +100,7 @@ class Verdict:
                 "readings": list(remark.reading_ids),
                 "bands": list(remark.finding.bands),
             }
+            | ({"spectra": list(remark.spectrum_numbers)} if remark.spectrum_numbers else {})
             for remark in self.remarks
         ]
         return {
@@ -140,7 +150,7 @@ def verdict_on(
     gravest = max((finding.severity for finding in open_findings), default=Severity.NOTE)
     shown = sorted(without_symptoms(open_findings), key=_urgency)
     remarks = tuple(_remarks(day, shown))
-    grade = _GRADES[gravest]
+    grade = GRADES[gravest]
     if grade is Grade.GOOD:
         return Verdict(grade, "Export the parameters.", remarks)
     cost = _cost(day, exports) if grade is Grade.USABLE and exports else ""

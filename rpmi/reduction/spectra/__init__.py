@@ -1,0 +1,1 @@
+"""Field spectra as ground truth: what each shows by itself, and what a target's show together."""
