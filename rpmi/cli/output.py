@@ -103,7 +103,7 @@ def _print_table(entries: Sequence[Listed], keys: Sequence[str]) -> None:
     columns = []
     for key in keys:
         values = [entry[key] for entry in entries]
-        digits = {"uncertainty": 2, "latitude": 8, "longitude": 8}.get(key, 5)
+        digits = {"uncertainty": 2, "spread": 2, "latitude": 8, "longitude": 8}.get(key, 5)
         cells = [printable(_text(value, digits)) for value in values]
         if any(cells):
             width = max(len(key), min(max(map(len, cells)), 60))

@@ -12,6 +12,7 @@ from rpmi.records import Event, EventKind, Overpass, SessionLog
 _EVENTS_THAT_CHANGE_RESULTS = (
     EventKind.ACCEPTED,
     EventKind.EXCLUDED,
+    EventKind.FLAGGED,
     EventKind.RESTORED,
     EventKind.CLOCK_OFFSET,
 )

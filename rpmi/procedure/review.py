@@ -18,6 +18,7 @@ from rpmi.reduction.quality.causes import still_open, without_symptoms
 from rpmi.reduction.quality.findings import Finding
 from rpmi.reduction.quality.flags import all_findings
 from rpmi.reduction.reflectance import Reflectance, reflectances_in
+from rpmi.reduction.spectra.targets import TargetReflectance, target_reflectances
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 
 
@@ -74,6 +75,11 @@ class Review:
     def spectrum_reflectances(self) -> list[SpectrumReflectance]:
         """The reflectance of each field spectrum, by band."""
         return spectrum_reflectances(self.day) if self.day.log.spectra else []
+
+    @cached_property
+    def target_reflectances(self) -> list[TargetReflectance]:
+        """The mean, spread and count of each target's field spectra, by band."""
+        return target_reflectances(self.spectrum_reflectances)
 
     @cached_property
     def findings(self) -> list[Finding]:

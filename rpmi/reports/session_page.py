@@ -21,20 +21,18 @@ from rpmi.reduction.panel_transfer import panel_calibration, panel_names
 from rpmi.reduction.quality.bad_aim import BAD_AIM
 from rpmi.reduction.quality.causes import without_symptoms
 from rpmi.reduction.quality.flags import reading_flags
-from rpmi.reduction.spectrum_reflectance import (
-    certificate_of,
-    on_the_ground,
-    spectrum_warnings,
-    standing_spectra,
-)
+from rpmi.reduction.quality.spectrum_verdict import has_spectrometer_alone
+from rpmi.reduction.spectra.standing import certificate_of
+from rpmi.reduction.spectra.targets import TargetReflectance
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_warnings
 from rpmi.reports.markup import bullets, page, table, tag, titled
 from rpmi.reports.session_plots import (
     langley_plot,
     path_plot,
     reflectance_plot,
     sky_plot,
-    spectra_plot,
 )
+from rpmi.reports.spectra_section import field_spectra, target_means
 
 _FACTS = {
     "operator": "Operator",
@@ -80,9 +78,10 @@ def session_page(day: Day) -> str:
             for overpass in review.overpasses_to_export
             for part in _atmosphere(review, overpass)
         ),
+        target_means(review),
         _reflectances(review),
         _ratios(review),
-        _spectra(day),
+        field_spectra(day),
         _langley(review),
         _calibrations(review),
         _data_sheet(review),
@@ -92,7 +91,9 @@ def session_page(day: Day) -> str:
 
 
 def _verdict(review: Review) -> Iterator[str]:
-    if review.day.log.spectra and not review.day.observations:
+    if review.day.log.spectra and not (
+        review.day.observations or has_spectrometer_alone(review.day)
+    ):
         yield tag("p", "Field spectra, for ground truth. The sun was not read.", "banner")
         lines = list(spectrum_warnings(review.spectrum_reflectances))
     else:
@@ -218,32 +219,18 @@ def _reflectances(review: Review) -> str:
             cells[band] = f"{shown.reflectance:.4f} ±{shown.uncertainty:.4f}"
             notes += [flag.replace("_", " ") for flag in shown.flags]
         rows.append((time, target, "; ".join(dict.fromkeys(notes)), *cells.values()))
+    of_spectra: list[SpectrumReflectance | TargetReflectance] = [
+        *(result for result in review.spectrum_reflectances if result.spectrum.in_series),
+        *review.target_reflectances,
+    ]
     return titled(
         f"Reflectance, in the bands of {sensor}" if sensor else "Reflectance",
-        reflectance_plot(review.reflectances, review.spectrum_reflectances, bands),
+        reflectance_plot(review.reflectances, of_spectra, bands),
         table(
             ("Time", "Target", "Method", *(f"Band {band}" for band in bands)),
             rows,
             "dense" if len(bands) > _MOST_BANDS_IN_FULL_SIZE else "",
         ),
-    )
-
-
-def _spectra(day: Day) -> str:
-    rows = [
-        (
-            spectrum.source,
-            spectrum.target,
-            spectrum.panel or ("unknown" if spectrum.is_ratio else "none"),
-            "left out" if spectrum.key in day.excluded else "",
-        )
-        for spectrum in day.log.spectra
-    ]
-    curves = [
-        (spectrum.target, on_the_ground(day, spectrum)[0]) for spectrum in standing_spectra(day)
-    ]
-    return titled(
-        "Field spectra", spectra_plot(curves), table(("File", "Target", "Panel", "Remarks"), rows)
     )
 
 

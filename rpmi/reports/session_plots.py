@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from rpmi.core import Spectrum
 from rpmi.reduction import HalfDayFit, Reflectance
 from rpmi.reduction.export.sky_comparison import SkyComparison
+from rpmi.reduction.spectra.targets import TargetReflectance
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance
 from rpmi.reports.figures import DASHES, MARKERS, blank_figure, inline
 
@@ -128,7 +129,9 @@ def spectra_plot(spectra: Sequence[tuple[str, Spectrum]]) -> str:
         ]
         # Where water vapour leaves no light the ratio is noise of any size, so the scale follows
         # the bulk of the values and not the highest.
-        bulk = max(float(np.quantile(spectrum.values, 0.9)) for _, spectrum in spectra)
+        bulk = max(
+            float(np.quantile(np.nan_to_num(spectrum.values), 0.9)) for _, spectrum in spectra
+        )
         top = float(np.clip(1.15 * bulk, 0.01, 1.3))
         axes.set(xlabel="Wavelength, nm", ylabel="Reflectance", ylim=(0, top))
         if len(spectra) <= _MOST_TARGETS:
@@ -139,17 +142,17 @@ def spectra_plot(spectra: Sequence[tuple[str, Spectrum]]) -> str:
 
 def reflectance_plot(
     of_readings: Sequence[Reflectance],
-    of_spectra: Sequence[SpectrumReflectance],
+    of_spectra: Sequence[SpectrumReflectance | TargetReflectance],
     bands: Sequence[str],
 ) -> str:
     """An HTML image of each target's reflectance in `bands`. Nothing, without a target.
 
-    It shows the target's last observation, by its surest method.
+    It shows the target's last observation, by its surest method, or else the mean of its spectra.
     """
     # Each result replaces an earlier one, so the order decides which is shown.
-    by_target: dict[str, dict[str, Reflectance | SpectrumReflectance]] = {}
+    by_target: dict[str, dict[str, Reflectance | SpectrumReflectance | TargetReflectance]] = {}
     for of_spectrum in of_spectra:
-        by_target.setdefault(of_spectrum.spectrum.target, {})[of_spectrum.band] = of_spectrum
+        by_target.setdefault(of_spectrum.target, {})[of_spectrum.band] = of_spectrum
     for result in sorted(of_readings, key=lambda result: (result.time, -result.uncertainty)):
         by_target.setdefault(result.observation.aim.target, {})[result.band] = result
     if not by_target:

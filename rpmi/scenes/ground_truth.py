@@ -14,10 +14,13 @@ from rpmi.records.scene import Scene
 from rpmi.records.stamps import span_text
 from rpmi.reduction import Day, reflectances
 from rpmi.reduction.profiles import spectral_bands
+from rpmi.reduction.spectra.standing import name_of, names_text, standing_spectra
+from rpmi.reduction.spectra.targets import left_out_warnings, target_reflectances
 from rpmi.reduction.spectrum_reflectance import (
     GROUND_LASTS_S,
     spectrum_reflectances,
     spectrum_warnings,
+    unlit_warnings,
 )
 from rpmi.scenes.areas import Area, CloudTally
 from rpmi.scenes.band_matching import counterpart, spectral_bands_of
@@ -156,14 +159,28 @@ def _from_spectra(scene: Scene, day: Day, force: bool) -> tuple[list[_Measuremen
     is_station = any(result.spectrum.in_series for result in results)
     if is_station and (lacking := [name for name in bands if name not in covered]):
         warnings.append(f"The site has no ground data across band {', '.join(lacking)}.")
+    near = []
     for result in results:
+        if not force and (gap := _too_long_from(scene, result.spectrum.when)):
+            warnings.append(f"{result.spectrum.source} is {gap} from the scene, and is not used.")
+        else:
+            near.append(result)
+    means = target_reflectances(near, with_doubtful=force)
+    warnings += [*unlit_warnings(standing_spectra(day), bands), *left_out_warnings(means)]
+    for mean in means:
+        if not mean.is_sound:
+            names = names_text(name_of(result.spectrum) for result in mean.used if result.doubts)
+            fate = "is used all the same" if force else "is left out"
+            warnings.append(f"What is flagged in {names} {fate}. See: rpmi verdict")
+        if force or mean.is_sound:
+            measurements.append(
+                _Measurement(mean.target, mean.band, mean.reflectance, mean.uncertainty)
+            )
+    for result in (result for result in near if result.spectrum.in_series):
         spectrum = result.spectrum
-        if not force and (gap := _too_long_from(scene, spectrum.when)):
-            warnings.append(f"{spectrum.source} is {gap} from the scene, and is not used.")
-            continue
         uncertainty = result.uncertainty
         gap_s = _gap_s(scene, spectrum.when)
-        if spectrum.in_series and gap_s > _SERIES_STEP_S:
+        if gap_s > _SERIES_STEP_S:
             warnings.append(
                 f"The nearest ground of {spectrum.target} is {span_text(gap_s)} from the scene, so "
                 "its change through the day is added to the uncertainty."

@@ -25,6 +25,10 @@ from rpmi.reduction import Day
 from rpmi.reduction.spectra.examination import examined, is_white_reference
 from rpmi.reduction.spectra.unlit import spans_text
 
+match_steps_option = click.option(
+    "--match-steps", is_flag=True, help="Scale a spectrometer's detectors so that they meet."
+)
+
 
 def supplying_options(command: Decorated) -> Decorated:
     """Give a command the options that `supplied` reads."""

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from rpmi.cli.access import reading
-from rpmi.cli.analysis import field_spectra, spectrum_flags
+from rpmi.cli.analysis import field_spectra, spectrum_export, spectrum_flags
 from rpmi.cli.analysis.given_air import air_options, given_air
 from rpmi.cli.analysis.tables import entries_of, warn_of_uncovered
 from rpmi.cli.options import db_option, listing_options, plot_option
@@ -47,6 +47,7 @@ spectrum_command.add_command(field_spectra.edit_command)
 spectrum_command.add_command(field_spectra.exclude_command)
 spectrum_command.add_command(spectrum_flags.flag_command)
 spectrum_command.add_command(spectrum_flags.unflag_command)
+spectrum_command.add_command(spectrum_export.export_command)
 
 
 def _values(file: SpectrumFile, panel: str | None = None) -> Spectrum:

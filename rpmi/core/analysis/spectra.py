@@ -106,14 +106,21 @@ class Spectrum:
                 f"The spectrum, {self.span}, "
                 f"does not cover {limits_nm[0]:g} to {limits_nm[1]:g} nm."
             )
-        nm, responses = np.transpose(response or [(limit, 1.0) for limit in limits_nm])
-        inside = self.wavelength_nm[(self.wavelength_nm > nm[0]) & (self.wavelength_nm < nm[-1])]
-        evenly = np.linspace(nm[0], nm[-1], _POINTS_ACROSS_A_BAND)
-        grid = np.unique(np.concatenate([inside, nm, evenly]))
-        weights = np.interp(grid, nm, responses) * (sunlight(grid) if sunlit else 1)
+        grid, weights = band_samples(self.wavelength_nm, limits_nm, response, sunlit=sunlit)
         # Where the band is blind, a value that is missing does no harm.
         values = np.where(weights > 0, np.interp(grid, self.wavelength_nm, self.values), 0)
         return float(np.trapezoid(values * weights, grid) / np.trapezoid(weights, grid))
+
+
+def band_samples(
+    wavelength_nm: FloatArray, limits_nm: tuple[float, float], response: ResponseCurve, sunlit: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The wavelengths at which a band's mean samples a spectrum, and the weight at each."""
+    nm, responses = np.transpose(response or [(limit, 1.0) for limit in limits_nm])
+    inside = wavelength_nm[(wavelength_nm > nm[0]) & (wavelength_nm < nm[-1])]
+    evenly = np.linspace(nm[0], nm[-1], _POINTS_ACROSS_A_BAND)
+    grid = np.unique(np.concatenate([inside, nm, evenly]))
+    return grid, np.interp(grid, nm, responses) * (sunlight(grid) if sunlit else 1)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
 """Which of a session's spectra count, and for which target and panel."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+
+import numpy as np
 
 from rpmi.records import Calibration, FieldSpectrum
 from rpmi.reduction.logged_day import LoggedDay
-from rpmi.reduction.spectra.examination import is_white_reference
+from rpmi.reduction.spectra.examination import examined, is_white_reference
 
 _MOST_NAMED = 3
+_ROUNDED_IN_AN_EXPORT = 1e-4  # It is in units of reflectance, and is our judgement.
 
 
 def standing_spectra(day: LoggedDay) -> list[FieldSpectrum]:
@@ -24,10 +27,24 @@ def certificate_of(day: LoggedDay, spectrum: FieldSpectrum) -> Calibration | Non
 def by_target(spectra: Iterable[FieldSpectrum]) -> dict[str, list[FieldSpectrum]]:
     """Each target's spectra, without white-reference scans and a station's series."""
     groups: dict[str, list[FieldSpectrum]] = {}
-    for spectrum in spectra:
+    for spectrum in _each_once(spectra):
         if not (spectrum.in_series or is_white_reference(spectrum)):
             groups.setdefault(target_key(spectrum), []).append(spectrum)
     return {group[0].target: group for group in groups.values()}
+
+
+def _each_once(spectra: Iterable[FieldSpectrum]) -> Iterator[FieldSpectrum]:
+    """A file and its export, such as a.asd and a.asd.txt, are one spectrum of their target."""
+    firsts: dict[tuple[str, str], FieldSpectrum] = {}
+    for spectrum in spectra:
+        first = firsts.setdefault((target_key(spectrum), spectrum.source.split(".")[0]), spectrum)
+        if first.source == spectrum.source or not _have_same_values(first, spectrum):
+            yield spectrum
+
+
+def _have_same_values(first: FieldSpectrum, second: FieldSpectrum) -> bool:
+    apart = np.abs(examined(first).outline - examined(second).outline)
+    return bool(np.isfinite(apart).any() and np.nanmax(apart) < _ROUNDED_IN_AN_EXPORT)
 
 
 def target_key(spectrum: FieldSpectrum) -> str:

@@ -15,6 +15,7 @@ _FIELDSPEC_SPLICES_NM = (1000.0, 1800.0, 1830.0)
 _FITTED_CHANNELS = 6  # on each side of a splice
 _WIDEST_FIT_NM = 60
 _DARKEST_COMPARED = 0.02
+_STEADIEST_NM = 1300  # The middle detector of three has this wavelength.
 _CLEAR_OF_NOISE = 5  # A step counts if it is this many times the scatter beside it.
 
 
@@ -71,7 +72,7 @@ def matching_factors(wavelength_nm: FloatArray, steps: Sequence[Step]) -> FloatA
     """
     factors = np.ones(len(wavelength_nm))
     for step in steps:
-        if step.splice_nm < 1300:
+        if step.splice_nm < _STEADIEST_NM:
             factors[wavelength_nm <= step.splice_nm] *= step.above / step.below
         else:
             factors[wavelength_nm > step.splice_nm] *= step.below / step.above

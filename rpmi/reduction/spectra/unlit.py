@@ -36,6 +36,14 @@ def within(wavelength_nm: NDArray[np.float64], spans: Iterable[Span]) -> NDArray
     return inside
 
 
+def bridged(spectrum: Spectrum, spans: Iterable[Span]) -> Spectrum:
+    """The spectrum with straight lines across the spans, so that their noise is in no mean."""
+    nm, is_lit = spectrum.wavelength_nm, ~within(spectrum.wavelength_nm, spans)
+    if is_lit.all() or not is_lit.any():
+        return spectrum
+    return Spectrum(nm, np.interp(nm, nm[is_lit], spectrum.values[is_lit]))
+
+
 def spans_text(spans: Iterable[Span]) -> str:
     """As in `1350 to 1420, 1800 to 1950 nm`, or empty."""
     text = ", ".join(f"{low:.0f} to {high:.0f}" for low, high in spans)
