@@ -196,12 +196,13 @@ def unlit_warnings(
     spectra: Iterable[FieldSpectrum], bands: Mapping[str, SpectralBand]
 ) -> Iterator[str]:
     """Sentences that name the bands which have no value because there was no light in them."""
-    names_of: dict[str, list[str]] = {}
+    names_of: dict[tuple[str, ...], list[str]] = {}
     for spectrum in spectra:
         if dark := unlit_bands(spectrum, bands):
-            names_of.setdefault(", ".join(dark), []).append(name_of(spectrum))
+            names_of.setdefault(tuple(dark), []).append(name_of(spectrum))
     for which, names in names_of.items():
-        yield f"Band {which} has no value in {names_text(names)}: with no light there, it is noise."
+        bands_have = f"Bands {', '.join(which)} have" if which[1:] else f"Band {which[0]} has"
+        yield f"{bands_have} no value in {names_text(names)}: with no light there, it is noise."
 
 
 def unlit_bands(spectrum: FieldSpectrum, bands: Mapping[str, SpectralBand]) -> list[str]:

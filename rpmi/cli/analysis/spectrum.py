@@ -15,8 +15,17 @@ from rpmi.cli.analysis.tables import entries_of, warn_of_uncovered
 from rpmi.cli.options import db_option, listing_options, plot_option
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.paths import FILE
-from rpmi.core import Spectrum, compare_spectra, precipitable_water, sensor_bands
+from rpmi.core import RpmiError, Spectrum, compare_spectra, precipitable_water, sensor_bands
+from rpmi.formats.field_spectrum import read_field_spectrum
 from rpmi.formats.tables.two_columns import read_spectrum
+from rpmi.records import FieldSpectrum
+from rpmi.reduction.spectra.unlit import spans_text
+from rpmi.reduction.spectrum_reflectance import (
+    cleaned,
+    unlit_bands,
+    unlit_warnings,
+    unmatched_warnings,
+)
 from rpmi.scenes.modelling.spectra import (
     DEFAULT_RESOLUTION_NM,
     Solver,
@@ -58,6 +67,16 @@ def _values(file: SpectrumFile, panel: str | None = None) -> Spectrum:
         return file.times_panel(logbook, panel)
 
 
+def _as_field_spectrum(path: Path, is_needed: bool) -> FieldSpectrum | None:
+    """None for a radiance, whose absorption lines would pass for noise."""
+    try:
+        return read_field_spectrum(path, [])
+    except RpmiError:
+        if is_needed:
+            raise
+        return None
+
+
 def _draw(plot: Path | None, title: str, quantity: str, spectra: Mapping[str, Spectrum]) -> None:
     if plot:
         from rpmi.reports.plots import spectra_plot
@@ -70,10 +89,17 @@ def _draw(plot: Path | None, title: str, quantity: str, spectra: Mapping[str, Sp
 @click.option("--sensor", required=True, metavar="NAME")
 @click.option("--sunlit", is_flag=True, help="Weight by sunlight, as a reflectance should be.")
 @click.option("--panel", metavar="NAME", help="The reference, of a spectrum that is a ratio to it.")
+@field_spectra.match_steps_option
 @plot_option
 @listing_options
 def bands_command(
-    path: Path, sensor: str, sunlit: bool, panel: str | None, plot: Path | None, style: str | None
+    path: Path,
+    sensor: str,
+    sunlit: bool,
+    panel: str | None,
+    match_steps: bool,
+    plot: Path | None,
+    style: str | None,
 ) -> None:
     """List a spectrum's mean in each of a sensor's bands, weighted by the band's response.
 
@@ -82,18 +108,26 @@ def bands_command(
       rpmi spectrum bands field_sheets/example-radiance.csv --sensor landsat8-oli
     """
     file = read_spectrum_file(path)
-    spectrum = _values(file, panel)
+    spectrum, bands, dark = _values(file, panel), sensor_bands(sensor), []
+    if of_ground := _as_field_spectrum(path, match_steps):
+        spectrum, dark = cleaned(spectrum, of_ground, match_steps), unlit_bands(of_ground, bands)
+        warn(unlit_warnings([of_ground], bands))
+        warn(unmatched_warnings([of_ground]) if match_steps else ())
+        if of_ground.saturated:
+            warn([f"{path} is saturated from {spans_text(of_ground.saturated)}."])
     names, means = band_means(spectrum, sensor, sunlit, str(path))
     columns = {
         "band": names,
         "wavelength_nm": means.wavelength_nm.tolist(),
         "mean": means.values.tolist(),
     }
-    print_listing(entries_of(columns), style, list(columns), "")
-    bands = sensor_bands(sensor)
+    entries = [entry for entry in entries_of(columns) if entry["band"] not in dark]
+    print_listing(entries, style, list(columns), "No band has a value.")
     warn_of_uncovered(bands, names)
     warn(tail_warnings(spectrum, {name: bands[name].response for name in names}))
     quantity = "Reflectance" if panel or file.is_ratio else "As in the file"
+    is_lit = [name not in dark for name in names]
+    means = Spectrum(means.wavelength_nm[is_lit], means.values[is_lit])
     _draw(plot, path.name, quantity, {"spectrum": spectrum, sensor: means})
 
 
