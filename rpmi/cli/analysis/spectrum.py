@@ -67,14 +67,14 @@ def _values(file: SpectrumFile, panel: str | None = None) -> Spectrum:
         return file.times_panel(logbook, panel)
 
 
-def _as_field_spectrum(path: Path, is_needed: bool) -> FieldSpectrum | None:
-    """None for a radiance, whose absorption lines would pass for noise."""
+def _as_field_spectrum(path: Path, is_of_ground: bool) -> FieldSpectrum | None:
+    """None for what may be a radiance, whose absorption lines would pass for noise."""
+    assumptions: list[str] = []
     try:
-        return read_field_spectrum(path, [])
+        spectrum = read_field_spectrum(path, assumptions)
     except RpmiError:
-        if is_needed:
-            raise
         return None
+    return spectrum if is_of_ground or not assumptions else None
 
 
 def _draw(plot: Path | None, title: str, quantity: str, spectra: Mapping[str, Spectrum]) -> None:
@@ -109,12 +109,14 @@ def bands_command(
     """
     file = read_spectrum_file(path)
     spectrum, bands, dark = _values(file, panel), sensor_bands(sensor), []
-    if of_ground := _as_field_spectrum(path, match_steps):
+    if of_ground := _as_field_spectrum(path, file.is_ratio or sunlit or match_steps):
         spectrum, dark = cleaned(spectrum, of_ground, match_steps), unlit_bands(of_ground, bands)
         warn(unlit_warnings([of_ground], bands))
         warn(unmatched_warnings([of_ground]) if match_steps else ())
         if of_ground.saturated:
             warn([f"{path} is saturated from {spans_text(of_ground.saturated)}."])
+    elif match_steps:
+        raise RpmiError(f"{path}: --match-steps is for a reflectance, and this is none.")
     names, means = band_means(spectrum, sensor, sunlit, str(path))
     columns = {
         "band": names,
