@@ -134,6 +134,13 @@ def test_drift_doubts_the_spectra_since_the_last_good_scan_of_that_reference(rpm
     assert rpmi.json("verdict")["next"] == "Take a new white reference."
 
 
+def test_nothing_but_noise_is_unusable(rpmi, take):
+    take("gravel", np.random.default_rng(0).normal(0.3, 0.5, NM.size))
+    assert flags(rpmi) == {1: ["no_light"]}
+    assert rpmi.json("reflectance") == []
+    assert "No target has a sound spectrum" in rpmi.refuses("verdict")
+
+
 def test_steps_are_matched_only_on_request(rpmi, take):
     take("sand", np.select([NM <= 1000, NM > 1800], [0.36, 0.41], 0.4))
     assert flags(rpmi) == {1: ["detector_step"]}

@@ -16,17 +16,18 @@ from rpmi.reduction.spectra.standing import (
     names_text,
     standing_spectra,
 )
-from rpmi.reduction.spectra.unlit import spans_text
+from rpmi.reduction.spectra.unlit import spans_text, within
 
 SpectrumFindings = Mapping[str, list[Finding]]
 
 # These keep a spectrum out of its target's mean. The other findings only widen its uncertainty.
 SPOILS_A_SPECTRUM = frozenset(
-    {Code.SATURATED, Code.DRIFTED_REFERENCE, Code.UNLIKE_ITS_TARGET, Code.FLAGGED}
+    {Code.SATURATED, Code.NO_LIGHT, Code.DRIFTED_REFERENCE, Code.UNLIKE_ITS_TARGET, Code.FLAGGED}
 )
 
 # All these are our judgement.
 REFERENCE_LASTS_S = 600
+_MOST_UNLIT_CHANNELS = 0.7
 _MOST_DRIFT = 0.02
 _SAME_REFERENCE_WITHIN_S = 3
 _MOST_STEP = 0.05
@@ -53,7 +54,7 @@ def spectrum_findings(day: LoggedDay) -> dict[str, list[Finding]]:
     for spectrum in spectra:
         if (event := decisions.get(spectrum.key)) and event.kind is EventKind.FLAGGED:
             problem = f"{name_of(spectrum)} was flagged: {event.text.rstrip('.')}."
-            remedy = "Take it again, and set this one aside or unflag it."
+            remedy = f"Take another spectrum of {spectrum.target}."
             findings.append(_finding(Code.FLAGGED, problem, remedy, spectrum))
     vouched = {key for key, event in decisions.items() if event.kind is EventKind.ACCEPTED}
     by_key: dict[str, list[Finding]] = {}
@@ -75,6 +76,10 @@ def _own_findings(spectrum: FieldSpectrum) -> Iterator[Finding]:
         problem = f"{name} is saturated from {spans_text(spectrum.saturated)}."
         remedy = "Optimise on the panel, take a new white reference, and take the spectrum again."
         yield _finding(Code.SATURATED, problem, remedy, spectrum)
+    found = examined(spectrum)
+    if within(found.raw.wavelength_nm, found.unlit).mean() > _MOST_UNLIT_CHANNELS:
+        remedy = "Check the cap and the fibre, optimise, and take a new white reference."
+        yield _finding(Code.NO_LIGHT, f"{name} is mostly noise.", remedy, spectrum)
     if is_white_reference(spectrum):
         return
     if (age_s := spectrum.reference_age_s or 0) > REFERENCE_LASTS_S:
@@ -83,7 +88,7 @@ def _own_findings(spectrum: FieldSpectrum) -> Iterator[Finding]:
     most = _MOST_STEP_OF_OVERLAPPING if spectrum.mismatch else _MOST_STEP
     steps = [
         f"{step.size:.0%} at {step.splice_nm:.0f} nm"
-        for step in examined(spectrum).steps
+        for step in found.steps
         if step.size > most and abs(step.above - step.below) > _LEAST_STEP
     ]
     if steps:
@@ -149,22 +154,24 @@ def _unlike_findings(
     beyond = _UNLIKE_BEYOND.get(len(spectra), _UNLIKE_MANY_BEYOND)
     if len(spectra) == 2:
         shared = outlines[:, np.isfinite(outlines).all(axis=0)]
-        if shared.size and (distance := _distances(shared[:1], shared[1])[0]) > beyond:
+        if shared.size and _distances(shared[:1], shared[1])[0] > beyond:
             problem = (
-                f"{' and '.join(map(name_of, spectra))}, the only spectra of {target}, differ by "
-                f"{distance:.0%}. Either may be wrong."
+                f"{' and '.join(map(name_of, spectra))}, the only spectra of {target}, are unlike. "
+                "Either may be wrong."
             )
             remedy = f"Take another spectrum of {target}, to settle which."
             yield _finding(Code.UNLIKE_ITS_TARGET, problem, remedy, *spectra)
         return
-    distances = _distances(outlines, np.nanmedian(outlines, axis=0))
+    usual = np.nanmedian(outlines, axis=0)
+    distances = _distances(outlines, usual)
     limit = max(beyond, _TIMES_THE_USUAL * float(np.median(np.sort(distances)[:-1])))
     for index in np.flatnonzero(distances > limit).tolist():
+        is_known = np.isfinite(outlines[index])
         problem = (
-            f"{name_of(spectra[index])} differs by {distances[index]:.0%} from the other spectra "
-            f"of {target}. It may be shaded, or of another target."
+            f"{name_of(spectra[index])} is unlike the other spectra of {target}. It averages "
+            f"{outlines[index, is_known].mean():.2f}, and they {usual[is_known].mean():.2f}."
         )
-        remedy = "Check the aim and the target's name, and take it again."
+        remedy = f"Check the aim, your shadow and the name, and take another spectrum of {target}."
         yield _finding(Code.UNLIKE_ITS_TARGET, problem, remedy, spectra[index])
 
 

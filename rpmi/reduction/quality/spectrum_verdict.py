@@ -32,7 +32,7 @@ def ground_truth_verdict(day: Day) -> Verdict:
     """The grade of a day with a spectrometer alone."""
     findings = [*_open_findings(day), *_lacks(day), _NO_ATMOSPHERE]
     grade = GRADES[max(finding.severity for finding in findings)]
-    next_step = findings[0].remedy
+    next_step = _next_step(day, findings[0])
     if grade is Grade.GOOD:
         next_step = "Go on to the next target, or write the spectra out: rpmi spectrum export"
     return Verdict(grade, next_step, tuple(_remarks(day, findings)), is_of_spectra=True)
@@ -42,6 +42,15 @@ def with_spectra_noted(found: Verdict, day: Day) -> Verdict:
     """A radiometer's verdict, with the findings on spectra as notes that leave its grade alone."""
     notes = [replace(finding, severity=Severity.NOTE) for finding in _open_findings(day)]
     return replace(found, remarks=(*found.remarks, *_remarks(day, notes)))
+
+
+def _next_step(day: Day, finding: Finding) -> str:
+    """A finding stays open after a retake, so one on an earlier spectrum says how to close it."""
+    spectra = day.log.spectra
+    if not finding.subjects or spectra[-1].key in finding.subjects:
+        return finding.remedy
+    names = names_text(name_of(found) for found in spectra if found.key in finding.subjects)
+    return f"{finding.remedy} Once that is done, exclude or unflag {names}."
 
 
 def _open_findings(day: Day) -> list[Finding]:

@@ -52,4 +52,4 @@ def _weights(grid: bytes, band: SpectralBand) -> BandWeights | None:
     of_channels = np.bincount(lower, shares * (lower + 1 - position), len(nm))
     of_channels += np.bincount(lower + 1, shares * (position - lower), len(nm))
     missed = channels.missed_share(band.response)
-    return BandWeights(of_channels, missed, sample_nm, np.cumsum(shares) - shares / 2)
+    return BandWeights(of_channels.astype(float), missed, sample_nm, np.cumsum(shares) - shares / 2)
