@@ -14,7 +14,7 @@ from rpmi.records.spectrum import spectrum_of
 from rpmi.reduction.day import Day
 from rpmi.reduction.profiles import spectral_bands
 from rpmi.reduction.quality.findings import Code
-from rpmi.reduction.quality.spectrum_checks import SPOILS_A_SPECTRUM
+from rpmi.reduction.quality.spectrum_checks import SPOILS_A_SPECTRUM, rules_out
 from rpmi.reduction.spectra.band_weights import MOST_UNLIT_SHARE, BandWeights, band_weights
 from rpmi.reduction.spectra.examination import examined, is_white_reference
 from rpmi.reduction.spectra.standing import certificate_of, name_of, names_text, standing_spectra
@@ -31,7 +31,6 @@ LEAST_ERROR = 0.002  # It is in units of reflectance.
 _UNSEEN_GROUND_ERROR = 0.2  # It is the reflectance beyond a spectrum's end, less that at its end.
 _DRIFT_IN_A_MINUTE, _MOST_DRIFT = 0.002, 0.2  # They are relative, of the light since the reference.
 _MOST_NAMED_SPECTRA = 3
-_DOUBTS = frozenset({"white_reference", *SPOILS_A_SPECTRUM})
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,14 @@ class SpectrumReflectance:
 
     @property
     def doubts(self) -> list[str]:
-        """The flags that keep it from being used as ground truth."""
-        return [flag for flag in self.flags if flag in _DOUBTS]
+        """The flags that keep it out of its target's mean."""
+        return [flag for flag in self.flags if flag in SPOILS_A_SPECTRUM]
+
+    @property
+    def is_usable(self) -> bool:
+        """Whether it may serve as ground truth, at least if its target has no better spectrum."""
+        is_ruled_out = any(rules_out(flag, self.spectrum) for flag in self.flags)
+        return not (is_ruled_out or is_white_reference(self.spectrum))
 
 
 @dataclass(frozen=True)

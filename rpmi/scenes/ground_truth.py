@@ -168,11 +168,11 @@ def _from_spectra(scene: Scene, day: Day, force: bool) -> tuple[list[_Measuremen
     means = target_reflectances(near, with_doubtful=force)
     warnings += [*unlit_warnings(standing_spectra(day), bands), *left_out_warnings(means)]
     for mean in means:
-        if not mean.is_sound:
-            names = names_text(name_of(result.spectrum) for result in mean.used if result.doubts)
-            fate = "is used all the same" if force else "is left out"
+        is_used = force or mean.is_usable
+        if names := names_text(name_of(result.spectrum) for result in mean.used if result.doubts):
+            fate = "is used all the same" if is_used else "is left out"
             warnings.append(f"What is flagged in {names} {fate}. See: rpmi verdict")
-        if force or mean.is_sound:
+        if is_used:
             measurements.append(
                 _Measurement(mean.target, mean.band, mean.reflectance, mean.uncertainty)
             )

@@ -138,7 +138,7 @@ def test_nothing_but_noise_is_unusable(rpmi, take):
     take("gravel", np.random.default_rng(0).normal(0.3, 0.5, NM.size))
     assert flags(rpmi) == {1: ["no_light"]}
     assert rpmi.json("reflectance") == []
-    assert "No target has a sound spectrum" in rpmi.refuses("verdict")
+    assert rpmi.run("verdict").stdout.startswith("UNUSABLE as ground truth")
 
 
 def test_steps_are_matched_only_on_request(rpmi, take):
@@ -189,13 +189,21 @@ def test_real_files_raise_no_false_alarm_and_lose_only_their_noise(rpmi, data):
     scan = data / "spectrometer" / "ACPL_D2_P1_T_1_WR_000.sig"
     for number, path in enumerate([scan, *(data / name for name in lacking)]):
         rpmi("spectrum", "add", path, "--session", 1, "--target", number)
-    assert flags(rpmi) == {1: ["white_reference"]}
+    # The `error=` lines of the first three files are not 0.
+    assert flags(rpmi) == {1: ["white_reference", "saturated"], 2: ["saturated"], 3: ["saturated"]}
     entries = rpmi.json("reflectance", "--sensor", "landsat8-oli")
     for number, (name, bands) in enumerate(lacking.items(), start=1):
         assert set("123456789") - by(entries, "band", target=str(number)).keys() == set(bands), name
     result = rpmi("spectrum", "bands", data / "asd/ribb00003.asd.txt", "--sensor", "landsat8-oli")
     assert "Band 9 has no value" in result.stderr
     assert "\n9 " not in result.stdout
+
+
+def test_svcs_saturation_codes_are_flagged_and_the_spectra_kept(rpmi, data):
+    rpmi("import", data / "spectrometer" / "BNL13001_000.sig", "--target", "leaf")
+    assert rpmi.json("verdict")["grade"] == "usable"
+    assert "saturated" in rpmi.json("reflectance")[0]["flags"]
+    assert exported(rpmi, "--means")[994.2]["leaf_count"] == "1"
 
 
 def test_snow_and_a_tarp_are_no_white_reference():

@@ -211,7 +211,7 @@ def _surround(
     spellings = {name for name in set(names) if same_name(name, SURROUND)}
     around = targets[np.array([name in spellings for name in names], dtype=bool)]
     spectra = spectrum_reflectances(day, {found.band.name: band}, moment.overpass.time)
-    spectra = [result for result in spectra if not result.doubts]
+    spectra = [result for result in spectra if result.is_usable]
     by_meter = band_reflectances(light, found.band, around, panels=True)
     candidates: list[Reflectance | SpectrumReflectance] = [
         *(result for result in by_meter if not result.doubts),

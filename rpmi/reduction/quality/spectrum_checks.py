@@ -8,7 +8,12 @@ from rpmi.core.arrays import FloatArray
 from rpmi.records import EventKind, FieldSpectrum
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.quality.findings import Code, Finding, Severity
-from rpmi.reduction.spectra.examination import OUTLINE_NM, examined, is_white_reference
+from rpmi.reduction.spectra.examination import (
+    OUTLINE_NM,
+    examined,
+    is_surely_saturated,
+    is_white_reference,
+)
 from rpmi.reduction.spectra.standing import (
     by_target,
     certificate_of,
@@ -26,7 +31,7 @@ SPOILS_A_SPECTRUM = frozenset(
 )
 
 # All these are our judgement.
-REFERENCE_LASTS_S = 600
+REFERENCE_LASTS_S = 900
 _MOST_UNLIT_CHANNELS = 0.7
 _MOST_DRIFT = 0.02
 _SAME_REFERENCE_WITHIN_S = 3
@@ -65,6 +70,11 @@ def spectrum_findings(day: LoggedDay) -> dict[str, list[Finding]]:
     return by_key
 
 
+def rules_out(code: str, spectrum: FieldSpectrum) -> bool:
+    """Whether the finding keeps the spectrum from use even if its target has no better one."""
+    return code in SPOILS_A_SPECTRUM and (code != Code.SATURATED or is_surely_saturated(spectrum))
+
+
 def _finding(code: Code, problem: str, remedy: str, *spectra: FieldSpectrum) -> Finding:
     keys = tuple(spectrum.key for spectrum in spectra)
     return Finding(code, Severity.USABLE, problem, remedy, keys)
@@ -74,6 +84,8 @@ def _own_findings(spectrum: FieldSpectrum) -> Iterator[Finding]:
     name = name_of(spectrum)
     if spectrum.saturated:
         problem = f"{name} is saturated from {spans_text(spectrum.saturated)}."
+        if not is_surely_saturated(spectrum):
+            problem += " That is by SVC's code, which sound spectra may have too."
         remedy = "Optimise on the panel, take a new white reference, and take the spectrum again."
         yield _finding(Code.SATURATED, problem, remedy, spectrum)
     found = examined(spectrum)
@@ -109,7 +121,7 @@ def _drift_findings(spectra: Sequence[FieldSpectrum]) -> Iterator[Finding]:
         for before, index, after in zip([-1, *scans], scans, [*scans[1:], len(run)], strict=False):
             scan = run[index]
             level = examined(scan).white_level or 1
-            if abs(level - 1) <= _MOST_DRIFT or scan.saturated:
+            if abs(level - 1) <= _MOST_DRIFT or is_surely_saturated(scan):
                 continue
             doubted = run[before + 1 : index]
             if (taken_s := _reference_seconds(scan)) is not None:
@@ -144,7 +156,9 @@ def _reference_seconds(spectrum: FieldSpectrum) -> float | None:
 def _unlike_findings(
     day: LoggedDay, target: str, group: Sequence[FieldSpectrum]
 ) -> Iterator[Finding]:
-    spectra = [s for s in group if not s.saturated and np.isfinite(examined(s).outline).any()]
+    spectra = [
+        s for s in group if not is_surely_saturated(s) and np.isfinite(examined(s).outline).any()
+    ]
     if len(spectra) < 2:
         return
     panels = {spectrum.panel: spectrum for spectrum in spectra}

@@ -6,7 +6,7 @@ from dataclasses import replace
 from rpmi.records import Origin
 from rpmi.reduction.day import Day
 from rpmi.reduction.quality.findings import Code, Finding, Severity
-from rpmi.reduction.quality.spectrum_checks import SPOILS_A_SPECTRUM
+from rpmi.reduction.quality.spectrum_checks import rules_out
 from rpmi.reduction.quality.verdict import GRADES, Grade, Remark, Verdict
 from rpmi.reduction.spectra.standing import by_target, name_of, names_text
 
@@ -65,9 +65,10 @@ def _open_findings(day: Day) -> list[Finding]:
 
 def _lacks(day: Day) -> Iterator[Finding]:
     spoiled = day.excluded | {
-        key
-        for key, findings in day.spectrum_findings.items()
-        if any(finding.code in SPOILS_A_SPECTRUM for finding in findings)
+        spectrum.key
+        for spectrum in day.log.spectra
+        for finding in day.spectrum_findings.get(spectrum.key, ())
+        if rules_out(finding.code, spectrum)
     }
     counts = {
         target: sum(spectrum.key not in spoiled for spectrum in group)

@@ -10,7 +10,7 @@ from rpmi.core.arrays import FloatArray
 from rpmi.records import FieldSpectrum
 from rpmi.reduction.day import Day
 from rpmi.reduction.quality.findings import Code
-from rpmi.reduction.quality.spectrum_checks import SPOILS_A_SPECTRUM
+from rpmi.reduction.quality.spectrum_checks import SPOILS_A_SPECTRUM, rules_out
 from rpmi.reduction.spectra.examination import examined
 from rpmi.reduction.spectra.unlit import within
 from rpmi.reduction.spectrum_reflectance import on_the_ground
@@ -47,10 +47,16 @@ def target_curve(
     curves = [reduced(day, spectrum, match_steps) for spectrum in spectra]
     nm = max((curve.wavelength_nm for curve in curves), key=len)
     rows = np.array([_at(nm, curve) for curve in curves])
-    for row, spectrum in zip(rows, spectra, strict=True):
+    is_doubted = np.zeros(rows.shape, dtype=bool)
+    for row, doubted, spectrum in zip(rows, is_doubted, spectra, strict=True):
         row[within(nm, examined(spectrum).unlit)] = np.nan
         for code in spoiling_codes(day, spectrum):
-            row[within(nm, spectrum.saturated) if code is Code.SATURATED else slice(None)] = np.nan
+            where = within(nm, spectrum.saturated) if code is Code.SATURATED else slice(None)
+            doubted[where] = True
+            if rules_out(code, spectrum):
+                row[where] = np.nan
+    has_sound = (np.isfinite(rows) & ~is_doubted).any(axis=0)
+    rows[is_doubted & has_sound] = np.nan
     count = np.isfinite(rows).sum(axis=0).astype(float)
     mean = np.nansum(rows, axis=0) / np.where(count > 0, count, np.nan)
     variance = np.nansum((rows - mean) ** 2, axis=0) / np.where(count > 1, count - 1, np.nan)

@@ -55,16 +55,22 @@ def is_white_reference(spectrum: FieldSpectrum) -> bool:
     return examined(spectrum).white_level is not None
 
 
+def is_surely_saturated(spectrum: FieldSpectrum) -> bool:
+    """SVC's codes are only a warning, since many spectra that look sound have them too."""
+    return bool(spectrum.saturated) and not spectrum.source.lower().endswith(".sig")
+
+
 def _examine(spectrum: FieldSpectrum) -> Examination:
     raw = spectrum_of(spectrum.spectrum)
     if spectrum.in_series:  # A network has screened these, and states their gaps.
         return Examination(raw, (), (), np.full(len(OUTLINE_NM), np.nan), None)
     unlit = unlit_spans(raw, spectrum.unlit)
-    spoiled = (*unlit, *spectrum.gaps, *spectrum.saturated)
+    saturated = spectrum.saturated if is_surely_saturated(spectrum) else ()
+    spoiled = (*unlit, *spectrum.gaps, *saturated)
     outline = _outline(raw, spoiled)
     steps = detector_steps(raw, spectrum.splices_nm, spoiled)
     # A scan of the panel is still one when it has saturated.
-    whole = _outline(raw, unlit) if spectrum.saturated else outline
+    whole = _outline(raw, unlit) if saturated else outline
     return Examination(raw, unlit, steps, outline, _white_level(spectrum, whole))
 
 

@@ -47,9 +47,9 @@ class TargetReflectance:
         return list(dict.fromkeys(flag for result in self.used for flag in result.flags))
 
     @property
-    def is_sound(self) -> bool:
-        """It is false if doubtful spectra are in the mean."""
-        return not any(result.doubts for result in self.used)
+    def is_usable(self) -> bool:
+        """Whether it may serve as ground truth."""
+        return all(result.is_usable for result in self.used)
 
     @property
     def is_of_many(self) -> bool:
@@ -79,9 +79,11 @@ def target_reflectances(
 
 
 def _mean(target: str, group: list[SpectrumReflectance], with_doubtful: bool) -> TargetReflectance:
-    used, left_out = group, []
-    if not with_doubtful and (sound := [result for result in group if not result.doubts]):
-        used, left_out = sound, [result for result in group if result.doubts]
+    sound = [result for result in group if not result.doubts]
+    usable = [result for result in group if result.is_usable]
+    used = group if with_doubtful else sound or usable or group
+    keys = {result.spectrum.key for result in used}
+    left_out = [result for result in group if result.spectrum.key not in keys]
     values = [result.reflectance for result in used]
     mean, spread, budget = float(np.mean(values)), None, used[0].budget
     if len(used) > 1:
