@@ -16,6 +16,8 @@ _FITTED_CHANNELS = 6  # on each side of a splice
 _WIDEST_FIT_NM = 60
 _DARKEST_COMPARED = 0.02
 _STEADIEST_NM = 1300  # The middle detector of three has this wavelength.
+# On the steep edge of water's band, detectors differ by their resolution and not by their level.
+_WATERS_EDGE_NM = (1860, 1950)
 _CLEAR_OF_NOISE = 5  # A step counts if it is this many times the scatter beside it.
 
 
@@ -45,7 +47,7 @@ def detector_steps(
         start, end = first_above - _FITTED_CHANNELS, first_above + _FITTED_CHANNELS
         if start < 0 or end > len(nm) or nm[end - 1] - nm[start] > 2 * _WIDEST_FIT_NM:
             continue
-        if any(low <= nm[end - 1] and nm[start] <= high for low, high in unlit):
+        if any(low <= nm[end - 1] and nm[start] <= high for low, high in (*unlit, _WATERS_EDGE_NM)):
             continue
         middle_nm = nm[first_above - 1 : first_above + 1].mean()
         (below, scatter_below), (above, scatter_above) = (
