@@ -18,6 +18,7 @@ from rpmi.reduction.quality.causes import still_open, without_symptoms
 from rpmi.reduction.quality.findings import Finding
 from rpmi.reduction.quality.flags import all_findings
 from rpmi.reduction.reflectance import Reflectance, reflectances_in
+from rpmi.reduction.spectra.targets import TargetReflectance, target_reflectances
 from rpmi.reduction.spectrum_reflectance import SpectrumReflectance, spectrum_reflectances
 
 
@@ -76,6 +77,11 @@ class Review:
         return spectrum_reflectances(self.day) if self.day.log.spectra else []
 
     @cached_property
+    def target_reflectances(self) -> list[TargetReflectance]:
+        """The mean, spread and count of each target's field spectra, by band."""
+        return target_reflectances(self.spectrum_reflectances)
+
+    @cached_property
     def findings(self) -> list[Finding]:
         """All that the judge has on the readings, also what somebody has confirmed."""
         return all_findings(self.light)
@@ -132,7 +138,7 @@ class Review:
     def work_out(self) -> None:
         """Do all the slow work now, so that a screen can show the results without waiting."""
         _ = (self.open_findings, self.reflectances, self.spectrum_reflectances, self.light.fits)
-        _ = (self.doubted, self.has_h0_from_the_sun)
+        _ = (self.doubted, self.has_h0_from_the_sun, self.day.spectrum_findings)
 
     def checklist(self, findings: Iterable[Finding] = ()) -> list[Progress]:
         """A step is flagged if one of `findings` names a reading of it."""
