@@ -9,6 +9,7 @@ import numpy as np
 
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import key_of
+from rpmi.formats.panel_colours import find_colours
 from rpmi.formats.panel_file import PanelValues, read_panel_file
 from rpmi.formats.tables.two_columns import TwoColumns
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
@@ -20,12 +21,18 @@ _WIDEST_PANEL = 3  # The columns are a band, its reflectance and the uncertainty
 _READING_WORDS = re.compile(r"radiance|\b(direct|diffuse|sun|sky|global)\b")
 _SHEET_KEYS = ("instrument", "time")
 # In our judgement a white panel's reflectance lies between these limits at these wavelengths.
-_WHITE_ABOVE, _WHITE_BELOW = 0.93, 0.998
+WHITE_ABOVE, WHITE_BELOW = 0.93, 0.998
 _WHITE_FROM_NM, _WHITE_TO_NM = 400, 1800
+# In our judgement a curve with cut ends that is this short and this flat is a drone camera's panel.
+_GREY_UP_TO_NM, _GREY_WITHIN = 1000, 0.2
+_MICASENSE_SERIAL = re.compile(r"RP\d\d-\d{7}", re.IGNORECASE)
+_LARGEST_TABLE_BY_COLOUR = 50_000  # bytes, with room for a workbook's own
 
 
 def _is_certificate(file: UnknownFile) -> bool:
-    """A table by band is a panel's, and so is a spectrum that is white."""
+    """A table by band or by colour is a panel's, and so is a white curve or a MicaSense one."""
+    if file.path.stat().st_size <= _LARGEST_TABLE_BY_COLOUR and find_colours(file.path):
+        return True
     columns = file.two_columns
     if columns is None:
         return False
@@ -34,7 +41,7 @@ def _is_certificate(file: UnknownFile) -> bool:
             f"{file.path}, line {columns.data[0].line}: values by band, and none is headed "
             "reflectance. For a data sheet, head them band,h_sun,h_sky,l_target."
         )
-    return columns.by_band or (columns.may_be_spectrum and _is_white(file.path))
+    return columns.by_band or (columns.may_be_spectrum and _is_panels_curve(file, columns))
 
 
 def _may_hold_readings(columns: TwoColumns) -> bool:
@@ -47,14 +54,19 @@ def _may_hold_readings(columns: TwoColumns) -> bool:
     return has_sheet_key and columns.width == _WIDEST_PANEL
 
 
-def _is_white(path: Path) -> bool:
-    """No ground is so bright so far into the infrared, and a panel over itself is brighter."""
+def _is_panels_curve(file: UnknownFile, columns: TwoColumns) -> bool:
+    """No ground is white so far into the infrared, and a panel over itself is brighter."""
+    if _MICASENSE_SERIAL.search(file.path.name):
+        return True
     with suppress(RpmiError):
-        nm, values = np.transpose(read_panel_file(path).spectrum)
+        nm, values = np.transpose(read_panel_file(file.path).spectrum)
+        is_padded = nm[0] > min(columns.wavelengths_nm()) and nm[-1] < max(columns.wavelengths_nm())
+        if is_padded and nm[-1] < _GREY_UP_TO_NM and np.ptp(values) < _GREY_WITHIN * values.max():
+            return True
         inside = values[(nm >= _WHITE_FROM_NM) & (nm <= _WHITE_TO_NM)]
         if nm[-1] >= _WHITE_TO_NM and len(inside):
             darkest, usual = np.quantile(inside, [0.02, 0.5])
-            return bool(darkest > _WHITE_ABOVE and usual < _WHITE_BELOW)
+            return bool(darkest > WHITE_ABOVE and usual < WHITE_BELOW)
     return False
 
 
@@ -76,6 +88,7 @@ def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: li
             said += f" It is withdrawn: rpmi panel restore --calibration {known.id}"
         return said
     warnings += vetted(given.findings, "If it is right, use rpmi panel add --force.")
+    warnings += given.warnings
     store_calibration(logbook, panel)
     return (
         f"read as the reflectance of panel {panel.name}. For another name use rpmi panel add, "
@@ -84,7 +97,7 @@ def _store_panel(logbook: Logbook, path: Path, values: PanelValues, warnings: li
 
 
 IMPORTER = Importer(
-    description="spectra and panel certificates in two columns",
+    description="spectra and panel certificates in two columns, also by colour",
     recognisers={Clue.TWO_COLUMNS: _is_certificate},
     read=_read,
     store=_store,

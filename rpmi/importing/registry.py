@@ -14,6 +14,7 @@ from rpmi.importing.importer import Clue, Importer, UnknownFile
 FORMATS = (
     "profiles",
     "sheets",
+    "spectra_tables",
     "panels",
     "spectra",
     "microtops",

@@ -8,6 +8,7 @@ from rpmi.formats.cells.numbers import parse_number, split_band_values
 from rpmi.formats.panel_file import PanelValues
 from rpmi.logbook import Logbook
 from rpmi.records import Calibrated, Calibration, Profile
+from rpmi.records.colours import SAME_COLOUR_WITHIN_NM, by_colour_nm
 from rpmi.reduction.calibration.calibrate import Derived
 from rpmi.reduction.calibration.in_force import Calibrations
 from rpmi.reduction.day import Day
@@ -59,6 +60,13 @@ def given_panel(
         source=source,
         emulated=during is not None and during.emulated,
     )
+    if colours := by_colour_nm(values.by_band):
+        low, high = min(colours) - SAME_COLOUR_WITHIN_NM, max(colours) + SAME_COLOUR_WITHIN_NM
+        warnings = [
+            *warnings,
+            f"Panel {name} is given by colour, so a band that is centred outside {low} to {high} nm "
+            "gets no value. See each band's with: rpmi panel list --instrument ID",
+        ]
     return Derived(calibration, tuple(warnings), tuple(panel_findings(calibration)))
 
 

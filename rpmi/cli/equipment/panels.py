@@ -51,6 +51,8 @@ def add(
 ) -> None:
     """Give a panel its reflectance: typed, or from a certificate or a table by band.
 
+    A BAND may be a colour, as on MicaSense's panels: Blue, Green, Red, Red edge or NIR.
+
     \b
     Example:
       rpmi panel add grey --reflectance 4=0.31,5=0.32,6=0.32,7=0.30

@@ -81,12 +81,12 @@ def possible_tables(path: Path, size_limit: int) -> Iterator[list[Row]]:
 
 
 def tables_with_comments(
-    path: Path, size_limit: int, looks_like_row: LooksLikeRow
+    path: Path, size_limit: int, looks_like_row: LooksLikeRow, most_columns: int = MOST_COLUMNS
 ) -> Iterator[Iterator[Row]]:
     """As `possible_tables`, but text is split only as far as the caller reads it."""
     content = read_bytes(path, size_limit)
     if content.startswith(ZIP_START):
-        yield from map(iter, _worksheets(content, path))
+        yield from map(iter, _worksheets(content, path, most_columns))
         return
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise RpmiError(f"{path}: an old or encrypted Excel file. Save it as xlsx or CSV.")
@@ -94,7 +94,7 @@ def tables_with_comments(
     if text.count("\n") > MOST_ROWS:
         raise _too_long(path)
     for delimiter in [mark for mark in _DELIMITERS if mark in text] or ",":
-        yield _delimited(text, delimiter, looks_like_row)
+        yield _delimited(text, delimiter, looks_like_row, most_columns)
 
 
 def _starts_with_two_numbers(cells: Sequence[str]) -> bool:
@@ -116,12 +116,14 @@ def _too_long(path: Path) -> RpmiError:
     return RpmiError(f"{path}: more than {MOST_ROWS:,} rows, the limit. Split it.")
 
 
-def _row(line: int, typed: list[str], damage: str = "", delimiter: str = "") -> Row | None:
+def _row(
+    line: int, typed: list[str], most_columns: int, damage: str = "", delimiter: str = ""
+) -> Row | None:
     cells = [cell.strip().strip(_INVISIBLE) for cell in typed]
     while cells and not cells[-1]:
         cells.pop()
-    if len(cells) > MOST_COLUMNS:
-        damage, cells = f"more than {MOST_COLUMNS} columns, the limit.", []
+    if len(cells) > most_columns:
+        damage, cells = f"more than {most_columns} columns, the limit.", []
     if not cells:
         return Row(line, ("",), damage) if damage else None
     return Row(line, tuple(cells), damage, len(typed) if delimiter else 0, delimiter)
@@ -137,13 +139,15 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimited(text: str, delimiter: str, looks_like_row: LooksLikeRow) -> Iterator[Row]:
+def _delimited(
+    text: str, delimiter: str, looks_like_row: LooksLikeRow, most_columns: int
+) -> Iterator[Row]:
     for line, cells, damage in split_text(text, delimiter, looks_like_row):
-        if row := _row(line, cells, damage, delimiter):
+        if row := _row(line, cells, most_columns, damage, delimiter):
             yield row
 
 
-def _worksheets(content: bytes, path: Path) -> list[list[Row]]:
+def _worksheets(content: bytes, path: Path, most_columns: int = MOST_COLUMNS) -> list[list[Row]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
@@ -151,14 +155,14 @@ def _worksheets(content: bytes, path: Path) -> list[list[Row]]:
                     f"{path}: unpacks to over {LARGEST_UNPACKED // MEGABYTE} MB, the limit."
                 )
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
-            return _read_workbook(content, path)
+            return _read_workbook(content, path, most_columns)
     except RpmiError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise RpmiError(f"{path}: not a readable xlsx workbook ({error}).") from error
 
 
-def _read_workbook(content: bytes, path: Path) -> list[list[Row]]:
+def _read_workbook(content: bytes, path: Path, most_columns: int) -> list[list[Row]]:
     from openpyxl import load_workbook
 
     tables = []
@@ -177,7 +181,7 @@ def _read_workbook(content: bytes, path: Path) -> list[list[Row]]:
                     _text(formula if value is None else value)
                     for value, formula in zip(values, typed, strict=True)
                 ]
-                if row := _row(line, cells):
+                if row := _row(line, cells, most_columns):
                     rows.append(row)
                 if len(rows) > MOST_ROWS:
                     raise _too_long(path)

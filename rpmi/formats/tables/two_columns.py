@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from rpmi.formats.cells.text import key_of, shown
 from rpmi.formats.sheet.form import is_form_header
 from rpmi.formats.sheet.layout import is_header
 from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.formats.tables.cut_off import require_whole_end
 from rpmi.formats.tables.rows import Row, at_line, error_at, possible_tables
 from rpmi.records.profile import band_key
 from rpmi.records.spectrum import spectrum_of
@@ -39,6 +40,8 @@ class TwoColumns:
     decimal: str
     width: int
     """Of the file's table, whose further columns are passed over."""
+    unread: tuple[str, ...] = ()
+    """The headings of those columns, or their numbers."""
 
     @property
     def by_band(self) -> bool:
@@ -72,8 +75,8 @@ class TwoColumns:
                 )
         return values
 
-    def in_nanometres(self, values: Sequence[float]) -> tuple[tuple[float, float], ...]:
-        """`values`, each with its row's wavelength, in rising order."""
+    def wavelengths_nm(self) -> list[float]:
+        """Each row's wavelength."""
         path, data, decimal = self.path, self.data, self.decimal
         wavelengths = []
         for row in data:
@@ -90,16 +93,21 @@ class TwoColumns:
                 "too few. Give nm or µm; or for values by band, head the first column 'band'."
             )
         scale = 1000 if shortest < 150 else 1
-        points = sorted(zip(wavelengths, values, data, strict=True), key=lambda point: point[0])
+        for wavelength, row in zip(wavelengths, data, strict=True):
+            if wavelength * scale > 30_000:
+                cause = f"wavelength {wavelength:g} is not in the unit of the others."
+                raise error_at(path, row, cause)
+        return [round(wavelength * scale, 6) for wavelength in wavelengths]
+
+    def in_nanometres(self, values: Sequence[float]) -> tuple[tuple[float, float], ...]:
+        """`values`, each with its row's wavelength, in rising order."""
+        rows = zip(self.wavelengths_nm(), values, self.data, strict=True)
+        points = sorted(rows, key=lambda point: point[0])
         for (before, earlier, _), (wavelength, value, row) in pairwise(points):
-            with at_line(path, row):
-                if wavelength == before and value != earlier:
-                    raise RpmiError(f"wavelength {wavelength:g} stands twice. Remove one.")
-                if wavelength * scale > 30_000:
-                    raise RpmiError(f"wavelength {wavelength:g} is not in the unit of the others.")
-        return tuple(
-            {round(nm * scale, 6): float(f"{value:.9g}") for nm, value, _ in points}.items()
-        )
+            if wavelength == before and value != earlier:
+                cause = f"wavelength {wavelength:g} stands twice. Remove one."
+                raise error_at(self.path, row, cause)
+        return tuple({nm: float(f"{value:.9g}") for nm, value, _ in points}.items())
 
 
 def read_spectrum(path: Path) -> Spectrum:
@@ -135,7 +143,16 @@ def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
                 raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
     data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
     decimal = decimal_mark(cell for row in data for cell in row.cells)
-    return TwoColumns(path, data, headings, decimal, len([*filter(None, whole[last].cells)]))
+    if strict:
+        require_whole_end(path, whole[first : last + 1])
+    filled = [column for column, cell in enumerate(whole[last].cells) if cell]
+    head = whole[first - 1] if first and len(whole[first - 1].cells) == filled[-1] + 1 else None
+    unread = tuple(
+        (head and head.cell(column)) or f"column {column + 1}"
+        for column in filled
+        if column not in _chosen_columns(whole)
+    )
+    return TwoColumns(path, data, headings, decimal, len(filled), unread)
 
 
 def _refuse_field_sheet(path: Path, tables: Sequence[Sequence[Row]]) -> None:
@@ -163,6 +180,11 @@ def _bands_down(rows: list[Row]) -> list[Row]:
 
 
 def _two_columns(rows: list[Row]) -> list[Row]:
+    chosen = _chosen_columns(rows)
+    return [Row(row.line, tuple(map(row.cell, chosen)), row.damage) for row in rows]
+
+
+def _chosen_columns(rows: list[Row]) -> list[int]:
     """Those that a heading names, or else the first two that hold anything."""
     filled = sorted({index for row in rows[-200:] for index, cell in enumerate(row.cells) if cell})
     chosen = filled[:2]
@@ -172,10 +194,7 @@ def _two_columns(rows: list[Row]) -> list[Row]:
         what = [n for n, key in enumerate(keys) if "refl" in key or "radiance" in key]
         if where and what and where[0] != what[0] and max(where[0], what[0]) < _width(rows):
             chosen = [where[0], what[0]]
-    return [
-        Row(row.line, tuple(row.cells[n] if n < len(row.cells) else "" for n in chosen), row.damage)
-        for row in rows
-    ]
+    return chosen
 
 
 def _width(rows: list[Row]) -> int:
@@ -189,7 +208,7 @@ def _is_spoilt_data(row: Row, at_the_end: bool) -> bool:
 
 
 def _split_at_spaces(row: Row) -> Row:
-    return Row(row.line, tuple(",".join(row.cells).split()), row.damage)
+    return replace(row, cells=tuple(",".join(row.cells).split()))
 
 
 def _starts_as_data(row: Row) -> bool:

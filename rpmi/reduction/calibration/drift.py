@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rpmi.records import Calibration, Profile
+from rpmi.records.colours import by_colour_nm
 from rpmi.reduction.calibration.in_force import value_in_band
 
 
@@ -38,7 +39,7 @@ def changes(history: Sequence[Calibration], profile: Profile) -> list[Change]:
 
 
 def _values_by_band(calibration: Calibration, profile: Profile) -> dict[str, float]:
-    if calibration.by_band:
+    if calibration.by_band and not by_colour_nm(calibration.by_band):
         return dict(calibration.by_band)
     weighted = {band.name: value_in_band(calibration, profile, band) for band in profile.bands}
     return {band: value for band, value in weighted.items() if value is not None}

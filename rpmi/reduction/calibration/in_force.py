@@ -8,6 +8,7 @@ from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.logbook import Logbook
 from rpmi.records import Band, Calibrated, Calibration, Origin, Profile, Session
+from rpmi.records.colours import value_by_colour
 from rpmi.records.spectrum import spectrum_of
 from rpmi.reduction.profiles import spectral_band
 
@@ -75,10 +76,11 @@ def value_in_band(calibration: Calibration, profile: Profile, band: Band) -> flo
     for label, name in zip(labels, profile.match_bands(labels), strict=True):
         if name == band.name:
             return calibration.by_band[label]
+    spectral = spectral_band(profile, band)
     if not calibration.spectrum:
-        return None
-    spectrum = spectrum_of(calibration.spectrum)
-    shape = spectral_band(profile, band) or band
+        middle_nm = spectral.wavelength_nm if spectral else band.center_nm
+        return value_by_colour(calibration.by_band, middle_nm)
+    spectrum, shape = spectrum_of(calibration.spectrum), spectral or band
     if not spectrum.covers(shape.limits_nm, shape.response):
         return None
     return spectrum.band_mean(shape.limits_nm, sunlit=True, response=shape.response)

@@ -1,0 +1,69 @@
+"""Tables of many spectra, and libraries' files, into the logbook."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from rpmi.formats.plain_spectrum import read_plain_spectra
+from rpmi.formats.series_labels import listed, statistics_among
+from rpmi.formats.tables.spectra import find_spectra
+from rpmi.formats.usgs import looks_like_usgs
+from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
+from rpmi.importing.panels import WHITE_ABOVE, WHITE_BELOW
+from rpmi.importing.spectra import store_spectra
+from rpmi.logbook import Logbook
+from rpmi.records import FieldSpectrum
+
+
+def _is_table(file: UnknownFile) -> bool:
+    """Two plain columns, and a certificate with a column for each angle, are left to the others."""
+    table = find_spectra(file.path)
+    if table is None:
+        return False
+    if not (table.in_columns and file.two_columns and file.two_columns.may_be_spectrum):
+        return True
+    statistics = statistics_among(table)
+    spectra = [series.values for series in table.series if series not in statistics]
+    return len(spectra) > 1 and not all(
+        WHITE_ABOVE < np.median(values) < WHITE_BELOW for values in spectra
+    )
+
+
+def by_file(
+    spectra: Mapping[Path, Sequence[FieldSpectrum]], messages: Sequence[str]
+) -> dict[Path, str]:
+    """One sentence for each file, from that of `store_spectra` for each of its spectra."""
+    said, remaining = {}, iter(messages)
+    for path, own in spectra.items():
+        sentences = [next(remaining) for _ in own]
+        new = {n: text for n, text in enumerate(sentences) if not text.startswith("already")}
+        if len(own) == 1 or not new:
+            said[path] = sentences[0]
+            continue
+        names = listed(list(dict.fromkeys(own[n].target for n in new)))
+        sessions = dict.fromkeys(text.rstrip(".").rpartition(" ")[2] for text in new.values())
+        said[path] = f"{len(new)} spectra are in session {', '.join(sessions)}: {names}."
+        if len(new) < len(own):
+            said[path] += f" The other {len(own) - len(new)} were already here."
+    return said
+
+
+def _store(logbook: Logbook, tables: Mapping[Path, list[FieldSpectrum]], batch: Batch) -> None:
+    spectra = [spectrum for own in tables.values() for spectrum in own]
+    messages, warnings = store_spectra(logbook, spectra, batch.given)
+    for path, message in by_file(tables, messages).items():
+        batch.result.add(path, message)
+    batch.result.warnings += warnings
+
+
+IMPORTER = Importer(
+    description="tables with a spectrum in each row or column; USGS library files",
+    recognisers={
+        Clue.HEADER: lambda file: looks_like_usgs(file.start),
+        Clue.TWO_COLUMNS: _is_table,
+    },
+    read=lambda path, batch: read_plain_spectra(path, batch.result.warnings),
+    store=_store,
+    stage=Stage.SPECTRA,
+)
