@@ -20,6 +20,7 @@ _DATE = re.compile(r"Date\((?:dd:mm:yyyy|dd-mm-yy|dd-mm-yyyy)\)")
 _TIME, _SITE = "Time(hh:mm:ss)", "AERONET_Site_Name"
 # As in AOT_500, AOD_500nm and AOD_500nm-AOD, for any channel from 310 to 2399 nm.
 _DEPTH = re.compile(r"AO[DT]_(3[1-9]\d|[4-9]\d\d|1\d{3}|2[0-3]\d\d)(?:nm(?:-AOD)?)?", re.ASCII)
+_ANY_DEPTH = re.compile(r"AO[DT]_(\d+)(?:nm(?:-AOD)?)?", re.ASCII)
 _GASES = {
     "Water(cm)": "water_cm",
     "Precipitable_Water(cm)": "water_cm",
@@ -59,6 +60,8 @@ class Download:
     credit: str
     """The file's own words on its level and whose it is."""
     version: int = 3
+    remarks: tuple[str, ...] = ()
+    """On what the file has, or should have, and was not read."""
 
 
 def looks_like_aeronet(path: Path, start: bytes) -> bool:
@@ -117,15 +120,19 @@ def read_aeronet(path: Path) -> Download:
         raise RpmiError(
             f"{path}: of AERONET's files, only AOD of version 2 or 3, all points, is read."
         )
-    points = []
+    others = [name for name in headings if _ANY_DEPTH.fullmatch(name) and name not in channels]
+    points, dropped = [], set[str]()
     for number, line in enumerate(lines[top + 1 :], start=top + 2):
-        if delimiter in line.strip(f"{delimiter} "):
+        is_stump = number == len(lines) and re.fullmatch(r"[\w:-]+,?", line)
+        if is_stump or delimiter in line.strip(f"{delimiter} "):
             with at_line(path, Row(number, ())):
                 cells = split_line(line, delimiter)
                 if len(cells) < len([name for name in headings if name]):
                     raise RpmiError("the row is cut off. Download the file again.")
                 by_heading = of_every_row | dict(zip(headings, cells, strict=False))
                 points.append(_point(by_heading, date_heading, channels))
+                dropped.update(name for name in others if not _is_fill(by_heading.get(name, "")))
+    remarks = _remarks(path, sorted(dropped), len(points), of_every_row.get("Nmeas", ""))
     if not (points := [point for point in points if point.aerosol_depths]):
         raise RpmiError(f"{path}: an AERONET file with no aerosol depths.")
     credit = [
@@ -134,7 +141,20 @@ def read_aeronet(path: Path) -> Download:
     if "PI" in of_every_row:
         credit.append(f"PI={of_every_row['PI']}")
     level = re.search(r"Level (\d\.\d)", head)
-    return Download(points, level[1] if level else "2.0", " ".join(credit), version)
+    return Download(points, level[1] if level else "2.0", " ".join(credit), version, remarks)
+
+
+def _is_fill(cell: str) -> bool:
+    return cell in ("", _NOT_AVAILABLE) or cell.startswith("-999")
+
+
+def _remarks(path: Path, dropped: list[str], count: int, promised: str) -> tuple[str, ...]:
+    remarks = []
+    if dropped:
+        remarks.append(f"{path}: not read, being outside 310 to 2399 nm: {', '.join(dropped)}.")
+    if re.fullmatch(r"[0-9]{1,9}", promised) and count < int(promised):
+        remarks.append(f"{path} has {count} of its {promised} points. Was it cut off?")
+    return tuple(remarks)
 
 
 def _site_of_version_2(path: Path, head: list[str]) -> dict[str, str]:

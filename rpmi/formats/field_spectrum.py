@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rpmi.core.files import start_of
-from rpmi.formats.plain_spectrum import read_plain_spectrum
+from rpmi.formats.plain_spectrum import read_plain_spectra, read_plain_spectrum
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
 from rpmi.records import FieldSpectrum
 
@@ -29,3 +29,12 @@ def read_field_spectrum(
     if reference is None and looks_like_spectrometer(start_of(path)):
         return read_spectrometer(path)
     return read_plain_spectrum(path, remarks, reference)
+
+
+def read_field_spectra(
+    path: Path, remarks: list[str], reference: Path | None = None
+) -> list[FieldSpectrum]:
+    """As `read_field_spectrum`, for a file that may be a table of many."""
+    if reference is None and looks_like_spectrometer(start_of(path)):
+        return [read_spectrometer(path)]
+    return read_plain_spectra(path, remarks, reference)

@@ -1,9 +1,12 @@
-"""What a Microtops II sun photometer prints: terminal captures, and CSV made from them."""
+"""What a Microtops II sun photometer prints: terminal captures, and CSV such as its Organizer's."""
 
+import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import product
 from pathlib import Path
 
 from rpmi.core import RpmiError
@@ -17,6 +20,7 @@ from rpmi.formats.cells.times import (
     read_written,
 )
 from rpmi.formats.tables.rows import lines_of, split_line
+from rpmi.formats.tables.spectral_cells import is_missing, is_number
 from rpmi.records import Place
 from rpmi.records.scan import Scan
 
@@ -26,6 +30,9 @@ EMULATED_SERIAL_NUMBER = "EMU1"
 _DELIMITER = re.compile(r"[,;\t|]")
 _ROW = re.compile(r"[,;\t|].*\d:\d\d|\d:\d\d.*[,;\t|]|^\W*\d+[,;\t|]")
 _CONSTANT = re.compile(r"\b(LNV\d+|C\d?|K|B)=\s*([-+]?\d+\.?\d*(?:E[-+]?\d+)?)")
+_CONSTANT_COLUMN = re.compile(r"LNV\d+|C\d?|K|B")
+_CHANNEL = re.compile(r"SIG\d+")
+_HORIZON_DEG = 90
 _NEEDED = ("SN", "DATE", "TIME", "LATITUDE", "LONGITUDE", "ALTITUDE", "PRESSURE", "AM", "SDCORR")
 _LIMITS = {"LATITUDE": 90, "LONGITUDE": 180, "ALTITUDE": 20_000, "PRESSURE": 1200}
 
@@ -36,8 +43,11 @@ class PrintedScan(Scan):
 
     sun_zenith_deg: float | None
     air_mass: float
+    """NaN with the sun below the horizon."""
     distance_squared: float
     aerosol_depths: Mapping[str, float]
+    constants: Mapping[str, float] = field(default_factory=dict)
+    """The unit's calibration, where the scan's own row has it."""
 
 
 @dataclass
@@ -76,6 +86,10 @@ class _Table:
         day = texts.pop("DATE").removesuffix("00:00:00")
         return read_written(f"{day} {texts.pop('TIME')}"), texts
 
+    @property
+    def is_unfinished(self) -> bool:
+        return self.needs_end and not self.ended and self.found < (self.promised or math.inf)
+
     def shortfall(self, path: Path) -> list[str]:
         if self.found >= (self.promised or 0) and (self.ended or not self.needs_end):
             return []
@@ -98,12 +112,14 @@ def _is_header(line: str) -> bool:
 def read_dump(path: Path) -> Dump:
     """Read the scans and the constants of a capture, a CSV file or a workbook.
 
-    A damaged row is passed over with a remark, since the rest may be the only copy.
+    A damaged row is passed over with a remark, since the rest may be the only copy. A file
+    that is cut off raises `RpmiError`.
     """
     dump, table, constants = Dump(), _Table(), {}
     rows: list[tuple[int, Written, dict[str, str]]] = []
     damaged: list[tuple[int, RpmiError]] = []
-    for number, line in enumerate(lines_of(path, SIZE_LIMIT), start=1):
+    lines = lines_of(path, SIZE_LIMIT)
+    for number, line in enumerate(lines, start=1):
         if match := re.search(r"calibration constants S/N:\s*(\w+)", line):
             constants = dump.constants.setdefault(match[1], {})
         elif pairs := _CONSTANT.findall(line):
@@ -126,6 +142,9 @@ def read_dump(path: Path) -> Dump:
                 table.found += 1
             except RpmiError as error:
                 damaged.append((number, error))
+    if rows:
+        _refuse_cut_off(path, table, lines, [number for number, _ in damaged])
+    notes = _drop_empty_channels(path, [texts for _, _, texts in rows])
     orders = month_first_unless_shown(written for _, written, _ in rows)
     for number, written, texts in rows:
         try:
@@ -136,7 +155,41 @@ def read_dump(path: Path) -> Dump:
     if not dump.scans:
         empty = f"{path}: a Microtops capture with no scans. Press P in the unit's menu."
         raise RpmiError(dump.remarks[0] if dump.remarks else empty)
+    dump.remarks += notes
     return dump
+
+
+def _refuse_cut_off(path: Path, table: _Table, lines: list[str], damaged: list[int]) -> None:
+    last = max(number for number, line in enumerate(lines, start=1) if line.strip())
+    if table.is_unfinished:
+        raise RpmiError(
+            f"{table.shortfall(path)[0]} If this is the only copy, add a last line END. to it, "
+            "and its whole scans are read."
+        )
+    if not table.ended and (last in damaged or lines[last - 1].strip().isdigit()):
+        raise RpmiError(
+            f"{path}, line {last}: the file is cut off. Export it again; or if this is the only "
+            "copy, delete that line."
+        )
+
+
+def _drop_empty_channels(path: Path, rows: list[dict[str, str]]) -> list[str]:
+    """The Organizer gives every unit of its database the columns of all. Returns remarks."""
+    by_unit = defaultdict(list)
+    for texts in rows:
+        by_unit[texts["SN"]].append(texts)
+    remarks = []
+    for serial_number, own in by_unit.items():
+        channels = sorted({key for texts in own for key in texts if _CHANNEL.fullmatch(key)})
+        empty = [key for key in channels if all(is_missing(texts.get(key, "")) for texts in own)]
+        if empty and empty != channels:
+            for texts, key in product(own, empty):
+                texts.pop(key, None)
+            names = ", ".join(key.removeprefix("SIG") for key in empty)
+            remarks.append(
+                f"{path}: unit {serial_number} has no values at {names} nm, so that is left out."
+            )
+    return remarks
 
 
 def _damage(path: Path, damaged: list[tuple[int, RpmiError]]) -> list[str]:
@@ -153,9 +206,14 @@ def _scan(time: datetime, texts: dict[str, str]) -> PrintedScan:
         raise RpmiError("its serial number is garbled.")
     numbers = {}
     for key, text in texts.items():
-        if key in _NEEDED or key.startswith("SIG") or re.fullmatch(r"-?[0-9]*[.,]?[0-9]+", text):
+        is_needed = (key in _NEEDED and key != "AM") or _CHANNEL.fullmatch(key)
+        if is_needed or (is_number(text) and key not in ("DATA_DESCR", "LOCATION")):
             limit = _LIMITS.get(key, 1e9)
             numbers[key] = parse_number(text.replace(",", "."), key, -limit, limit)
+    if numbers.get("SZA", 0) >= _HORIZON_DEG or is_missing(texts["AM"]):
+        numbers["AM"] = math.nan  # The unit's formula fails at night, and prints anything.
+    elif "AM" not in numbers:
+        raise RpmiError("its air mass is garbled.")
 
     def by_channel(prefix: str) -> dict[str, float]:
         keys = (key for key in numbers if re.fullmatch(rf"{prefix}\d+", key))
@@ -175,4 +233,5 @@ def _scan(time: datetime, texts: dict[str, str]) -> PrintedScan:
         air_mass=numbers["AM"],
         distance_squared=numbers["SDCORR"],
         aerosol_depths=by_channel("AOT"),
+        constants={key: numbers[key] for key in numbers if _CONSTANT_COLUMN.fullmatch(key)},
     )

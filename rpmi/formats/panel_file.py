@@ -11,7 +11,7 @@ from rpmi.core.files import start_of
 from rpmi.formats.cells.numbers import parse_number, split_band_values
 from rpmi.formats.cells.text import shown
 from rpmi.formats.panel_ends import usable_range
-from rpmi.formats.quantities import (
+from rpmi.formats.table_quantity import (
     REFLECTANCE,
     other_quantity,
     quantity_named,

@@ -10,7 +10,7 @@ import numpy as np
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.files import start_of
 from rpmi.formats import series_labels as labels
-from rpmi.formats.quantities import (
+from rpmi.formats.table_quantity import (
     REFLECTANCE,
     bright_level,
     other_quantity,

@@ -33,7 +33,7 @@ def _store_download(logbook: Logbook, download: Download, source: str) -> tuple[
     provide_channels(logbook, _INSTRUMENT, channels.union(USUAL_AERONET_CHANNELS_NM))
     notes = f"The readings are computed from AERONET's optical depths. {download.credit}"
     store, added, ids = ScanStore(logbook, _INSTRUMENT), 0, []
-    warnings: list[str] = []
+    warnings = list(download.remarks)
     for (site, place, _), points in _by_station_and_day(download.points).items():
         station = _station(site, download)
         air = [_air(point) for point in points]

@@ -6,7 +6,7 @@ from typing import Any
 
 from rpmi.core import RpmiError
 from rpmi.formats.sheet.reader import NotASheetError
-from rpmi.importing import spectra
+from rpmi.importing import spectra, spectra_tables
 from rpmi.importing.importer import Batch, Imported, Importer, Supplied
 from rpmi.importing.registry import IMPORTERS, importer_for, in_storing_order
 from rpmi.logbook import Logbook
@@ -49,7 +49,8 @@ def import_files(
                 contents[importer][path] = importer.read(path, batch)
             except NotASheetError:
                 queues[importer_for(path, may_be_sheet=False)].append(path)
-    if batch.given != Supplied() and not contents[spectra.IMPORTER]:
+    has_spectra = contents[spectra.IMPORTER] or contents[spectra_tables.IMPORTER]
+    if batch.given != Supplied() and not has_spectra:
         raise RpmiError("Those options are for field spectra, and no file is one.")
 
     with Logbook(logbook_path) as logbook, logbook.transaction():

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 from rpmi.ephemeris.sun import sun_position
@@ -35,9 +36,13 @@ def _is_dump_in_workbook(file: UnknownFile) -> bool:
     return looks_like_dump("\n".join(first_rows).encode())
 
 
+def _has_constants(dump: Dump) -> bool:
+    return bool(dump.constants) or any(scan.constants for scan in dump.scans)
+
+
 def _store(logbook: Logbook, dumps: Mapping[Path, Dump], batch: Batch) -> None:
     # Dumps with calibration constants go first, so that the others need not infer them.
-    for path in sorted(dumps, key=lambda path: not dumps[path].constants):
+    for path in sorted(dumps, key=lambda path: not _has_constants(dumps[path])):
         message, warnings = _store_dump(logbook, dumps[path], path.name)
         batch.result.add(path, message, warnings)
 
@@ -58,7 +63,12 @@ def _store_dump(logbook: Logbook, dump: Dump, source: str) -> tuple[str, list[st
         store = ScanStore(logbook, name)
         new = store.new(own)
         warnings += store.withdrawn(own)
-        warnings += take_calibration(logbook, name, dump.constants.get(serial_number, {}), own, new)
+        # The Organizer's rows each have the constants of their own time.
+        in_order = sorted(own, key=lambda scan: scan.time)
+        for constants, alike in groupby(in_order, key=lambda scan: scan.constants):
+            run = list(alike)
+            printed = constants or dump.constants.get(serial_number, {})
+            warnings += take_calibration(logbook, name, printed, run, store.new(run))
         origin = Origin.EMULATED if serial_number == EMULATED_SERIAL_NUMBER else Origin.DUMP
         ids += store.add(new, origin, source, Details())
         added += len(new)
@@ -76,7 +86,7 @@ def _with_its_own_sun(scan: PrintedScan) -> PrintedScan:
 
 
 IMPORTER = Importer(
-    description="Microtops captures and CSV",
+    description="Microtops captures and CSV, also the Organizer's",
     recognisers={Clue.HEADER: _is_dump, Clue.WORKBOOK_HEADER: _is_dump_in_workbook},
     read=lambda path, batch: read_dump(path),
     store=_store,

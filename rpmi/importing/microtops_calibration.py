@@ -1,7 +1,7 @@
 """A Microtops's profile and calibrations, from its dumps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 
 from rpmi.core import RpmiError, flat_band, rayleigh_depth
@@ -22,7 +22,7 @@ _LARGEST_LOG_V0 = 20  # In our judgement, a larger logarithm of a signal in mV i
 def take_calibration(
     logbook: Logbook,
     name: str,
-    constants: dict[str, float],
+    constants: Mapping[str, float],
     scans: list[PrintedScan],
     new: list[PrintedScan],
 ) -> list[str]:
@@ -75,7 +75,9 @@ def take_calibration(
     return [f"{name} has new constants. They hold from its first new scan, on {since}."]
 
 
-def _printed_profile(name: str, constants: dict[str, float], scan: PrintedScan) -> Profile | None:
+def _printed_profile(
+    name: str, constants: Mapping[str, float], scan: PrintedScan
+) -> Profile | None:
     bands = []
     for number, band in enumerate(scan.signals, start=1):
         log_v0, factor = constants.get(f"LNV{number:02}", 0), constants.get(f"C{number}", 0)
@@ -97,7 +99,8 @@ def _implied_profile(name: str, scans: Sequence[PrintedScan]) -> Profile:
         logs = []
         for scan in scans:
             mv, pressure = scan.signals.get(band, 0), scan.pressure_hpa or 0
-            if mv > _DARK_BELOW_MV and band in scan.aerosol_depths and scan.distance_squared > 0:
+            is_sunlit = mv > _DARK_BELOW_MV and math.isfinite(scan.air_mass)
+            if is_sunlit and band in scan.aerosol_depths and scan.distance_squared > 0:
                 depth = scan.aerosol_depths[band] + rayleigh_depth(float(band), pressure)
                 water = scan.air_mass * (scan.water_cm or 0) if is_water_channel else 0.0
                 loss = scan.air_mass * depth + spectral.absorption("water", water, pressure)

@@ -12,9 +12,10 @@ from rpmi.cli.paths import FILE, every_file
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.formats.cells.times import parse_time, parse_zone
-from rpmi.formats.field_spectrum import read_field_spectrum
+from rpmi.formats.field_spectrum import read_field_spectra
 from rpmi.importing.importer import Supplied
 from rpmi.importing.spectra import store_spectra
+from rpmi.importing.spectra_tables import by_file
 from rpmi.records import Event, EventKind, FieldSpectrum, SessionLog
 from rpmi.records.spectrum import spectrum_of
 from rpmi.records.stamps import iso, utc_now
@@ -63,10 +64,11 @@ def add_command(
     """
     given = supplied(**options)
     file_warnings: list[str] = []
-    spectra = [read_field_spectrum(path, file_warnings, reference) for path in paths]
+    tables = {path: read_field_spectra(path, file_warnings, reference) for path in paths}
+    spectra = [spectrum for own in tables.values() for spectrum in own]
     with writing() as logbook, logbook.transaction():
         messages, warnings = store_spectra(logbook, spectra, given, session_id)
-    for path, message in zip(paths, messages, strict=True):
+    for path, message in by_file(tables, messages).items():
         say(f"{path}: {message}")
     warn([*file_warnings, *warnings])
 
