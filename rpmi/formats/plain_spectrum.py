@@ -10,6 +10,7 @@ import numpy as np
 from rpmi.core import RpmiError, Spectrum
 from rpmi.core.files import start_of
 from rpmi.formats import series_labels as labels
+from rpmi.formats.spectrum_gaps import Gaps, measured_part
 from rpmi.formats.table_quantity import (
     REFLECTANCE,
     bright_level,
@@ -18,7 +19,6 @@ from rpmi.formats.table_quantity import (
     quantity_of_file,
     wrong_quantity,
 )
-from rpmi.formats.spectrum_gaps import Gaps, measured_part
 from rpmi.formats.tables.spectra import Series, SpectraTable, find_spectra
 from rpmi.formats.tables.two_columns import read_spectrum, read_two_columns
 from rpmi.formats.usgs import looks_like_usgs, read_usgs

@@ -61,7 +61,8 @@ def _gaps(nm: FloatArray, skips_cells: np.ndarray) -> Gaps:
     )
     is_gap = skips_cells & (not is_interleaved)
     if len(nm) >= _FEWEST_DENSE_POINTS:
-        usual = np.median(sliding_window_view(np.pad(steps, 5, mode="reflect"), 11), axis=1)
+        fives = np.median(sliding_window_view(np.pad(steps, 5, mode="reflect"), 5), axis=1)
+        usual = np.maximum(fives[:-6], fives[6:])  # of the five steps before, and the five after
         is_gap |= skips_cells & (steps > _EMPTY_STEPS * usual)
         is_gap |= (steps > _LEFT_OUT_STEPS * usual) & (steps > _LEFT_OUT_NM)
     return tuple(zip(nm[:-1][is_gap].tolist(), nm[1:][is_gap].tolist(), strict=True))

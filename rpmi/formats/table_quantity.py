@@ -29,6 +29,8 @@ _WORDS = {
         r"\b(trans?|trm|trn|trt)\b|% ?t\b|^t ?\(?%",
     ),
     "absorbance": (r"absorbance|absorptance|\babs->|log ?\(?1/r", r"\babs\b|^absorption\b"),
+    "optical depth": (r"optical (depth|thickness)", r"\b(aod|aot|tau)\b"),
+    "an absorption coefficient": (r"absorption (coeff|cross)", r"\bcross.section\b"),
     "emissivity": (r"emissivity", r"\bemis\b"),
     "counts": (
         r"\bcounts\b|digital numbers?|\bscope->|\braw (dn|data)\b",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rpmi.formats.panel_colours import find_colours
 from rpmi.formats.plain_spectrum import read_plain_spectra
 from rpmi.formats.series_labels import listed, statistics_among
 from rpmi.formats.tables.spectra import find_spectra
@@ -15,13 +16,20 @@ from rpmi.importing.spectra import store_spectra
 from rpmi.logbook import Logbook
 from rpmi.records import FieldSpectrum
 
+_MOST_BANDS = 20  # In our judgement a longer table with wavelengths is a spectrum.
+
 
 def _is_table(file: UnknownFile) -> bool:
-    """Two plain columns, and a certificate with a column for each angle, are left to the others."""
+    """Two plain columns are left to the others, and so is a panel by band or by angle."""
     table = find_spectra(file.path)
     if table is None:
         return False
-    if not (table.in_columns and file.two_columns and file.two_columns.may_be_spectrum):
+    if not table.in_columns:
+        return True
+    columns, is_short = file.two_columns, len(table.series[0].values) <= _MOST_BANDS
+    if is_short and ((columns and columns.by_band) or find_colours(file.path)):
+        return False
+    if not (columns and columns.may_be_spectrum):
         return True
     statistics = statistics_among(table)
     spectra = [series.values for series in table.series if series not in statistics]

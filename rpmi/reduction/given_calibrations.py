@@ -64,8 +64,8 @@ def given_panel(
         low, high = min(colours) - SAME_COLOUR_WITHIN_NM, max(colours) + SAME_COLOUR_WITHIN_NM
         warnings = [
             *warnings,
-            f"Panel {name} is given by colour, so a band that is centred outside {low} to {high} nm "
-            "gets no value. See each band's with: rpmi panel list --instrument ID",
+            f"Panel {name} is given by colour, so a band that is centred outside {low} to {high} "
+            "nm gets no value. See each band's with: rpmi panel list --instrument ID",
         ]
     return Derived(calibration, tuple(warnings), tuple(panel_findings(calibration)))
 

@@ -67,7 +67,10 @@ def test_a_cut_off_dump_and_a_dim_scan(rpmi, capture):
     dim = [*row[:12], *(f"{float(mv) * 0.8:.2f}" for mv in row[12:17]), *row[17:]]
     text = text.replace(",".join(row), ",".join(dim))
     Path("cut.log").write_text(text[: text.index("07/29/2015,12:54:56") + 60], "latin-1")
-    assert re.search(r"cut off.* \d+ of its 474", rpmi("import", "cut.log").stderr)
+    assert re.search(r"cut.log: .*cut off.* \d+ of its 474", rpmi.refuses("import", "cut.log"))
+    assert rpmi.json("sessions") == []
+    Path("cut.log").write_bytes(Path("cut.log").read_bytes() + b"\nEND.\n")
+    assert "103 new" in rpmi("import", "cut.log").stderr
     flags = {one["time"][11:19]: one["flags"] for one in rpmi.json("readings")}
     assert (flags["12:54:08"], flags["12:54:20"]) == (["bad_aim", "excluded"], [])
     Path("menu.log").write_text(text[:400], "latin-1")

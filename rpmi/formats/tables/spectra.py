@@ -126,7 +126,7 @@ def _wavelengths_down(rows: list[Row]) -> _Down | None:
     ]
     middle = rows[len(rows) // 2].cells if rows else ()
     leftmost = next((column for column, cell in enumerate(middle) if cell), 0)
-    for column in dict.fromkeys([*named, leftmost, leftmost + 1]):
+    for column in dict.fromkeys([*named, leftmost]):
         numbers = {n: wavelength_in(row.cell(column)) for n, row in enumerate(rows)}
         found = {n: nm for n, nm in numbers.items() if nm is not None and not rows[n].is_comment}
         paired = [n for n in found if _has_a_value(rows[n], column)]
@@ -139,7 +139,7 @@ def _wavelengths_down(rows: list[Row]) -> _Down | None:
         found = {n: nm for n, nm in found.items() if n >= start}
         is_named = column in named
         typical = rows[paired[len(paired) // 2]]
-        is_plain = column == leftmost and len(typical.cells) <= _WIDEST_PLAIN_TABLE
+        is_plain = len(typical.cells) <= _WIDEST_PLAIN_TABLE
         if (
             (is_named or is_plain or len(found) >= _FEWEST_UNHEADED_ROWS)
             and len(paired) > len(found) / 10
@@ -277,7 +277,7 @@ def _in_columns(path: Path, rows: list[Row], down: _Down) -> SpectraTable | None
 
 
 def _heading_row(above: Sequence[Row], column: int, width: int) -> Row | None:
-    """The row that names the wavelengths' column, or else the last, if it is as wide as the data."""
+    """The row that names the wavelengths' column, or else the last, if it is wide enough."""
     for row in reversed(above):
         if row.width == width - 1 and column and names_wavelength(row.cell(column - 1)):
             return replace(row, cells=("", *row.cells))  # R gives its rows' names no heading.

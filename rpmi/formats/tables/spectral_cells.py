@@ -67,8 +67,7 @@ def nanometres(numbers: Sequence[float], *, in_order: bool) -> FloatArray | None
     if given.min() < _FIRST_NM[0] and not (given % 1).any():
         return None  # They number the bands.
     nm = given * 1000 if given.min() < _FIRST_NM[0] else given
-    rising = np.mean(np.diff(nm) >= 0)
-    if in_order and 1 - _SHARE_IN_ORDER < rising < _SHARE_IN_ORDER:
+    if in_order and max(np.mean(np.diff(nm) > 0), np.mean(np.diff(nm) < 0)) < _SHARE_IN_ORDER:
         return None
     is_known = _FIRST_NM[0] <= nm.min() < _FIRST_NM[1] and nm.max() <= _LAST_NM
     return nm.round(6) if is_known else None
@@ -85,7 +84,7 @@ def wavelength_columns(cells: Sequence[str]) -> tuple[str, dict[int, float]]:
         numbers = list(groups[prefix].values())
         if len(numbers) >= (_FEWEST_WITH_USUAL_PREFIX if is_usual else _FEWEST_WITH_ANY_PREFIX):
             nm = nanometres(numbers, in_order=True)
-            if nm is not None and len(set(numbers)) > len(numbers) * _SHARE_IN_ORDER:
+            if nm is not None:
                 return prefix, dict(zip(groups[prefix], nm.tolist(), strict=True))
     return "", {}
 
