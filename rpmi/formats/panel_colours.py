@@ -15,6 +15,7 @@ from rpmi.records.colours import colour_named
 _MOST_ROWS = 40
 _FEWEST_COLOURS = 2
 _OTHER_BAND = re.compile(r"pan(chro\w*)?|lwir|thermal|coastal(blue)?")
+_BAND_NUMBER_OR_NM = re.compile(r"\d|[4-9]\d\d")
 _VALUE_HEADING = re.compile(r"refl|factor|albedo|value")
 _NO_VALUE_HEADING = re.compile(r"number|index|wave|nm$|fwhm|width|cent(er|re)|^(no|id|band)$")
 
@@ -47,18 +48,23 @@ def _split_after_name(row: Row) -> Row:
 def _table(path: Path, rows: list[Row], names: int) -> TwoColumns | None:
     coloured = [n for n, row in enumerate(rows) if colour_named(row.cell(names))]
     first, last = coloured[0], coloured[-1]
-    width = len(rows[first].cells)
+    width = max(len(rows[n].cells) for n in coloured)
     head = rows[first - 1] if first and len(rows[first - 1].cells) >= width else Row(0, ())
     if any(map(is_number, head.cells)):
         first, head = first - 1, rows[first - 2] if first > 1 else Row(0, ())
     numeric = [n for n in range(width) if any(is_number(rows[at].cell(n)) for at in coloured)]
     headed = [n for n in numeric if _VALUE_HEADING.search(key_of(head.cell(n)))]
-    possible = headed or [n for n in numeric if not _NO_VALUE_HEADING.search(key_of(head.cell(n)))]
+    possible = headed or [
+        n
+        for n in numeric
+        if not _NO_VALUE_HEADING.search(key_of(head.cell(n)))
+        and not all(_BAND_NUMBER_OR_NM.fullmatch(rows[at].cell(n)) for at in coloured)
+    ]
     if not possible:
         return None
-    if len(possible) > 1 and (headed or any(head.cells)):
+    if len(possible) > 1:
         raise RpmiError(f"{path}: several columns could be the panel's. Head only one reflectance.")
-    column = possible[-1]
+    column = possible[0]
     while last + 1 < len(rows) and _is_a_band(rows[last + 1], names, column):
         last += 1
     for row in rows[first : last + 1]:

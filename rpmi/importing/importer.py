@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from rpmi.core import RpmiError
 from rpmi.core.files import start_of
+from rpmi.formats.tables.spectra import SpectraTable, find_spectra
 from rpmi.formats.tables.two_columns import FieldSheetError, TwoColumns, read_two_columns
 from rpmi.logbook import Logbook
 from rpmi.records import Profile
@@ -55,6 +56,11 @@ class UnknownFile:
     def start(self) -> bytes:
         """The first 64 KiB, without UTF-16's zeros and with a line feed for a carriage return."""
         return start_of(self.path)
+
+    @cached_property
+    def spectra(self) -> SpectraTable | None:
+        """The file as a table of spectra, or None. One that is damaged raises `RpmiError`."""
+        return find_spectra(self.path)
 
     @cached_property
     def two_columns(self) -> TwoColumns | None:

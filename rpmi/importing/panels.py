@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import key_of
 from rpmi.formats.panel_colours import find_colours
+from rpmi.formats.panel_ends import usable_range
 from rpmi.formats.panel_file import PanelValues, read_panel_file
 from rpmi.formats.tables.two_columns import TwoColumns
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
@@ -25,6 +25,7 @@ WHITE_ABOVE, WHITE_BELOW = 0.93, 0.998
 _WHITE_FROM_NM, _WHITE_TO_NM = 400, 1800
 # In our judgement a curve with cut ends that is this short and this flat is a drone camera's panel.
 _GREY_UP_TO_NM, _GREY_WITHIN = 1000, 0.2
+_BRIGHTEST_FRACTION = 1.2
 _MICASENSE_SERIAL = re.compile(r"RP\d\d-\d{7}", re.IGNORECASE)
 _LARGEST_TABLE_BY_COLOUR = 50_000  # bytes, with room for a workbook's own
 
@@ -41,7 +42,7 @@ def _is_certificate(file: UnknownFile) -> bool:
             f"{file.path}, line {columns.data[0].line}: values by band, and none is headed "
             "reflectance. For a data sheet, head them band,h_sun,h_sky,l_target."
         )
-    return columns.by_band or (columns.may_be_spectrum and _is_panels_curve(file, columns))
+    return columns.by_band or (columns.may_be_spectrum and _is_panels_curve(file))
 
 
 def _may_hold_readings(columns: TwoColumns) -> bool:
@@ -54,20 +55,30 @@ def _may_hold_readings(columns: TwoColumns) -> bool:
     return has_sheet_key and columns.width == _WIDEST_PANEL
 
 
-def _is_panels_curve(file: UnknownFile, columns: TwoColumns) -> bool:
+def _is_panels_curve(file: UnknownFile) -> bool:
     """No ground is white so far into the infrared, and a panel over itself is brighter."""
     if _MICASENSE_SERIAL.search(file.path.name):
         return True
-    with suppress(RpmiError):
-        nm, values = np.transpose(read_panel_file(file.path).spectrum)
-        is_padded = nm[0] > min(columns.wavelengths_nm()) and nm[-1] < max(columns.wavelengths_nm())
-        if is_padded and nm[-1] < _GREY_UP_TO_NM and np.ptp(values) < _GREY_WITHIN * values.max():
-            return True
-        inside = values[(nm >= _WHITE_FROM_NM) & (nm <= _WHITE_TO_NM)]
-        if nm[-1] >= _WHITE_TO_NM and len(inside):
-            darkest, usual = np.quantile(inside, [0.02, 0.5])
-            return bool(darkest > WHITE_ABOVE and usual < WHITE_BELOW)
-    return False
+    # A certificate with a gap is still one, and must not pass for a target.
+    if (table := file.spectra) is None:
+        return False
+    named = (series for series in table.series if "refl" in series.heading.lower())
+    series = next(named, table.series[0])
+    order = [n for n in np.argsort(series.wavelength_nm) if np.isfinite(series.values[n])]
+    if len(order) < 2:
+        return False
+    nm, values = series.wavelength_nm[order], series.values[order]
+    values = values / 100 if np.median(values) > _BRIGHTEST_FRACTION else values
+    if nm[-1] < _GREY_UP_TO_NM:
+        low, high = usable_range(nm, values)
+        usable = values[(nm >= low) & (nm <= high)]
+        is_padded = values[0] == values[-1] == 0 and low > nm[0] and len(usable) > 1
+        return bool(is_padded and np.ptp(usable) < _GREY_WITHIN * usable.max())
+    inside = values[(nm >= _WHITE_FROM_NM) & (nm <= _WHITE_TO_NM)]
+    if nm[-1] < _WHITE_TO_NM or not len(inside):
+        return False
+    darkest, usual = np.quantile(inside, [0.02, 0.5])
+    return bool(darkest > WHITE_ABOVE and usual < WHITE_BELOW)
 
 
 def _read(path: Path, batch: Batch) -> PanelValues:

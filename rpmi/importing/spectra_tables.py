@@ -8,7 +8,6 @@ import numpy as np
 from rpmi.formats.panel_colours import find_colours
 from rpmi.formats.plain_spectrum import read_plain_spectra
 from rpmi.formats.series_labels import listed, statistics_among
-from rpmi.formats.tables.spectra import find_spectra
 from rpmi.formats.usgs import looks_like_usgs
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
 from rpmi.importing.panels import WHITE_ABOVE, WHITE_BELOW
@@ -21,7 +20,7 @@ _MOST_BANDS = 20  # In our judgement a longer table with wavelengths is a spectr
 
 def _is_table(file: UnknownFile) -> bool:
     """Two plain columns are left to the others, and so is a panel by band or by angle."""
-    table = find_spectra(file.path)
+    table = file.spectra
     if table is None:
         return False
     if not table.in_columns:
@@ -34,7 +33,7 @@ def _is_table(file: UnknownFile) -> bool:
     statistics = statistics_among(table)
     spectra = [series.values for series in table.series if series not in statistics]
     return len(spectra) > 1 and not all(
-        WHITE_ABOVE < np.median(values) < WHITE_BELOW for values in spectra
+        WHITE_ABOVE < np.median(values[np.isfinite(values)]) < WHITE_BELOW for values in spectra
     )
 
 

@@ -156,3 +156,11 @@ def test_bad_files(rpmi, archive):
     assert "cut off" in rpmi.refuses("import", "cut.zip")
     Path("daily.lev20").write_text(text.replace("All Points", "Daily Averages"))
     assert "all points" in rpmi.refuses("import", "daily.lev20")
+
+
+def test_a_dropped_channel_is_named_and_a_stump_is_refused(rpmi, data):
+    lines = (data / "aeronet" / "Mauna_Loa_2000-06-01.lev15").read_text().splitlines()[:9]
+    Path("odd.lev15").write_text("\n".join(lines).replace("AOD_340nm", "AOD_305nm"))
+    assert "outside 310 to 2399 nm: AOD_305nm" in rpmi("import", "odd.lev15").stderr
+    Path("cut.lev15").write_text("\n".join([*lines, "Mauna_"]))
+    assert "cut.lev15, line 10: the row is cut off" in rpmi.refuses("import", "cut.lev15")

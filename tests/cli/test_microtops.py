@@ -216,3 +216,34 @@ def test_line_noise_costs_only_its_row(rpmi, capture):
     Path("noisy.log").write_bytes(noisy)
     said = rpmi("import", "noisy.log").stderr
     assert ("473 new" in said, "line 29 is cut off or damaged" in said) == (True, True)
+
+
+@pytest.fixture
+def organizer(data):
+    return (data / "sun" / "Patras_26126_20261030_excerpt.csv").read_text().splitlines()
+
+
+def test_the_organizers_csv_with_its_constants(rpmi, organizer):
+    Path("patras.csv").write_text("\n".join([*organizer, organizer[0]]))
+    said = rpmi("import", "patras.csv").stderr
+    assert ("no values at 675 nm" in said, "no calibration constants" in said) == (True, False)
+    first = {row["band"]: row for row in rpmi.json("aerosol") if "05:59:18" in row["time"]}
+    depths = [first[nm]["aerosol_depth"] + first[nm]["ozone_depth"] for nm in ("440", "500")]
+    assert depths == pytest.approx([0.077, 0.073], abs=0.005)
+    assert first["936"]["water_cm"] == pytest.approx(1.43, abs=0.02)
+
+
+def test_the_organizers_constants_may_change(rpmi, organizer):
+    later = organizer[2].replace("10/08/2026", "10/09/2026").replace(",7.484,", ",7.584,")
+    Path("patras.csv").write_text("\n".join([*organizer[:3], later]))
+    assert "new scan, on 2026-10-09" in rpmi("import", "patras.csv").stderr
+    Path("cut.csv").write_text("\n".join(organizer)[:-100])
+    assert "cut.csv, line 17: the file is cut off" in rpmi.refuses("import", "cut.csv")
+
+
+@pytest.mark.parametrize("air_mass", ["NaN  ", "-1.#IO", "-2.91"])
+def test_a_night_scan_is_not_damage(rpmi, organizer, air_mass):
+    night = organizer[2].replace("05:59:18", "20:00:00").replace("74.76,3.757", f"144.2,{air_mass}")
+    Path("night.csv").write_text("\n".join([*organizer[:3], night]))
+    said = rpmi("import", "night.csv").stderr
+    assert ("2 new Microtops scans" in said, "damaged" in said) == (True, False)

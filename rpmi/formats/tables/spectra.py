@@ -299,7 +299,7 @@ def _fits(row: Row, width: int) -> bool:
 def _is_spoilt(row: Row, column: int) -> bool:
     """A line beside the table that has values and a garbled wavelength, and is no title or note."""
     cell, has_fraction = row.cell(column), re.fullmatch(r"-?\d*[.,]\d+", row.cell(column + 1))
-    is_garbled = is_missing(cell) or sum(map(str.isdigit, cell)) >= len(cell) / 2
+    is_garbled = is_missing(cell) or re.search(r"\d{3}|^[\d.,]", cell)
     return bool(has_fraction and is_garbled and not row.is_comment)
 
 

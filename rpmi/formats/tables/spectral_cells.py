@@ -39,7 +39,7 @@ _SHARE_IN_ORDER = 0.9  # Where two detectors overlap, the wavelengths step back.
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a plain number, with either decimal mark and perhaps a per cent sign."""
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell if cell.isascii() else normalised(cell)))
 
 
 def is_missing(cell: str) -> bool:
@@ -55,7 +55,9 @@ def names_wavelength(cell: str) -> bool:
 
 def wavelength_in(cell: str) -> float | None:
     """The number in a cell such as `350`, `0,35` or `350 nm`."""
-    found = _WAVELENGTH.fullmatch(_THOUSANDS.sub(r"\1\2", cell))
+    found = _WAVELENGTH.fullmatch(
+        _THOUSANDS.sub(r"\1\2", cell if cell.isascii() else normalised(cell))
+    )
     return float(found[1].replace(",", ".")) if found else None
 
 
@@ -63,7 +65,11 @@ def nanometres(numbers: Sequence[float], *, in_order: bool) -> FloatArray | None
     """Wavelengths in nm, from nm or µm; None if the numbers cannot be a spectrum's wavelengths."""
     if len(set(numbers)) < 2 or max(numbers) > _LAST_NM:
         return None
-    given = np.array(numbers)
+    given = np.array(numbers, dtype=float)
+    if given.max() > _FIRST_NM[0] and given.min() >= 1:  # Beside 950, 1.050 has a thousands mark.
+        mended = np.where(given < _FIRST_NM[1] / 1000, given * 1000, given)
+        if (np.diff(mended) > 0).all() or (np.diff(mended) < 0).all():
+            given = mended
     if given.min() < _FIRST_NM[0] and not (given % 1).any():
         return None  # They number the bands.
     nm = given * 1000 if given.min() < _FIRST_NM[0] else given
@@ -77,7 +83,7 @@ def wavelength_columns(cells: Sequence[str]) -> tuple[str, dict[int, float]]:
     """What stands before the number in headings such as `wl_350`, and each column's nm."""
     groups: dict[str, dict[int, float]] = defaultdict(dict)
     for column, cell in enumerate(cells):
-        if found := _HEADING.fullmatch(normalised(cell)):
+        if found := _HEADING.fullmatch(_THOUSANDS.sub(r"\1\2", normalised(cell))):
             groups[found[1]][column] = float(found[2].replace(",", "."))
     for prefix in sorted(groups, key=lambda text: not _USUAL_PREFIX.fullmatch(key_of(text))):
         is_usual = _USUAL_PREFIX.fullmatch(key_of(prefix))

@@ -15,6 +15,7 @@ from rpmi.formats.sheet.layout import is_header
 from rpmi.formats.spectrometer import looks_like_spectrometer
 from rpmi.formats.tables.cut_off import require_whole_end
 from rpmi.formats.tables.rows import Row, at_line, error_at, possible_tables
+from rpmi.formats.tables.spectral_cells import is_missing
 from rpmi.records.profile import band_key
 from rpmi.records.spectrum import spectrum_of
 
@@ -24,6 +25,7 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?\s*(%|nm|[µμu]m)?
 _BAND_HEADINGS = ("band", "bands", "ertsband", "channel")
 _MOST_HEADING_ROWS = 200
 _MOST_COLUMNS_OF_A_SPECTRUM = 5
+_FEWEST_ROWS_OF_A_CURVE = 20
 
 
 class FieldSheetError(RpmiError):
@@ -46,7 +48,9 @@ class TwoColumns:
     @property
     def by_band(self) -> bool:
         """Whether the first column names bands, and not wavelengths."""
-        headed = any(key_of(row.cells[0]) in _BAND_HEADINGS for row in self.headings)
+        headed = any(
+            key_of(row.cells[0]) in (*_BAND_HEADINGS, "bandnumber") for row in self.headings
+        )
         return headed or all(row.cells[0].lower().startswith("b") for row in self.data)
 
     @property
@@ -139,6 +143,8 @@ def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
     for index, row in enumerate(rows if checked else ()):
         with at_line(path, row):
             adjoining = index in (first - 1, last + 1) and _is_spoilt_data(row, index > last)
+            if adjoining and last - first > _FEWEST_ROWS_OF_A_CURVE and _has_no_value(row):
+                continue
             if (first <= index <= last and not _is_data(row)) or adjoining:
                 raise RpmiError(f"{shown(' '.join(row.cells))} is not two numbers. Mend the line.")
     data, headings = rows[first : last + 1], rows[max(0, first - 2) : first]
@@ -205,6 +211,11 @@ def _is_spoilt_data(row: Row, at_the_end: bool) -> bool:
     """A line beside the table that is half a pair of numbers, not a title or a footnote."""
     fraction = len(row.cells) > 1 and re.fullmatch(r"\d{0,3}[.,]\d+\s*%?", row.cells[1])
     return bool(fraction) or (_starts_as_data(row) and (at_the_end or bool(row.cells[1])))
+
+
+def _has_no_value(row: Row) -> bool:
+    """A wavelength with `NA` or the like, as a curve may have at its ends."""
+    return _starts_as_data(row) and bool(row.cell(1)) and is_missing(row.cell(1))
 
 
 def _split_at_spaces(row: Row) -> Row:
