@@ -15,6 +15,7 @@ from rpmi.records.colours import colour_named
 _MOST_ROWS = 40
 _FEWEST_COLOURS = 2
 _OTHER_BAND = re.compile(r"pan(chro\w*)?|lwir|thermal|coastal(blue)?")
+_FRACTION = re.compile(r"0?[.,]\d+|[\d.,]+ ?%")
 _BAND_NUMBER_OR_NM = re.compile(r"\d|[4-9]\d\d")
 _VALUE_HEADING = re.compile(r"refl|factor|albedo|value")
 _NO_VALUE_HEADING = re.compile(r"number|index|wave|nm$|fwhm|width|cent(er|re)|^(no|id|band)$")
@@ -50,7 +51,7 @@ def _table(path: Path, rows: list[Row], names: int) -> TwoColumns | None:
     first, last = coloured[0], coloured[-1]
     width = max(len(rows[n].cells) for n in coloured)
     head = rows[first - 1] if first and len(rows[first - 1].cells) >= width else Row(0, ())
-    if any(map(is_number, head.cells)):
+    if any(map(_FRACTION.fullmatch, head.cells)):  # It is a first band, whose name is misspelt.
         first, head = first - 1, rows[first - 2] if first > 1 else Row(0, ())
     numeric = [n for n in range(width) if any(is_number(rows[at].cell(n)) for at in coloured)]
     headed = [n for n in numeric if _VALUE_HEADING.search(key_of(head.cell(n)))]
@@ -83,4 +84,4 @@ def _is_a_band(row: Row, names: int, column: int) -> bool:
     """Whether a row below the colours is a further band, or the stump of one, and not a note."""
     key = key_of(row.cell(names))
     is_stump = bool(key) and any(name.startswith(key) for name in ("rededge", "nir", "green"))
-    return is_stump or bool(re.fullmatch(r"0?[.,]\d+|[\d.,]+ ?%", row.cell(column)))
+    return is_stump or bool(_FRACTION.fullmatch(row.cell(column)))

@@ -126,6 +126,8 @@ def _wavelengths_down(rows: list[Row]) -> _Down | None:
     ]
     middle = rows[len(rows) // 2].cells if rows else ()
     leftmost = next((column for column, cell in enumerate(middle) if cell), 0)
+    if named[:1] == [0] and _counts_rows(rows[1:], 0):
+        named[0] = 1  # R gives its rows' numbers no heading.
     for column in dict.fromkeys([*named, leftmost]):
         numbers = {n: wavelength_in(row.cell(column)) for n, row in enumerate(rows)}
         found = {n: nm for n, nm in numbers.items() if nm is not None and not rows[n].is_comment}
