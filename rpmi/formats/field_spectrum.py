@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from rpmi.core import RpmiError, Spectrum
-from rpmi.core.files import start_of
-from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
+from rpmi.formats.makers import read_makers_file
 from rpmi.formats.tables.two_columns import read_spectrum, read_two_columns
 from rpmi.records import FieldSpectrum
 from rpmi.records.spectrum import key_and_points, spectrum_of
@@ -23,7 +22,7 @@ def read_field_spectrum(
     Parameters
     ----------
     path
-        A `.sig` or `.sed` file, or two columns of wavelength and reflectance.
+        An ASD, `.sig` or `.sed` file, or two columns of wavelength and reflectance.
     remarks
         What had to be assumed is added to this list.
     reference
@@ -33,8 +32,8 @@ def read_field_spectrum(
     -------
     The spectrum by wavelength in nm, with the file's name for its target.
     """
-    if reference is None and looks_like_spectrometer(start_of(path)):
-        return read_spectrometer(path)
+    if reference is None and (spectrum := read_makers_file(path, remarks)):
+        return spectrum
     key, points = key_and_points(
         _ratio(path, reference) if reference else _reflectance(path, remarks)
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from rpmi.core import RpmiError
-from rpmi.core.files import start_of
+from rpmi.core.files import first_bytes, start_of
 from rpmi.formats.tables.two_columns import FieldSheetError, TwoColumns, read_two_columns
 from rpmi.logbook import Logbook
 from rpmi.records import Profile
@@ -50,6 +50,11 @@ class UnknownFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+
+    @cached_property
+    def head(self) -> bytes:
+        """The first 512 bytes as they are."""
+        return first_bytes(self.path, 512)
 
     @cached_property
     def start(self) -> bytes:

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from rpmi.core import sensor_bands
+from rpmi.formats.asd.binary import looks_like_asd
 from rpmi.formats.field_spectrum import read_field_spectrum
-from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.formats.makers import looks_like_makers_text
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, Supplied, UnknownFile
 from rpmi.logbook import Logbook
 from rpmi.logbook.standing import how_to_restore
@@ -175,7 +176,11 @@ def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
 
 
 def _is_from_spectrometer(file: UnknownFile) -> bool:
-    return looks_like_spectrometer(file.start)
+    return looks_like_makers_text(file.start)
+
+
+def _is_asd(file: UnknownFile) -> bool:
+    return looks_like_asd(file.head)
 
 
 def _is_plain_spectrum(file: UnknownFile) -> bool:
@@ -196,7 +201,11 @@ def _store(logbook: Logbook, spectra: Mapping[Path, FieldSpectrum], batch: Batch
 
 IMPORTER = Importer(
     description=".sig and .sed spectra",
-    recognisers={Clue.HEADER: _is_from_spectrometer, Clue.TWO_COLUMNS: _is_plain_spectrum},
+    recognisers={
+        Clue.SIGNATURE: _is_asd,
+        Clue.HEADER: _is_from_spectrometer,
+        Clue.TWO_COLUMNS: _is_plain_spectrum,
+    },
     read=_read,
     store=_store,
     stage=Stage.SPECTRA,

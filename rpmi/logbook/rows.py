@@ -6,6 +6,7 @@ from dataclasses import asdict, fields
 from datetime import UTC, date, datetime
 from typing import Any, TypeVar
 
+from rpmi.logbook.packing import packed, unpacked
 from rpmi.records import (
     AirSample,
     Amendment,
@@ -27,6 +28,7 @@ from rpmi.records import (
     Site,
     WaterQuality,
 )
+from rpmi.records.points import Points
 
 FlatRecord = (
     Session
@@ -59,15 +61,18 @@ TABLES: Mapping[type, str] = {
     AirSample: "air_samples",
 }
 
+
+def _pairs(text: str) -> tuple[tuple[float, ...], ...]:
+    return () if text == "[]" else tuple(map(tuple, json.loads(text)))
+
+
 _DECODERS: Mapping[str, Callable[[Any], object]] = {
     **dict.fromkeys(("time", "started", "added"), datetime.fromisoformat),
     **dict.fromkeys(("marked", "cancelled", "emulated"), bool),
     **dict.fromkeys(("is_ratio", "timed_by_gps", "in_series"), bool),
     **dict.fromkeys(("by_band", "uncertainties"), json.loads),
-    **dict.fromkeys(
-        ("spectrum", "mismatch", "stated_errors", "gaps", "saturated", "unlit"),
-        lambda text: tuple(map(tuple, json.loads(text))),
-    ),
+    **dict.fromkeys(("mismatch", "stated_errors", "gaps", "saturated", "unlit"), _pairs),
+    "spectrum": lambda stored: unpacked(stored) if isinstance(stored, bytes) else _pairs(stored),
     "date": date.fromisoformat,
     "origin": Origin,
     "kind": EventKind,
@@ -91,6 +96,8 @@ def _encode(value: object) -> object:
         return time_text(value)
     if isinstance(value, date):
         return value.isoformat()
+    if isinstance(value, Points):
+        return packed(value)
     if isinstance(value, Mapping | tuple):
         return json.dumps(value, allow_nan=False)
     return storable(value) if isinstance(value, str) else value

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from rpmi.core import Spectrum
+from rpmi.records.points import Points
 from rpmi.records.stamps import new_uid, uid_of
 
 
@@ -21,7 +22,8 @@ class FieldSpectrum:
     target
         The target's name.
     spectrum
-        Pairs of wavelength in nm and value, in rising order of wavelength.
+        Pairs of wavelength in nm and value, in rising order of wavelength. It compares equal to a
+        tuple of those pairs, and `numpy.array` takes it.
     is_ratio
         The values are the target's signal over a reference panel's. Otherwise they are reflectance,
         as a fraction.
@@ -60,7 +62,7 @@ class FieldSpectrum:
 
     key: str
     target: str
-    spectrum: tuple[tuple[float, float], ...]
+    spectrum: Sequence[tuple[float, float]]
     is_ratio: bool
     panel: str = ""
     clock: str = ""
@@ -93,11 +95,13 @@ class FieldSpectrum:
 
 def spectrum_of(points: Sequence[tuple[float, float]]) -> Spectrum:
     """Turn pairs of wavelength in nm and value into the core's `Spectrum`."""
+    if isinstance(points, Points):
+        return Spectrum(points.wavelength_nm, points.values)
     return Spectrum(*np.transpose(points))
 
 
-def key_and_points(spectrum: Spectrum) -> tuple[str, tuple[tuple[float, float], ...]]:
+def key_and_points(spectrum: Spectrum) -> tuple[str, Points]:
     """Give a spectrum's `FieldSpectrum.key`, and its points rounded as they are stored."""
-    points = zip(spectrum.wavelength_nm.tolist(), spectrum.values.round(6).tolist(), strict=True)
-    stored = tuple(points)
-    return uid_of(stored), stored
+    values = spectrum.values.round(6)
+    pairs = tuple(zip(spectrum.wavelength_nm.tolist(), values.tolist(), strict=True))
+    return uid_of(pairs), Points(spectrum.wavelength_nm, values)

@@ -1,0 +1,1 @@
+"""The files of ASD spectrometers, such as the FieldSpec."""
