@@ -30,6 +30,22 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# PNG, JPEG, PDF, TIFF in both byte orders, gzip, zip, HDF5 and SQLite.
+_BINARY_STARTS = (
+    b"\x89PNG",
+    b"\xff\xd8\xff",
+    b"%PDF-",
+    b"II*\0",
+    b"MM\0*",
+    b"\x1f\x8b",
+    b"PK\3\4",
+    b"\x89HDF",
+    b"SQLite format 3\0",
+)
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")  # but for white space and escape
+_MOST_CONTROLS = 0.02  # Our judgement: text has next to none, and random bytes have a tenth.
+_SAMPLE_LENGTH = 65536
+_HOLE_IN_A_NUMBER = re.compile(r"[\d.]\0+[\d.]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -67,13 +83,35 @@ def _cause(error: OSError, path: Path) -> str:
 
 
 def decode_text(content: bytes, path: Path) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as `\\n`."""
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as `\\n`.
+
+    NULs that pad it are dropped.
+    """
+    text = _decoded(content)
+    if content.startswith(_BINARY_STARTS) or _is_binary(text or content.decode("latin-1")):
+        raise RpmiError(f"{path}: an unknown binary file, where text was expected.")
+    if text is None:
+        raise RpmiError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    if "\0" in text and (hole := _HOLE_IN_A_NUMBER.search(text)):
+        line = _with_line_feeds(text[: hole.start()]).count("\n") + 1
+        raise RpmiError(f"{path}, line {line}: it is damaged, with NUL bytes amid a number.")
+    return _with_line_feeds(text.replace("\0", ""))
+
+
+def _decoded(content: bytes) -> str | None:
     for encoding in _likely_encodings(content):
         with suppress(UnicodeDecodeError):
-            text = content.decode(encoding).rstrip("\0\x1a").lstrip("\ufeff")
-            if "\0" not in text:
-                return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    raise RpmiError(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+            return content.decode(encoding).rstrip("\0\x1a").lstrip("\ufeff")
+    return None
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _is_binary(text: str) -> bool:
+    sample = text[:_SAMPLE_LENGTH].replace("\0", "")
+    return len(_CONTROLS.findall(sample)) > max(1, _MOST_CONTROLS * len(sample))
 
 
 def decode_printout(content: bytes, path: Path) -> str:
@@ -88,9 +126,11 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return (encoding,)
-    start = content[:200]
+    start = content[:200].rstrip(b"\0")
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if start[offset::2].count(0) > len(start) / 3:
+        # Padding has NULs at odd and even places alike.
+        zeros, others = start[offset::2].count(0), start[1 - offset :: 2].count(0)
+        if zeros - others > len(start) / 3:
             return (encoding,)
     return ("utf-8", "cp1252")
 

@@ -11,10 +11,11 @@ Spans = tuple[tuple[float, float], ...]
 
 # All our judgement, from outdoor and laboratory files of three makers.
 _UNLIT_SHARE = 0.01  # of the most that the same detector read, since each has its own gain
-_DIM_SHARE = 0.1  # below which a channel is unlit if the ratio is also ragged
+_DIM_SHARE = 0.05  # below which a channel is unlit if the ratio is also ragged
 _RAGGED = 0.01  # in reflectance: the mean distance of a channel from its two neighbours' mean
 _RAGGED_CHANNELS = 11  # over which that mean is taken
-_NARROWEST_LIT_NM = 15  # Less light than this between two unlit spans is chance.
+_TIMES_THE_NOISE = 5  # A signal under zero is noise alone, and shows how large that is.
+_NARROWEST_LIT_NM = 20  # Less light than this between two unlit spans is chance.
 
 
 def saturated_spans(code: int, nm: FloatArray, splices_nm: Sequence[float]) -> Spans:
@@ -37,11 +38,14 @@ def unlit_spans(
         light = reference[start:end]
         most = light.max()
         is_ragged = _raggedness(ratio[start:end]) > _RAGGED
-        unlit[start:end] = light <= most * np.where(is_ragged, _DIM_SHARE, _UNLIT_SHARE)
+        noise = -float(np.median(light[light < 0])) if light.min() < 0 else 0
+        least = most * np.where(is_ragged, _DIM_SHARE, _UNLIT_SHARE)
+        unlit[start:end] = light <= np.maximum(least, _TIMES_THE_NOISE * noise)
     dark = nm[unlit]
     if not dark.size:
         return ()
-    breaks = np.flatnonzero(np.diff(dark) > _NARROWEST_LIT_NM)
+    is_light_between = np.diff(np.flatnonzero(unlit)) > 1
+    breaks = np.flatnonzero(is_light_between & (np.diff(dark) > _NARROWEST_LIT_NM))
     starts, ends = dark[[0, *(breaks + 1)]], dark[[*breaks, -1]]
     return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
 

@@ -100,7 +100,7 @@ def _ground(file: DailyFile, source: str) -> Iterator[FieldSpectrum]:
             serial_number=file.site,
             source=source,
             uid=key,
-            stated_errors=stated_errors,
+            stated_errors=tuple(stated_errors),
             gaps=gaps_between(file.wavelength_nm[given]),
             in_series=True,
         )

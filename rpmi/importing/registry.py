@@ -47,8 +47,6 @@ def importer_for(path: Path, *, may_be_sheet: bool = True) -> Importer[Any]:
     -------
     The importer with the surest clue that fits. If none fits, `RpmiError` lists what can be read.
     """
-    if path.is_dir():
-        raise RpmiError(f"{path} is a folder. Name the files in it, as in {path / '*'}")
     file = UnknownFile(path)
     clues = [clue for clue in Clue if may_be_sheet or clue > Clue.SHEET]
     for clue in clues:

@@ -7,9 +7,12 @@ from pathlib import Path
 
 from rpmi.core import sensor_bands
 from rpmi.formats.asd.binary import looks_like_asd
+from rpmi.formats.asd.conventions import is_export
 from rpmi.formats.field_spectrum import read_field_spectrum
 from rpmi.formats.makers import looks_like_makers_text
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, Supplied, UnknownFile
+from rpmi.importing.known_spectra import GrowingLog, KnownSpectra, completed
+from rpmi.importing.spectra_summary import Outcome, condensed, lines_about
 from rpmi.logbook import Logbook
 from rpmi.logbook.standing import how_to_restore
 from rpmi.records import (
@@ -18,12 +21,11 @@ from rpmi.records import (
     Entry,
     FieldSpectrum,
     Origin,
-    Position,
     Profile,
     Session,
     SessionLog,
 )
-from rpmi.records.stamps import iso, new_uid, span_text, uid_of, utc_now
+from rpmi.records.stamps import iso, span_text, uid_of, utc_now
 from rpmi.reduction.calibration.in_force import certificate
 from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
 
@@ -56,46 +58,89 @@ def store_spectra(
     -------
     A sentence for each spectrum that says what was done, and warnings.
     """
+    outcomes, warnings = _store_all(logbook, spectra, given, session_id)
+    return [outcome.message for outcome in outcomes], warnings
+
+
+def store_files(
+    logbook: Logbook,
+    files: Sequence[tuple[Path, FieldSpectrum]],
+    given: Supplied,
+    session_id: int | None = None,
+) -> tuple[list[str], list[str]]:
+    """As `store_spectra`, but each sentence names its file, and many are summed up in a few."""
+    outcomes, warnings = _store_all(logbook, [read for _, read in files], given, session_id)
+    return lines_about([path for path, _ in files], outcomes), warnings
+
+
+def _store_all(
+    logbook: Logbook, spectra: Sequence[FieldSpectrum], given: Supplied, session_id: int | None
+) -> tuple[list[Outcome], list[str]]:
     if given.panel:
         certificate(logbook, given.panel)
-    messages: list[str] = []
-    warnings: list[str] = []
-    logs: dict[int, SessionLog] = {}
-    lacking: dict[tuple[str, int], list[str]] = {}
-    first_undated = next((spectrum for spectrum in spectra if not spectrum.clock), None)
-    for read in spectra:
-        ids = [session.id for session in logbook.sessions_with_spectrum(read.key)]
-        if session_id and session_id not in ids:
-            ids.append(session_id)
-        if not ids and (gone := logbook.sessions_with_spectrum(read.key, include_withdrawn=True)):
-            messages.append(
-                f"already in session {gone[-1].id}, which is withdrawn; nothing added. "
-                + how_to_restore(gone[-1])
+    # An ASD file goes before its exports, since it tells more.
+    in_order = sorted(enumerate(spectra), key=lambda pair: is_export(pair[1].source))
+    with logbook.transaction():
+        storing = _Storing(logbook, given, session_id)
+        outcomes = {place: storing.store(read) for place, read in in_order}
+        return [outcomes[place] for place in range(len(spectra))], storing.closing_warnings()
+
+
+class _Storing:
+    """One call's spectra on their way into the logbook."""
+
+    def __init__(self, logbook: Logbook, given: Supplied, session_id: int | None) -> None:
+        self._logbook, self._given, self._session_id = logbook, given, session_id
+        if session_id:
+            logbook.session(session_id)  # refuses one that is missing or withdrawn
+        self._known = KnownSpectra(logbook)
+        self._own_sessions: dict[tuple[str, str] | None, int] = {}
+        self._added: dict[int, list[FieldSpectrum]] = {}
+        self._warnings: list[str] = []
+
+    def store(self, read: FieldSpectrum) -> Outcome:
+        key = self._known.key_for(read)
+        ids = self._known.sessions_with(key)
+        if self._session_id and self._session_id not in ids:
+            ids.append(self._session_id)
+        if not ids and (gone := self._known.withdrawn_with(key)):
+            said = f"already in session {gone.id}, which is withdrawn; nothing added. "
+            return Outcome(said + how_to_restore(gone), gone.id)
+        ids = ids or [self._own_session(read)]
+        held = self._known.log(ids[0]).spectra.get(key)
+        told = completed(held, read) if held else read
+        new = supplied_with(told, self._given, self._warnings)
+        is_news = new != told or new.key not in self._known.log(ids[-1]).spectra
+        changes = [self._known.add(number, new) for number in ids]
+        if is_news:
+            self._added.setdefault(ids[-1], []).append(new)
+            return Outcome(
+                f"the spectrum of {new.target} is in session {ids[-1]}.", ids[-1], new.target
             )
-            continue
-        if not ids:
-            opener = read if read.clock else first_undated or read
-            ids = [_own_session(logbook, opener, given)]
-        logs |= {number: logbook.read(number) for number in ids if number not in logs}
-        known = next(
-            (spectrum for spectrum in logs[ids[0]].spectra if spectrum.key == read.key), read
-        )
-        new = supplied_with(known, given, warnings)
-        changes = {number: entries_for(logs[number], new) for number in ids}
-        for number, entries in changes.items():
-            logbook.add(number, entries)
-            logs[number] = logs[number].extended(*entries)
-        if not any(changes.values()):
-            messages.append(f"already in session {ids[-1]}; nothing added.")
-            continue
-        messages.append(f"the spectrum of {new.target} is in session {ids[-1]}.")
-        warnings += _of_another_day(new, logs[ids[-1]])
-        for remedy in _unknowns(new):
-            lacking.setdefault((remedy, ids[-1]), []).append(new.target)
-    for (remedy, number), names in lacking.items():
-        which = names[0] if len(names) == 1 else f"{len(names)} spectra"
-        warnings.append(remedy.format(which, f"rpmi spectrum edit --session {number}"))
-    return messages, warnings
+        form = "" if key == read.key else " in another form"
+        details = " but details from this file" if any(changes) else ""
+        return Outcome(f"already in session {ids[-1]}{form}; nothing added{details}.", ids[-1])
+
+    def _own_session(self, read: FieldSpectrum) -> int:
+        day = (read.serial_number, read.clock[:10]) if read.clock else None
+        if day not in self._own_sessions:
+            self._own_sessions[day] = _own_session(self._logbook, read, self._given)
+        return self._own_sessions[day]
+
+    def closing_warnings(self) -> list[str]:
+        lacking: dict[tuple[str, int], list[str]] = {}
+        for number, added in self._added.items():
+            log = self._known.log(number)
+            began = SessionLog(log.session, tuple(log.spectra.values())).began
+            for spectrum in added:
+                self._warnings += _of_another_day(spectrum, number, began)
+                for remedy in _unknowns(log.spectra[spectrum.key]):
+                    lacking.setdefault((remedy, number), []).append(spectrum.target)
+        warnings = condensed(self._warnings)
+        for (remedy, number), names in lacking.items():
+            which = names[0] if len(names) == 1 else f"{len(names)} spectra"
+            warnings.append(remedy.format(which, f"rpmi spectrum edit --session {number}"))
+        return warnings
 
 
 def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str]) -> FieldSpectrum:
@@ -119,18 +164,7 @@ def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str])
 
 def entries_for(log: SessionLog, new: FieldSpectrum) -> list[Entry]:
     """The entries that `log` lacks of a spectrum. A position follows one that is renamed."""
-    earlier = next((spectrum for spectrum in log.spectra if spectrum.key == new.key), None)
-    if earlier and replace(new, uid=earlier.uid) == earlier:
-        return []
-    record = replace(new, uid=new_uid() if earlier else uid_of(new.key, log.session.uid))
-    placed = {position.name: position for position in log.positions}
-    if new.target in placed:
-        return [record]
-    if earlier and earlier.target in placed:
-        return [record, replace(placed[earlier.target], name=new.target, uid=new_uid())]
-    if new.latitude is not None and new.longitude is not None:
-        return [record, Position(new.target, new.latitude, new.longitude)]
-    return [record]
+    return GrowingLog(log).take(new)
 
 
 def _unknowns(spectrum: FieldSpectrum) -> Iterator[str]:
@@ -143,9 +177,9 @@ def _unknowns(spectrum: FieldSpectrum) -> Iterator[str]:
         yield "The time of {} is unknown. Supply it: {} --time TIME"
 
 
-def _of_another_day(spectrum: FieldSpectrum, log: SessionLog) -> Iterator[str]:
-    if spectrum.when and (gap := abs(spectrum.when - log.began).total_seconds()) > GROUND_LASTS_S:
-        yield f"{spectrum.source} is {span_text(gap)} from the start of session {log.session.id}."
+def _of_another_day(spectrum: FieldSpectrum, session_id: int, began: datetime) -> Iterator[str]:
+    if spectrum.when and (gap := abs(spectrum.when - began).total_seconds()) > GROUND_LASTS_S:
+        yield f"{spectrum.source} is {span_text(gap)} from the start of session {session_id}."
 
 
 def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
@@ -193,14 +227,13 @@ def _read(path: Path, batch: Batch) -> FieldSpectrum:
 
 
 def _store(logbook: Logbook, spectra: Mapping[Path, FieldSpectrum], batch: Batch) -> None:
-    messages, warnings = store_spectra(logbook, list(spectra.values()), batch.given)
-    for path, message in zip(spectra, messages, strict=True):
-        batch.result.add(path, message)
+    messages, warnings = store_files(logbook, list(spectra.items()), batch.given)
+    batch.result.messages += messages
     batch.result.warnings += warnings
 
 
 IMPORTER = Importer(
-    description=".sig and .sed spectra",
+    description="ASD, .sig and .sed spectra",
     recognisers={
         Clue.SIGNATURE: _is_asd,
         Clue.HEADER: _is_from_spectrometer,

@@ -36,6 +36,7 @@ from rpmi.records import (
 )
 
 _LARGEST_ID = 2**63 - 1
+_READ_FIRST = (Details, Overpass, Position, WaterQuality, SensorCheck, FieldSpectrum, AirSample)
 
 
 class Logbook:
@@ -255,6 +256,11 @@ class Logbook:
         where = 'id IN (SELECT session_id FROM spectra WHERE "key" = ?)'
         return self._sessions(include_withdrawn, where, key)
 
+    def spectrum_sources(self) -> list[tuple[str, str, int]]:
+        """Each field spectrum's `key` and `source`, and its session's `id`, even if withdrawn."""
+        found = self._query('SELECT DISTINCT "key", source, session_id FROM spectra')
+        return [(row["key"], row["source"], row["session_id"]) for row in found]
+
     def sessions(self, *, include_withdrawn: bool = False) -> list[Session]:
         """The sessions in the order added; withdrawn ones only with `include_withdrawn`."""
         return self._sessions(include_withdrawn, "1")
@@ -290,17 +296,9 @@ class Logbook:
         with self.transaction(writing=False):
             session = self.session(session_id, include_withdrawn=include_withdrawn)
             key = ("session_id = ?", session.id)
-            entries: list[Entry] = [
-                *self._select(Details, *key),
-                *self._select(Overpass, *key),
-                *self._select(Position, *key),
-                *self._select(WaterQuality, *key),
-                *self._select(SensorCheck, *key),
-                *self._select(FieldSpectrum, *key),
-                *self._select(AirSample, *key),
-                *select_observations(self._db, session.id),
-                *self._select(Event, *key),
-            ]
+            kinds: tuple[Any, ...] = _READ_FIRST
+            entries = [entry for kind in kinds for entry in self._select(kind, *key)]
+            entries += [*select_observations(self._db, session.id), *self._select(Event, *key)]
         return SessionLog(session, tuple(entries))
 
     def observation(self, session_id: int, uid: str) -> Observation:

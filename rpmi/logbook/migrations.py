@@ -199,6 +199,7 @@ def spectrum_faults(db: Database) -> None:
     db.execute("ALTER TABLE spectra ADD COLUMN reference_age_s REAL")
     for column in ("splices_nm", "saturated", "unlit"):
         db.execute(f"ALTER TABLE spectra ADD COLUMN {column} TEXT NOT NULL DEFAULT '[]'")
+    db.execute('CREATE INDEX spectra_sources ON spectra ("key", source, session_id)')
     db.execute("PRAGMA user_version = 11")
 
 

@@ -9,12 +9,15 @@ from rpmi.cli.access import amending, day_of, writing
 from rpmi.cli.options import Decorated, db_option, listing_options, reason_option, session_option
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.paths import FILE, every_file
+from rpmi.cli.progress import reading_bar
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.formats.cells.times import parse_time, parse_zone
 from rpmi.formats.field_spectrum import read_field_spectrum
+from rpmi.importing.folders import Selection
 from rpmi.importing.importer import Supplied
-from rpmi.importing.spectra import store_spectra
+from rpmi.importing.spectra import store_files, store_spectra
+from rpmi.importing.spectra_summary import condensed
 from rpmi.records import Event, EventKind, FieldSpectrum, SessionLog
 from rpmi.records.spectrum import spectrum_of
 from rpmi.records.stamps import iso, utc_now
@@ -55,7 +58,9 @@ def supplied(
 def add_command(
     paths: tuple[Path, ...], reference: Path | None, session_id: int | None, **options: str | None
 ) -> None:
-    """Keep field spectra as ground truth: .sig, .sed, or two columns of reflectance.
+    """Keep field spectra as ground truth: ASD, .sig, .sed, or two columns of reflectance.
+
+    FILE may be a folder: its good files are kept, and each of the others is named.
 
     \b
     Example:
@@ -63,12 +68,17 @@ def add_command(
     """
     given = supplied(**options)
     file_warnings: list[str] = []
-    spectra = [read_field_spectrum(path, file_warnings, reference) for path in paths]
-    with writing() as logbook, logbook.transaction():
-        messages, warnings = store_spectra(logbook, spectra, given, session_id)
-    for path, message in zip(paths, messages, strict=True):
-        say(f"{path}: {message}")
-    warn([*file_warnings, *warnings])
+    selection, files = Selection(paths), []
+    with reading_bar() as progress:
+        for done, path in enumerate(selection.paths, start=1):
+            with selection.trying(path):
+                files.append((path, read_field_spectrum(path, file_warnings, reference)))
+            progress(done, len(selection.paths))
+    selection.require_any(len(files))
+    with writing() as logbook:
+        messages, warnings = store_files(logbook, files, given, session_id)
+    say(*messages, *selection.closing_lines())
+    warn([*selection.left_out, *condensed(file_warnings), *warnings])
 
 
 def _named(log: SessionLog, name: str | None) -> list[FieldSpectrum]:

@@ -9,6 +9,7 @@ from rpmi.cli.analysis.field_spectra import supplied, supplying_options
 from rpmi.cli.options import db_option
 from rpmi.cli.output import say, warn
 from rpmi.cli.paths import every_file
+from rpmi.cli.progress import reading_bar
 from rpmi.importing.files import import_files
 
 
@@ -21,15 +22,17 @@ from rpmi.importing.files import import_files
 def import_command(files: tuple[Path, ...], **options: str | None) -> None:
     """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
 
-    Those are Microtops dumps, AERONET downloads, RadCalNet's daily files, .sig and .sed spectra,
-    and spectra and panel certificates in two columns.
+    Those are Microtops dumps, AERONET downloads, RadCalNet's daily files, ASD, .sig and .sed
+    spectra, and spectra and panel certificates in two columns.
 
-    Importing a file twice adds nothing. If one file is refused, none is imported.
+    Importing a file twice adds nothing. If one named file is refused, none is imported. FILE may
+    be a folder: its good files are imported, and each of the others is named.
 
     \b
     Example:
       rpmi import field_sheets/example.csv
     """
-    result = import_files(logbook_path(), files, supplied(**options))
+    with reading_bar() as progress:
+        result = import_files(logbook_path(), files, supplied(**options), progress)
     say(*result.messages)
     warn(result.warnings)

@@ -1,6 +1,5 @@
 """ASD's binary files, of versions 1 to 8. All numbers are little-endian."""
 
-import hashlib
 import re
 import struct
 from contextlib import suppress
@@ -83,7 +82,7 @@ def read_asd(path: Path, remarks: list[str]) -> FieldSpectrum:
     gps = None if latitude is None else _gps_time(content)
     taken, age_s = _timing(content, clock, body.reference_clock, gps, remarks)
     return FieldSpectrum(
-        key=hashlib.sha256(values.tobytes()).hexdigest()[:24],
+        key=conventions.key_of_values(values),
         target=conventions.target_name(path.name),
         spectrum=Points(nm, values),
         is_ratio=True,
@@ -121,7 +120,7 @@ def _wavelengths(path: Path, content: bytes) -> FloatArray:
     lowest, highest = _PLAUSIBLE_NM
     if not (count > 1 and step > 0.01 and lowest <= first <= first + step * count <= highest):
         raise _damaged(path, "its wavelengths are impossible")
-    return first + step * np.arange(count, dtype=float)
+    return float(first) + float(step) * np.arange(count, dtype=float)
 
 
 def _body(path: Path, content: bytes) -> _Body:

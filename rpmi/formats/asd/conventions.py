@@ -1,5 +1,6 @@
 """What ASD's binary files and their text exports have in common."""
 
+import hashlib
 import re
 from pathlib import Path
 
@@ -19,6 +20,16 @@ def scan_name(file_name: str) -> str:
     """The name that a scan's file shares with its exports: `ribb00003`, or `ribb.003`."""
     found = re.match(r"(?i)(.+?)\.asd(?:\.|$)|(.+\.\d{3})(?:\.[a-z]+)*$", file_name)
     return (found[1] or found[2]) if found else Path(file_name).stem
+
+
+def is_export(file_name: str) -> bool:
+    """Whether the name is one that ViewSpec gives to what it makes of a scan's file."""
+    return bool(re.search(r"(?i)\.(asd|\d{3})\.[a-z]", file_name))
+
+
+def key_of_values(values: FloatArray) -> str:
+    """The `FieldSpectrum.key` of a binary file, from its rounded values."""
+    return hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()[:24]
 
 
 def target_name(file_name: str) -> str:

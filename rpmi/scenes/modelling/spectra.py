@@ -11,9 +11,10 @@ import numpy as np
 from rpmi.core import RpmiError, Spectrum, flat_band, invert_spectrum, sensor_bands
 from rpmi.core.analysis.spectra import NEGLIGIBLE_RESPONSE
 from rpmi.core.arrays import FloatArray
-from rpmi.core.files import start_of
+from rpmi.core.files import first_bytes, start_of
 from rpmi.core.responses import ResponseCurve
 from rpmi.core.scattering.gas_warnings import gas_failure
+from rpmi.formats.asd.binary import HEADER_BYTES, looks_like_asd, read_asd
 from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
 from rpmi.formats.tables.two_columns import read_spectrum
 from rpmi.logbook import Logbook
@@ -63,6 +64,8 @@ class SpectrumFile:
 
 def read_spectrum_file(path: Path) -> SpectrumFile:
     """Read a spectrometer's own file, or two columns of wavelength and value."""
+    if looks_like_asd(first_bytes(path, HEADER_BYTES)):
+        return SpectrumFile(path, spectrum_of(read_asd(path, []).spectrum), is_ratio=True)
     if looks_like_spectrometer(start_of(path)):
         return SpectrumFile(path, spectrum_of(read_spectrometer(path).spectrum), is_ratio=True)
     return SpectrumFile(path, read_spectrum(path), is_ratio=False)
