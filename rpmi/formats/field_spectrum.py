@@ -1,10 +1,9 @@
-"""A target's spectrum, from a spectrometer's file or from two plain columns."""
+"""A target's spectrum, from a spectrometer's file or from a plain table."""
 
 from pathlib import Path
 
-from rpmi.core.files import start_of
+from rpmi.formats.makers import read_makers_file
 from rpmi.formats.plain_spectrum import read_plain_spectra, read_plain_spectrum
-from rpmi.formats.spectrometer import looks_like_spectrometer, read_spectrometer
 from rpmi.records import FieldSpectrum
 
 
@@ -16,7 +15,7 @@ def read_field_spectrum(
     Parameters
     ----------
     path
-        A `.sig` or `.sed` file, or two columns of wavelength and reflectance.
+        An ASD, `.sig` or `.sed` file, or two columns of wavelength and reflectance.
     remarks
         What had to be assumed is added to this list.
     reference
@@ -26,8 +25,8 @@ def read_field_spectrum(
     -------
     The spectrum by wavelength in nm, with the file's name for its target.
     """
-    if reference is None and looks_like_spectrometer(start_of(path)):
-        return read_spectrometer(path)
+    if reference is None and (spectrum := read_makers_file(path, remarks)):
+        return spectrum
     return read_plain_spectrum(path, remarks, reference)
 
 
@@ -35,6 +34,6 @@ def read_field_spectra(
     path: Path, remarks: list[str], reference: Path | None = None
 ) -> list[FieldSpectrum]:
     """As `read_field_spectrum`, for a file that may be a table of many."""
-    if reference is None and looks_like_spectrometer(start_of(path)):
-        return [read_spectrometer(path)]
+    if reference is None and (spectrum := read_makers_file(path, remarks)):
+        return [spectrum]
     return read_plain_spectra(path, remarks, reference)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rpmi.core import RpmiError
+from rpmi.formats.asd.conventions import target_name
 from rpmi.formats.cells.numbers import parse_number
 from rpmi.formats.cells.text import key_of
 from rpmi.formats.tables.spectra import Series, SpectraTable
@@ -25,7 +26,7 @@ _PLAIN_WORDS = re.compile(
     r"refl\w*|\b(r|y|rho|rfl|ref|ratio|values?|data|factor|mean|average|avg|percent|pct|fraction"
     r"|spectrum|absolute|relative|diffuse)\b|[\W_]"
 )
-_ASD_SUFFIX = re.compile(r"\.asd(\.\w{2,3})*$", re.IGNORECASE)
+_ASD_SUFFIX = re.compile(r"(\.asd|[a-z]\.\d{3})(\.\w{2,3})*$", re.IGNORECASE)
 # The headings of a column of names, the likeliest first.
 _NAME_KEYS = (
     *("target", "targetname", "samplename", "name", "spectrumname", "sampleid", "sample"),
@@ -102,8 +103,10 @@ def name_of(path: Path, series: Series, names: str) -> str:
         return f"{path.stem} {series.place}"
     if series.details and not is_plain(series.heading):
         name = f"{name} {series.heading}"
+    if _ASD_SUFFIX.search(name):
+        return target_name(name)
     # An apostrophe keeps a spreadsheet from running a name such as `-5 m`.
-    return re.sub(r"^'(?=\s*[=+\-@])", "", _ASD_SUFFIX.sub("", name)) or name
+    return re.sub(r"^'(?=\s*[=+\-@])", "", name)
 
 
 def is_from_asd(series: Series) -> bool:

@@ -28,13 +28,17 @@ _WORDS = {
         r"transmittan|transmission|\btrans->",
         r"\b(trans?|trm|trn|trt)\b|% ?t\b|^t ?\(?%",
     ),
-    "absorbance": (r"absorbance|absorptance|\babs->|log ?\(?1/r", r"\babs\b|^absorption\b"),
+    "absorbance": (
+        r"absorbance|absorptance|\babs->|log ?\(?1/r",
+        r"\babs\b|^absorption\b|asd log$",
+    ),
     "optical depth": (r"optical (depth|thickness)", r"\b(aod|aot|tau)\b"),
     "an absorption coefficient": (r"absorption (coeff|cross)", r"\bcross.section\b"),
+    "a derivative": (r"derivative", r"\bdv[12]$"),
     "emissivity": (r"emissivity", r"\bemis\b"),
     "counts": (
         r"\bcounts\b|digital numbers?|\bscope->|\braw (dn|data)\b",
-        r"\b(dn|adu|ssm)\b|^intensity\b",
+        r"\b(dn|adu|ssm)\b|^intensity\b|asd raw$",
     ),
 }
 # A line of a preamble that says what the values are, and so outranks any prose around it.
@@ -67,7 +71,9 @@ def quantity_named(text: str, *, is_label: bool = True) -> str | None:
 def quantity_of_file(path: Path, preamble: str) -> str | None:
     """What the lines above a table, or else the file's name, say that it holds."""
     stated = [quantity_named(line[0], is_label=False) for line in _STATEMENT.finditer(preamble)]
-    if "compared to a white reference" in preamble and "not compared" not in preamble:
+    if "not compared to a white reference" in preamble:  # These are ViewSpec's words.
+        stated.append("counts")
+    elif "compared to a white reference" in preamble:
         stated = [quantity for quantity in stated if quantity != "counts"]
     suffix, prose = quantity_named(path.suffix), quantity_named(preamble, is_label=False)
     return next(filter(None, (*stated, suffix, prose, quantity_named(path.name))), None)

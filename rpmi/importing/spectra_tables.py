@@ -1,17 +1,17 @@
 """Tables of many spectra, and libraries' files, into the logbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from rpmi.formats.panel_colours import find_colours
 from rpmi.formats.plain_spectrum import read_plain_spectra
-from rpmi.formats.series_labels import listed, statistics_among
+from rpmi.formats.series_labels import statistics_among
 from rpmi.formats.usgs import looks_like_usgs
 from rpmi.importing.importer import Batch, Clue, Importer, Stage, UnknownFile
 from rpmi.importing.panels import WHITE_ABOVE, WHITE_BELOW
-from rpmi.importing.spectra import store_spectra
+from rpmi.importing.spectra import store_files
 from rpmi.logbook import Logbook
 from rpmi.records import FieldSpectrum
 
@@ -37,30 +37,10 @@ def _is_table(file: UnknownFile) -> bool:
     )
 
 
-def by_file(
-    spectra: Mapping[Path, Sequence[FieldSpectrum]], messages: Sequence[str]
-) -> dict[Path, str]:
-    """One sentence for each file, from that of `store_spectra` for each of its spectra."""
-    said, remaining = {}, iter(messages)
-    for path, own in spectra.items():
-        sentences = [next(remaining) for _ in own]
-        new = {n: text for n, text in enumerate(sentences) if not text.startswith("already")}
-        if len(own) == 1 or not new:
-            said[path] = sentences[0]
-            continue
-        names = listed(list(dict.fromkeys(own[n].target for n in new)))
-        sessions = dict.fromkeys(text.rstrip(".").rpartition(" ")[2] for text in new.values())
-        said[path] = f"{len(new)} spectra are in session {', '.join(sessions)}: {names}."
-        if len(new) < len(own):
-            said[path] += f" The other {len(own) - len(new)} were already here."
-    return said
-
-
 def _store(logbook: Logbook, tables: Mapping[Path, list[FieldSpectrum]], batch: Batch) -> None:
-    spectra = [spectrum for own in tables.values() for spectrum in own]
-    messages, warnings = store_spectra(logbook, spectra, batch.given)
-    for path, message in by_file(tables, messages).items():
-        batch.result.add(path, message)
+    files = [(path, spectrum) for path, spectra in tables.items() for spectrum in spectra]
+    messages, warnings = store_files(logbook, files, batch.given)
+    batch.result.messages += messages
     batch.result.warnings += warnings
 
 

@@ -54,7 +54,7 @@ def test_each_layout(rpmi, text):
         "grass": tuple(zip(NM, GRASS, strict=True)),
         "sand": tuple(zip(NM, SAND, strict=True)),
     }
-    assert "2 spectra are in session 1: grass, sand" in rpmi("import", "table.csv").stderr
+    assert rpmi("import", "table.csv").stderr.count("is in session 1") == 2
 
 
 def test_what_is_dropped_is_named():
@@ -80,7 +80,7 @@ def test_the_rows_of_another_spectrometer_are_no_gaps():
     assert [(len(found.spectrum), found.gaps) for found in spectra] == [(100, ()), (100, ())]
 
 
-def test_leaves_in_rows(rpmi, data):
+def test_leaves_in_rows(data):
     path = data / "library" / "ecosis_leaves.csv"
     table = pd.read_csv(path)
     spectra = read_plain_spectra(path, [])
@@ -91,9 +91,18 @@ def test_leaves_in_rows(rpmi, data):
     assert spectra[0].longitude == -119.84545
 
 
+def test_viewspecs_columns_under_its_header(rpmi, data):
+    head = (data / "asd" / "SampleA00000.asd.ref.txt").read_bytes().partition(b"Wavelength\t")[0]
+    table = lines("Wavelength\tgrass00000.asd\tsand00001.asd", "{nm}\t {g} \t {s} ")
+    Path("all.txt").write_bytes(head + table.encode())
+    rpmi("import", "all.txt")
+    listed = rpmi.json("spectrum", "list")
+    assert by(listed, "target", "panel") == {"grass": "unknown", "sand": "unknown"}
+
+
 def test_a_workbook(rpmi):
     pd.DataFrame([GRASS, SAND], ["grass", "sand"], NM).to_excel("plots.xlsx")
-    assert "grass, sand" in rpmi("import", "plots.xlsx", "--time", "2024-06-01T10:00Z").stderr
+    assert "spectrum of sand" in rpmi("import", "plots.xlsx", "--time", "2024-06-01T10:00Z").stderr
     assert "nothing added" in rpmi("spectrum", "add", "plots.xlsx").stderr
 
 

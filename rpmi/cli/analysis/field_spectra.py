@@ -9,13 +9,15 @@ from rpmi.cli.access import amending, day_of, writing
 from rpmi.cli.options import Decorated, db_option, listing_options, reason_option, session_option
 from rpmi.cli.output import print_listing, say, warn
 from rpmi.cli.paths import FILE, every_file
+from rpmi.cli.progress import reading_bar
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.formats.cells.times import parse_time, parse_zone
 from rpmi.formats.field_spectrum import read_field_spectra
+from rpmi.importing.folders import Selection
 from rpmi.importing.importer import Supplied
-from rpmi.importing.spectra import store_spectra
-from rpmi.importing.spectra_tables import by_file
+from rpmi.importing.spectra import store_files, store_spectra
+from rpmi.importing.spectra_summary import condensed
 from rpmi.records import Event, EventKind, FieldSpectrum, SessionLog
 from rpmi.records.spectrum import spectrum_of
 from rpmi.records.stamps import iso, utc_now
@@ -56,7 +58,11 @@ def supplied(
 def add_command(
     paths: tuple[Path, ...], reference: Path | None, session_id: int | None, **options: str | None
 ) -> None:
-    """Keep field spectra as ground truth: .sig, .sed, or two columns of reflectance.
+    """Keep field spectra as ground truth: ASD, .sig, .sed, USGS files, or tables of reflectance.
+
+    A table has two columns, or a spectrum in each row or in each column.
+
+    FILE may be a folder: its good files are kept, and each of the others is named.
 
     \b
     Example:
@@ -64,13 +70,19 @@ def add_command(
     """
     given = supplied(**options)
     file_warnings: list[str] = []
-    tables = {path: read_field_spectra(path, file_warnings, reference) for path in paths}
-    spectra = [spectrum for own in tables.values() for spectrum in own]
-    with writing() as logbook, logbook.transaction():
-        messages, warnings = store_spectra(logbook, spectra, given, session_id)
-    for path, message in by_file(tables, messages).items():
-        say(f"{path}: {message}")
-    warn([*file_warnings, *warnings])
+    selection, files = Selection(paths), []
+    with reading_bar() as progress:
+        for done, path in enumerate(selection.paths, start=1):
+            with selection.trying(path):
+                files += [
+                    (path, read) for read in read_field_spectra(path, file_warnings, reference)
+                ]
+            progress(done, len(selection.paths))
+    selection.require_any(len(dict(files)))
+    with writing() as logbook:
+        messages, warnings = store_files(logbook, files, given, session_id)
+    say(*messages, *selection.closing_lines())
+    warn([*selection.left_out, *condensed(file_warnings), *warnings])
 
 
 def _named(log: SessionLog, name: str | None) -> list[FieldSpectrum]:
