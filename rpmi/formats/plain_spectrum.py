@@ -37,7 +37,6 @@ _UNITS_LINE = re.compile(
     r"^.*(y.?units?|refl\w* ?[(\[]|refl\w* in ).*", re.IGNORECASE | re.MULTILINE
 )
 _PROMISED = re.compile(r"Number of X Values:\s*(\d{1,9})", re.IGNORECASE)
-_OWN_HEADING = "wavelength_nm"  # In rpmi's own CSV, even a single column is headed by its target.
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +85,7 @@ def read_plain_spectra(
                 key=key,
                 target=each.name,
                 spectrum=points,
-                is_ratio=bool(reference) or labels.is_from_asd(each.series),
+                is_ratio=bool(reference) or labels.is_from_asd(table, each.series),
                 source=path.name,
                 gaps=each.gaps,
                 **fields,
@@ -131,7 +130,7 @@ def _table(path: Path) -> SpectraTable:
 def _goes_by_its_file(table: SpectraTable, series: Series) -> bool:
     if not table.in_columns:
         return not series.details
-    is_one_of_many = len(table.series) > 1 or table.wavelength_heading == _OWN_HEADING
+    is_one_of_many = len(table.series) > 1 or table.wavelength_heading == labels.OWN_HEADING
     return labels.is_plain(series.heading) or not is_one_of_many
 
 
@@ -143,7 +142,7 @@ def _with_values(path: Path, table: SpectraTable, names: str, unread: list[str])
     statistics, of_file = labels.statistics_among(table), quantity_of_file(path, table.preamble)
     found = []
     for series in table.series:
-        name = labels.name_of(path, series, names)
+        name = labels.name_of(path, table, series, names)
         if series in statistics:
             note = f"{_label(series, name)} (a standard deviation or another statistic)"
             unread += [] if note in unread else [note]

@@ -14,6 +14,12 @@ from rpmi.formats.cells.text import key_of
 from rpmi.formats.tables.spectra import Series, SpectraTable
 from rpmi.formats.tables.spectral_cells import is_missing, is_number
 
+OWN_HEADING = "wavelength_nm"
+"""In rpmi's own CSV each further heading is a target's name, with its file's or `_mean` after it."""
+_OWN_SUFFIX = re.compile(
+    r"(_mean| \S+\.(asd|sig|sed|txt|csv|xlsx|asc|ref|input|\d{3}))( \(\d+\))?$"
+)
+
 _SPREAD = re.compile(
     r"\b(sd|std|stde?v|stddev|sigma|stderr|sem|err|unc|fwhm|snr)\b|deviation|uncert|error|variance|[σ±]"
 )
@@ -66,7 +72,7 @@ def statistics_among(table: SpectraTable) -> list[Series]:
     return [
         series
         for series, label in zip(table.series, labels, strict=True)
-        if _SPREAD.search(label) or weak.search(label)
+        if (_SPREAD.search(label) or weak.search(label)) and not label.endswith(" mean")
     ]
 
 
@@ -96,22 +102,24 @@ def name_column(table: SpectraTable) -> str:
     return max(variety, key=lambda heading: variety[heading], default="")
 
 
-def name_of(path: Path, series: Series, names: str) -> str:
+def name_of(path: Path, table: SpectraTable, series: Series, names: str) -> str:
     """By the column `names` of its row, or by its heading; failing those, by where it stands."""
     name = series.details.get(names, "") if series.details else series.heading
     if is_missing(name):
         return f"{path.stem} {series.place}"
     if series.details and not is_plain(series.heading):
         name = f"{name} {series.heading}"
-    if _ASD_SUFFIX.search(name):
+    if table.wavelength_heading == OWN_HEADING:
+        name = _OWN_SUFFIX.sub("", name) or name
+    elif _ASD_SUFFIX.search(name):
         return target_name(name)
     # An apostrophe keeps a spreadsheet from running a name such as `-5 m`.
     return re.sub(r"^'(?=\s*[=+\-@])", "", name)
 
 
-def is_from_asd(series: Series) -> bool:
+def is_from_asd(table: SpectraTable, series: Series) -> bool:
     """Whether ViewSpec named it, which exports the target's signal over the panel's."""
-    return bool(_ASD_SUFFIX.search(series.heading))
+    return table.wavelength_heading != OWN_HEADING and bool(_ASD_SUFFIX.search(series.heading))
 
 
 def place_and_time(series: Series) -> tuple[dict[str, Any], set[str]]:

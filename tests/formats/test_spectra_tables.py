@@ -38,7 +38,8 @@ def in_rows(heading, scale=1):
     [
         *map(in_rows, ["{nm}", "X{nm}", "{nm}nm", "wl_{nm}", "{nm} nm", "X{um}", "R{nm}.0"]),
         in_rows("{nm}", scale=100),
-        lines("wavelength_nm,grass,sand", "{nm},{g},{s}"),
+        lines("wavelength_nm,grass ribb00003.asd,sand", "{nm},{g},{s}"),
+        lines("wavelength_nm,grass_mean,grass_spread,grass_count,sand_mean", "{nm},{g},,1,{s}"),
         lines("Title\nWavelength (µm);grass;sand", "{um};{g};{s}").replace(".", ","),
         lines("Wavelength\tgrass.asd\tsand.asd.ref", "{nm}\t {g} \t {s} "),
         lines('"wl" "grass" "sand"', '"{n}" {nm} {g} {s}'),
