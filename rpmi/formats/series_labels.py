@@ -65,7 +65,10 @@ def statistics_among(table: SpectraTable) -> list[Series]:
     ]
     if table.in_columns and len(labels) == 2 and not any(labels):
         first, second = (series.values for series in table.series)
-        is_low = (second <= _SPREAD_UNDER * abs(first)).mean() > _SPREAD_SHARE
+        is_low = (
+            len(first) == len(second)
+            and (second <= _SPREAD_UNDER * abs(first)).mean() > _SPREAD_SHARE
+        )
         return table.series[1:] if is_low or _SPREAD.search(table.preamble.lower()) else []
     has_mean = any(map(_MEAN.search, labels))
     weak = re.compile(rf"\b{_STATISTIC}\b" if has_mean else rf"^{_STATISTIC}$")
@@ -105,7 +108,8 @@ def name_column(table: SpectraTable) -> str:
 def name_of(path: Path, table: SpectraTable, series: Series, names: str) -> str:
     """By the column `names` of its row, or by its heading; failing those, by where it stands."""
     name = series.details.get(names, "") if series.details else series.heading
-    if is_missing(name):
+    is_shared = table.in_columns and sum(other.heading == name for other in table.series) > 1
+    if is_missing(name) or (is_shared and is_plain(name)):
         return f"{path.stem} {series.place}"
     if series.details and not is_plain(series.heading):
         name = f"{name} {series.heading}"

@@ -45,6 +45,8 @@ def in_rows(heading, scale=1):
         lines('"wl" "grass" "sand"', '"{n}" {nm} {g} {s}'),
         lines(",wvl,grass,grass_sd,sand", "{n},{nm},{g},0.01,{s}"),
         lines("# wavelength,grass,sand\nnm,%,%", "{nm},{g:.0%},{s:.0%}"),
+        lines("id,grass,sand\nlatitude,34.2,34.3", "{nm},{g},{s}"),
+        lines("wl1,grass,wl2,sand", "{nm},{g},{um},{s}"),
         lines("sample,wavelength,reflectance", "grass,{nm},{g}\nsand,{nm},{s}"),
     ],
     ids=lambda text: text[:30],

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -267,7 +268,9 @@ def _in_columns(path: Path, rows: list[Row], down: _Down) -> SpectraTable | None
         for n, values in zip(numeric, _numbers(path, body, numeric, labels).T, strict=True)
     ]
     preamble = _text_of([row for row in above if not head or row.line < head.line])
-    table = SpectraTable(series, preamble, headings[down.column])
+    table = SpectraTable(list(_by_their_own_wavelengths(series)), preamble, headings[down.column])
+    if not table.series:
+        return None
     if len(set(nm.tolist())) <= len(nm) / 2 and (
         stacked := _stacked(table, body, headings, others)
     ):
@@ -276,6 +279,22 @@ def _in_columns(path: Path, rows: list[Row], down: _Down) -> SpectraTable | None
     empty = [n for n in others if n not in numeric and n not in words and headings[n]]
     unread = [f"{headings[n] or f'column {n + 1}'} (no numbers)" for n in (*words, *empty)]
     return replace(table, unread=tuple(unread))
+
+
+def _by_their_own_wavelengths(columns: Sequence[Series]) -> Iterator[Series]:
+    """A further column of wavelengths is no spectrum, and holds for the columns after it."""
+    nm = columns[0].wavelength_nm
+    for column in columns:
+        known = np.isfinite(column.values)
+        is_named = names_wavelength(re.sub(r"\d+$", "", column.heading))
+        if is_named or np.allclose(column.values * 1000, nm) or np.allclose(column.values, nm):
+            own = nanometres(column.values[known].tolist(), in_order=False)
+            if own is not None:
+                nm = np.full(len(known), np.nan)
+                nm[known] = own
+                continue
+        placed = np.isfinite(nm)
+        yield replace(column, wavelength_nm=nm[placed], values=column.values[placed])
 
 
 def _heading_row(above: Sequence[Row], column: int, width: int) -> Row | None:
@@ -289,7 +308,11 @@ def _heading_row(above: Sequence[Row], column: int, width: int) -> Row | None:
         return named[-2]  # The last gives the units.
     if named:
         return named[-1]
-    return fitting[-1] if fitting and fitting[-1] is above[-1] else None
+    if not (fitting and fitting[-1] is above[-1]):
+        return None
+    # Rows of details, such as each spectrum's date, may stand between the names and the values.
+    full = list(takewhile(lambda row: len(row.cells) == width > 2, reversed(above)))
+    return next((row for row in reversed(full) if not row.is_comment), fitting[-1])
 
 
 def _fits(row: Row, width: int) -> bool:
