@@ -15,7 +15,7 @@ from rpmi.formats.tables.spectra import Series, SpectraTable
 from rpmi.formats.tables.spectral_cells import is_missing, is_number
 
 OWN_HEADING = "wavelength_nm"
-"""In rpmi's own CSV each further heading is a target's name, with its file's or `_mean` after it."""
+"""In rpmi's own CSV a further heading is a target's name, perhaps with its file's or `_mean`."""
 _OWN_SUFFIX = re.compile(
     r"(_mean| \S+\.(asd|sig|sed|txt|csv|xlsx|asc|ref|input|\d{3}))( \(\d+\))?$"
 )
