@@ -6,7 +6,7 @@ from typing import Any
 
 from rpmi.core import RpmiError
 from rpmi.formats.sheet.reader import NotASheetError
-from rpmi.importing import logbooks, spectra
+from rpmi.importing import logbooks, spectra, spectra_tables
 from rpmi.importing.folders import Selection
 from rpmi.importing.importer import Batch, Imported, Importer, Supplied
 from rpmi.importing.registry import IMPORTERS, importer_for, in_storing_order
@@ -65,7 +65,8 @@ def import_files(
             if progress:
                 progress(done, total)
     selection.require_any(sum(map(len, contents.values())))
-    if batch.given != Supplied() and not contents[spectra.IMPORTER]:
+    has_spectra = contents[spectra.IMPORTER] or contents[spectra_tables.IMPORTER]
+    if batch.given != Supplied() and not has_spectra:
         raise RpmiError("Those options are for field spectra, and no file is one.")
 
     with Logbook(logbook_path) as logbook, logbook.transaction():

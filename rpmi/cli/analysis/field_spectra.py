@@ -13,7 +13,7 @@ from rpmi.cli.progress import reading_bar
 from rpmi.core import RpmiError
 from rpmi.formats.cells.text import same_name
 from rpmi.formats.cells.times import parse_time, parse_zone
-from rpmi.formats.field_spectrum import read_field_spectrum
+from rpmi.formats.field_spectrum import read_field_spectra
 from rpmi.importing.folders import Selection
 from rpmi.importing.importer import Supplied
 from rpmi.importing.spectra import store_files, store_spectra
@@ -65,7 +65,9 @@ def supplied(
 def add_command(
     paths: tuple[Path, ...], reference: Path | None, session_id: int | None, **options: str | None
 ) -> None:
-    """Keep field spectra as ground truth: ASD, .sig, .sed, or two columns of reflectance.
+    """Keep field spectra as ground truth: ASD, .sig, .sed, USGS files, or tables of reflectance.
+
+    A table has two columns, or a spectrum in each row or in each column.
 
     FILE may be a folder: its good files are kept, and each of the others is named.
 
@@ -79,9 +81,11 @@ def add_command(
     with reading_bar() as progress:
         for done, path in enumerate(selection.paths, start=1):
             with selection.trying(path):
-                files.append((path, read_field_spectrum(path, file_warnings, reference)))
+                files += [
+                    (path, read) for read in read_field_spectra(path, file_warnings, reference)
+                ]
             progress(done, len(selection.paths))
-    selection.require_any(len(files))
+    selection.require_any(len(dict(files)))
     with writing() as logbook:
         messages, warnings = store_files(logbook, files, given, session_id)
     say(*messages, *selection.closing_lines())

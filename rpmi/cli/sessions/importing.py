@@ -23,7 +23,8 @@ def import_command(files: tuple[Path, ...], **options: str | None) -> None:
     """Read field sheets (CSV or xlsx), profiles, logbooks and other instruments' files.
 
     Those are Microtops dumps, AERONET downloads, RadCalNet's daily files, ASD, .sig and .sed
-    spectra, and spectra and panel certificates in two columns.
+    spectra, USGS library files, tables with a spectrum in each row or column, and spectra and panel
+    certificates in two columns.
 
     Importing a file twice adds nothing. If one named file is refused, none is imported. FILE may
     be a folder: its good files are imported, and each of the others is named.

@@ -20,6 +20,9 @@ from rpmi.records.spectrum import key_and_points
 SIZE_LIMIT = 2 * MEGABYTE
 _TITLE = r"Text conversion of header file|ASD spectrum file:"
 _ONE_ASD_COLUMN = r'(?im)^\W*Wavelength["\t;, ]+[^\t;,\n]+\.(asd|\d{3})(\.[a-z0-9]{2,4})*["\t;, ]*$'
+_MANY_ASD_COLUMNS = (
+    rb"(?im)^\W{0,9}Wavelength[^\n]*?\.(asd|\d{3})[.\w]*[\"\t;, ]+[^\n]*?\.(asd|\d{3})"
+)
 _HEADING = re.compile(r'(?im)^\W*?Wavelength["\t;, ]+([^\n]*?)["\t;, ]*$')
 _BY_ENDING = {
     "irr": "irradiance",
@@ -41,6 +44,8 @@ _OLDEST_REFERENCE_S = 86_400  # Our judgement: the stamp of an older one is no t
 
 def looks_like_viewspec(start: bytes) -> bool:
     """Whether a file that begins with `start` has ViewSpec's header, or one ASD file's column."""
+    if re.search(_MANY_ASD_COLUMNS, start):
+        return False  # It is read as a table of spectra.
     text = start[:8000].decode("ascii", "ignore")
     return bool(re.search(_TITLE, text) or re.search(_ONE_ASD_COLUMN, text))
 
