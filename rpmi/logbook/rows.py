@@ -123,7 +123,8 @@ def _columns(record_type: type[Any]) -> list[str]:
 
 def to_row(record: FlatRecord) -> dict[str, object]:
     """A record's values by column, without the `id`, which SQLite assigns."""
-    return {name: _encode(getattr(record, name)) for name in _columns(type(record)) if name != "id"}
+    held = vars(record)  # A spectrum's points are packed as they are held, not as they are read.
+    return {name: _encode(held[name]) for name in _columns(type(record)) if name != "id"}
 
 
 def from_row(record_type: type[Flat], row: Mapping[str, Any]) -> Flat:

@@ -50,3 +50,32 @@ class Points(Sequence[Pair]):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> FloatArray:
         return np.column_stack((self.wavelength_nm, self.values)).astype(dtype or float, copy=False)
+
+
+class Pairs(tuple[Pair, ...]):
+    """A true tuple of pairs, which remembers the `points` that it was made from."""
+
+    points: Points | None = None
+
+
+class PointsField:
+    """A record's field that holds `Points`, and gives the true tuple that programs were promised.
+
+    The tuple is made anew on each read, since thousands of them would fill the memory.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, record: object, owner: type) -> tuple[Pair, ...]:
+        if record is None:  # This is how a dataclass learns that the field has no default.
+            raise AttributeError(self._name)
+        held: tuple[Pair, ...] | Points = vars(record)[self._name]
+        if not isinstance(held, Points):
+            return held
+        pairs = Pairs(held)
+        pairs.points = held
+        return pairs
+
+    def __set__(self, record: object, value: Sequence[Pair]) -> None:
+        vars(record)[self._name] = (value.points or value) if isinstance(value, Pairs) else value

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from rpmi.core import Spectrum
-from rpmi.records.points import Points
+from rpmi.records.points import Pairs, Points, PointsField
 from rpmi.records.stamps import new_uid, uid_of
 
 
@@ -22,8 +22,7 @@ class FieldSpectrum:
     target
         The target's name.
     spectrum
-        Pairs of wavelength in nm and value, in rising order of wavelength. It compares equal to a
-        tuple of those pairs, and `numpy.array` takes it.
+        Pairs of wavelength in nm and value, in rising order of wavelength.
     is_ratio
         The values are the target's signal over a reference panel's. Otherwise they are reflectance,
         as a fraction.
@@ -62,7 +61,7 @@ class FieldSpectrum:
 
     key: str
     target: str
-    spectrum: Sequence[tuple[float, float]]
+    spectrum: PointsField = PointsField()
     is_ratio: bool
     panel: str = ""
     clock: str = ""
@@ -95,8 +94,9 @@ class FieldSpectrum:
 
 def spectrum_of(points: Sequence[tuple[float, float]]) -> Spectrum:
     """Turn pairs of wavelength in nm and value into the core's `Spectrum`."""
-    if isinstance(points, Points):
-        return Spectrum(points.wavelength_nm, points.values)
+    arrays = points.points if isinstance(points, Pairs) else points
+    if isinstance(arrays, Points):
+        return Spectrum(arrays.wavelength_nm, arrays.values)
     return Spectrum(*np.transpose(points))
 
 

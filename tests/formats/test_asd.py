@@ -252,3 +252,10 @@ def test_points_come_back_exactly_and_act_as_a_tuple(pairs):
         pairs[-1],
         pairs[:1],
     )
+
+
+def test_a_spectrum_is_still_a_plain_tuple_to_programs(data):
+    spectrum = read_field_spectrum(data / "asd" / "ribb00003.asd", [])
+    assert isinstance(spectrum.spectrum, tuple)
+    written = json.loads(json.dumps(asdict(replace(spectrum, target="grass")), default=str))
+    assert written["spectrum"][200] == pytest.approx([550, 0.06889], abs=1e-5)
