@@ -9,7 +9,7 @@ import numpy as np
 from rpmi.formats.asd.conventions import is_export, key_of_values, scan_name
 from rpmi.logbook import Logbook
 from rpmi.records import Entry, FieldSpectrum, Position, Session, SessionLog
-from rpmi.records.spectrum import spectrum_of
+from rpmi.records.spectrum import changed, spectrum_of
 from rpmi.records.stamps import new_uid, uid_of
 
 _TOLD_BY_FILE = (
@@ -37,9 +37,9 @@ class GrowingLog:
     def take(self, new: FieldSpectrum) -> list[Entry]:
         """Note a spectrum, and give the entries that the log lacked of it."""
         earlier = self.spectra.get(new.key)
-        if earlier and replace(new, uid=earlier.uid) == earlier:
+        if earlier and vars(changed(new, uid=earlier.uid)) == vars(earlier):
             return []
-        record = replace(new, uid=new_uid() if earlier else uid_of(new.key, self.session.uid))
+        record = changed(new, uid=new_uid() if earlier else uid_of(new.key, self.session.uid))
         self.spectra[new.key] = record
         if new.target in self._placed or not (position := self._position(new, earlier)):
             return [record]
@@ -127,4 +127,4 @@ def completed(held: FieldSpectrum, read: FieldSpectrum) -> FieldSpectrum:
     }
     if held.time is None:
         told |= {"time": read.time, "timed_by_gps": read.timed_by_gps}
-    return replace(held, **told)
+    return changed(held, **told)

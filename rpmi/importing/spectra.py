@@ -1,7 +1,6 @@
 """Field spectra into the logbook. What a file does not say can be supplied then or later."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from rpmi.records import (
     Session,
     SessionLog,
 )
+from rpmi.records.spectrum import changed
 from rpmi.records.stamps import iso, span_text, uid_of, utc_now
 from rpmi.reduction.calibration.in_force import certificate
 from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
@@ -161,7 +161,7 @@ def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str])
                     "which does not fit that zone."
                 )
     target, panel = given.target or spectrum.target, given.panel or spectrum.panel
-    return replace(spectrum, target=target, panel=panel, time=time)
+    return changed(spectrum, target=target, panel=panel, time=time)
 
 
 def entries_for(log: SessionLog, new: FieldSpectrum) -> list[Entry]:

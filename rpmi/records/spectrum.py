@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class FieldSpectrum:
 
     key: str
     target: str
-    spectrum: PointsField = PointsField()
+    spectrum: PointsField = PointsField()  # noqa: RUF009 (It is no default.)
     is_ratio: bool
     panel: str = ""
     clock: str = ""
@@ -90,6 +91,11 @@ class FieldSpectrum:
     def has_gap_within(self, limits_nm: tuple[float, float]) -> bool:
         """Whether data are lacking anywhere between the lower of `limits_nm` and the upper."""
         return any(start < limits_nm[1] and limits_nm[0] < end for start, end in self.gaps)
+
+
+def changed(spectrum: FieldSpectrum, **changes: Any) -> FieldSpectrum:
+    """As `dataclasses.replace`, but without turning the points into pairs on the way."""
+    return FieldSpectrum(**vars(spectrum) | changes)
 
 
 def spectrum_of(points: Sequence[tuple[float, float]]) -> Spectrum:

@@ -1,7 +1,9 @@
 """ASD's files, and what the other makers' files tell of their faults."""
 
+import json
 import random
 from contextlib import suppress
+from dataclasses import asdict, replace
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
