@@ -19,6 +19,7 @@ from rpmi.scenes.rasters import GEOGRAPHIC_CRS, first_band_file
 LOW_SUN_ZENITH_DEG = 76.0  # USGS makes no surface reflectance beyond this.
 LOWEST_SUN_ZENITH_DEG = 89.0  # Our judgement: the flat atmosphere of the model ends here.
 _NODES = 33  # along each side, which leaves under 0.00001 between them even under a low sun
+_CUBE_NODES = 5  # Its ground is small, and each row of nodes costs time in every channel.
 # Our judgement: a product's own mean sun lies this close to the range across its pixels.
 _SUNS_AGREE_WITHIN_DEG = 2.0
 
@@ -152,19 +153,20 @@ def _from_grid(grid: AngleGrid, scene: Scene) -> PixelAngles:
 
 
 def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | None:
+    nodes = _CUBE_NODES if scene.is_cube else _NODES
     with first_band_file(scene) as dataset:
         crs, height, width = dataset.crs, dataset.height, dataset.width
-        transform = dataset.transform * Affine.scale(width / (_NODES - 1), height / (_NODES - 1))
+        transform = dataset.transform * Affine.scale(width / (nodes - 1), height / (nodes - 1))
     if scene.time is None or crs is None or not (crs.is_projected or crs.is_geographic):
         return None
-    rows, columns = np.indices((_NODES, _NODES)).reshape(2, -1)
+    rows, columns = np.indices((nodes, nodes)).reshape(2, -1)
     try:
         places = np.array(warp.transform(crs, GEOGRAPHIC_CRS, *(transform * (columns, rows))))
     except Exception:  # GDAL's own, for a corner that lies off the Earth
         return None
     if not np.isfinite(places).all():
         return None
-    longitudes, latitudes = places.reshape(2, _NODES, _NODES)
+    longitudes, latitudes = places.reshape(2, nodes, nodes)
     zenith_deg = true_sun_across(scene.time, latitudes, longitudes)
     stated_deg = scene.geometry.sun_zenith_deg
     if not _holds(zenith_deg, stated_deg):
@@ -176,7 +178,7 @@ def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | Non
         return None
     if "latitude" not in scene.housekeeping:
         # Only a product says where its own centre lies. A user's angle is that of the raster's.
-        zenith_deg += stated_deg - zenith_deg[_NODES // 2, _NODES // 2]
+        zenith_deg += stated_deg - zenith_deg[nodes // 2, nodes // 2]
     nadir = np.zeros_like(zenith_deg)
     sun = PixelAngles(tuple(transform)[:6], np.abs(zenith_deg), nadir, nadir)
     return with_view(sun, scene.geometry)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -140,7 +141,7 @@ def _box_edges(scene: Scene, area: Area, dataset: Dataset) -> _Edges:
     """Those of the band's pixels whose centres lie on the box's ground."""
     if area.box is None:
         return 0, 0, dataset.width, dataset.height
-    with first_band_file(scene) as first:
+    with nullcontext(dataset) if scene.is_cube else first_band_file(scene) as first:
         onto = pixels_onto(first, dataset)
         row_span, column_span = area.box.toranges()
         # The box is cut to the scene first, since a coarser band may overhang it.

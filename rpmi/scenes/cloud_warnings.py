@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rpmi.core import RpmiError
+from rpmi.core.band_names import in_ranges
 from rpmi.records.scene import CloudCoding, Scene
 
 _IF_WRONG = "If the mask is wrong there, add --keep-clouds."
@@ -33,7 +34,7 @@ def left_out(scene: Scene, part: str, cloudy: int, others: int) -> str:
 
 def dropped(area: str, bands: Sequence[str] = ()) -> str:
     """The warning that an area under cloud is not used in `bands`, or without them, at all."""
-    where = f" of band {', '.join(bands)}" if bands else ""
+    where = f" of band {in_ranges(bands)}" if bands else ""
     return f"{area} is left out{where}: it is all cloud or cloud shadow. {_IF_WRONG}"
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rpmi.core import RpmiError
+from rpmi.core.band_names import in_ranges
 from rpmi.core.files import replacing
 from rpmi.records.scene import Scene
 from rpmi.scenes.band_writing import BandJob, WrittenBand
@@ -70,7 +71,7 @@ def correct_scene(
     """
     layout = layout or Layout()
     if layout.uncertainty:
-        require_uncertainty(correction)
+        require_uncertainty(scene, correction)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -89,8 +90,13 @@ def correct_scene(
     return CorrectedScene(tuple(bands), files, cloudy, tuple(warnings))
 
 
-def require_uncertainty(correction: Correction) -> None:
+def require_uncertainty(scene: Scene, correction: Correction) -> None:
     """Refuse a correction that cannot give any pixel's uncertainty."""
+    if scene.is_cube and not correction.covariances:
+        raise RpmiError(
+            "--uncertainty needs a covariance for each channel, and this cube's have none: "
+            "a parameter file states one only for the bands that it was exported for."
+        )
     if not correction.covariances:
         raise RpmiError(
             f"--uncertainty needs coefficients with a covariance, and method {correction.method} "
@@ -159,12 +165,12 @@ def _run(
 
 
 def _doubts(written: Sequence[WrittenBand]) -> Iterator[str]:
-    if empty := ", ".join(band.band for band in written if not band.pixels):
+    if empty := in_ranges(band.band for band in written if not band.pixels):
         yield f"Band {empty} is all fill there."
-    negative = ", ".join(band.band for band in written if band.negative > band.pixels / 2)
+    negative = in_ranges(band.band for band in written if band.negative > band.pixels / 2)
     if negative:
         yield f"Over half of band {negative} is negative. Is it water, or the wrong haze?"
-    bright = ", ".join(band.band for band in written if band.mean > _BRIGHTEST_MEAN_REFLECTANCE)
+    bright = in_ranges(band.band for band in written if band.mean > _BRIGHTEST_MEAN_REFLECTANCE)
     if bright:
         yield f"Band {bright} has a mean reflectance far above 1. Check the scene's gains."
 
@@ -188,7 +194,7 @@ def _of_the_files(correction: Correction, jobs: Sequence[BandJob], layout: Layou
         yield f"{unstorable:,} values are too large for {layout.storage}, and are written as fill."
     lacking = [name for name in correction.coefficients if name not in correction.covariances]
     if layout.uncertainty and lacking:
-        yield f"Band {', '.join(lacking)} has no covariance, and so no uncertainty."
+        yield f"Band {in_ranges(lacking)} has no covariance, and so no uncertainty."
 
 
 def _left_over(scene: Scene, folder: Path, written: Sequence[Path]) -> Iterator[str]:

@@ -11,8 +11,11 @@ from rpmi.records.scene import Scene
 from rpmi.scenes.air_across import Station
 from rpmi.scenes.band_matching import spectral_bands_of
 from rpmi.scenes.modelling.air_values import AirValues
+from rpmi.scenes.skipped_bands import OPAQUE
 from rpmi.scenes.surface import BandCorrection
 from rpmi.scenes.variation import Variation
+
+_OPAQUE_OR_UNKNOWN = f"{OPAQUE}, or its wavelength is not known"
 
 
 class Method(StrEnum):
@@ -90,7 +93,7 @@ def standard_atmosphere(scene: Scene, values: AirValues) -> Correction:
         seen,
         values.description(),
         [*values.doubts(), *of_gases],
-        why_skipped="the air is opaque there, or its wavelength is not known",
+        why_skipped=OPAQUE if len(bands) == len(scene.bands) else _OPAQUE_OR_UNKNOWN,
         station=Station(air, scene.geometry, values.elevation_m or 0.0),
     )
 

@@ -31,8 +31,8 @@ from rpmi.scenes.cube_flight import flight_of
 from rpmi.scenes.cube_units import HOW_TO_STATE_UNITS, TypicalSpectrum, likely_unit
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, Dataset, opened
 from rpmi.scenes.sampling import sample_counts
+from rpmi.scenes.skipped_bands import OPAQUE
 
-OPAQUE = "the air is opaque there"
 _DATA_SUFFIXES = ("", ".img", ".dat", ".bil", ".bip", ".bsq", ".raw", ".bin", ".envi", ".cube")
 _USUAL_FILL = -9999.0  # JPL's cubes have it, whether or not their headers say so.
 # A Gaussian response at so many of its full widths from its middle, where it ends at 0.2%.
@@ -116,7 +116,11 @@ def _require_same_layout(header: CubeHeader, dataset: Dataset) -> None:
     theirs = {key.lower(): value for key, value in dataset.tags(ns="ENVI").items()}
     for key, value in header.layout.items():
         their_value = theirs.get(key.replace(" ", "_"), "").strip("{} \t")
-        if "".join(their_value.split()) != "".join(value.split()):
+        is_followed = "".join(their_value.split()) == "".join(value.split())
+        if key == "map info" and not their_value:
+            # GDAL follows one that holds `units=` or `rotation=`, but leaves it out of its tags.
+            is_followed = not dataset.transform.is_identity
+        if not is_followed:
             raise RpmiError(
                 f"GDAL, which reads the pixels, does not follow the header's {key}. Write it as "
                 "`key = value` at the start of a line, and keep lines under 10,000 characters."

@@ -13,6 +13,7 @@ from rasterio.windows import Window
 from rpmi.core import ChannelCorrelation, RpmiError, rank_channels
 from rpmi.core.analysis.haze_levels import SegmentErrors
 from rpmi.core.arrays import FloatArray
+from rpmi.core.band_names import in_ranges
 from rpmi.core.files import replacing
 from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
@@ -143,7 +144,7 @@ def _bands_to_use(scene: Scene, labels: Sequence[str]) -> list[str]:
     chosen = [band_named(label, usable) for label in labels]
     is_repeated = len(set(chosen)) < len(chosen)
     if len(chosen) < 2 or is_repeated or not set(chosen) <= set(usable):
-        raise RpmiError(f"--bands takes two or more different bands of {', '.join(usable)}.")
+        raise RpmiError(f"--bands takes two or more different bands of {in_ranges(usable)}.")
     return chosen
 
 

@@ -86,7 +86,7 @@ def lazy_dataset(
     if chunk < _SMALLEST_CHUNK:
         raise RpmiError(f"A chunk's side must be at least {_SMALLEST_CHUNK} pixels.")
     if layout.uncertainty:
-        require_uncertainty(correction)
+        require_uncertainty(scene, correction)
     names = list(correction.coefficients)
     on_the_grid = scene.grid_among(names)
     bands = {name: _band(scene, correction, name, layout) for name in names}

@@ -21,8 +21,8 @@ from rpmi.records.scene import Scene
 from rpmi.scenes.air_across import Station
 from rpmi.scenes.band_matching import counterpart, spectral_bands_of
 from rpmi.scenes.corrections import Correction, Method, without_opaque_bands
-from rpmi.scenes.cube import OPAQUE
 from rpmi.scenes.parameter_checks import mismatches, needs_the_atmosphere, small_differences
+from rpmi.scenes.skipped_bands import OPAQUE
 
 
 def from_parameters(
@@ -59,7 +59,7 @@ def from_parameters(
     method = method or _best_method(parameters)
     stored_method = Method.ROGERS if method == Method.NO_PATH else method
     coefficients, covariances, beams = {}, {}, {}
-    why_not = f"They have bands {', '.join(parameters.bands)}."
+    why_not = f"They have bands {in_ranges(parameters.bands)}."
     for name, their_name in _band_names(scene, parameters).items():
         try:
             stored = parameters.coefficients(their_name, stored_method)

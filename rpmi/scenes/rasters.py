@@ -28,6 +28,7 @@ THREADS = min(os.cpu_count() or 1, 4)
 IN_ARCHIVE = "/vsisubfile/"  # begins GDAL's address for a part of another file
 _WIDEST_BLOCK = 16 * TILE
 _CACHE_BYTES = 48 * 2**20
+_ENVI_FILES = 2  # the pixels and the header
 _ALPHA_SAMPLE_PIXELS = 256  # the side of the square that tells an alpha layer from a band
 
 Dataset = Any  # rasterio has no type information
@@ -38,8 +39,10 @@ warnings.simplefilter("ignore", NotGeoreferencedWarning)  # a scanner's raw line
 @contextmanager
 def opened(file: str, label: str) -> Iterator[Dataset]:
     """Open the raster at the GDAL address `file`. An error, then or later, calls it `label`."""
+    # Without one big read, GDAL caches all of a cube's channels for each line of the one it reads.
+    settings = rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_ONE_BIG_READ=True)
     try:
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(file) as dataset:
+        with settings, rasterio.open(file) as dataset:
             yield dataset
     except RasterioError as error:
         # Unlike Path.exists, this never raises, whatever the name.
@@ -151,6 +154,8 @@ def toa_in(
 
 def masked_out(band: SceneBand, dataset: Dataset, window: Window) -> NDArray[np.bool_] | None:
     """Where an alpha band or a mask marks fill in the window. None if the file has neither."""
+    if dataset.driver == "ENVI" and len(dataset.files) <= _ENVI_FILES:
+        return None  # It has no mask beside it, and asking each of a cube's layers is slow.
     flags = dataset.mask_flag_enums[band.index - 1]
     try:
         # GDAL itself heeds an alpha layer only as the last of two or four, and without nodata.

@@ -26,6 +26,7 @@ from rpmi.scenes.variation import Variation
 _SAME_ANGLE_DEG = 0.01
 _HEIGHTS_AGREE_WITHIN_M = 150.0
 _FAR_BELOW_THE_STATION_M = 1000.0
+_FAR_BELOW_THE_SEA_M = 30.0  # Polders and the Caspian lie above this, and it hardly matters.
 _WELL_COVERED_SHARE = 0.99
 _FEET_PER_METRE = 3.28
 
@@ -214,6 +215,11 @@ def _height_doubts(
         yield (
             f"Some ground lies {depth_m:.0f} m below the station, in air that nobody measured. "
             "Its haze and water are a guess."
+        )
+    if ground_m.lowest < -_FAR_BELOW_THE_SEA_M and station_m > -_FAR_BELOW_THE_SEA_M:
+        yield (
+            f"{dem.name} goes down to {ground_m.lowest:.0f} m, which is taken as dry land. If that "
+            "is the floor of the sea, set it to 0, or the water there comes out too dark."
         )
     if covered < _WELL_COVERED_SHARE:
         yield (

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from rpmi.core.band_names import consecutive_runs
 from rpmi.records.scene import Scene
 
+OPAQUE = "the air is opaque there"
+
 
 def skipped_sentences(scene: Scene, reasons: Mapping[str, str]) -> list[str]:
     """A sentence for each band in `reasons`, or in a cube one for each reason."""

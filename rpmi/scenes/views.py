@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 
 from rpmi.core import RpmiError
+from rpmi.core.band_names import in_ranges
 from rpmi.records.profile import band_named
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
@@ -84,7 +85,7 @@ def band_view(
     name = band_named(label, correction.coefficients)
     if name not in correction.coefficients:
         raise RpmiError(
-            f"Band {name} is not there to show. Choose from {', '.join(correction.coefficients)}."
+            f"Band {name} is not there to show. Choose from {in_ranges(correction.coefficients)}."
         )
     with open_clouds(scene) as clouds, band_file(name, scene.bands[name]) as dataset:
         window, _ = locate(scene, area, dataset)
@@ -146,7 +147,31 @@ def colour_views(
     scene: Scene, correction: Correction, labels: Sequence[str], area: Area
 ) -> list[View]:
     """The views of `area` in the three bands that `labels` name as red, green and blue."""
+    if len(labels) != 3:
+        raise RpmiError("--bands takes three bands.")
     views = [band_view(scene, correction, label, area) for label in labels]
-    if len(views) != 3 or len({view.toa.shape for view in views}) > 1:
-        raise RpmiError("--bands takes three bands of one pixel size.")
-    return views
+    finest = max(views, key=lambda view: view.toa.size)
+    return [_on_the_pixels_of(finest, view) for view in views]
+
+
+def _on_the_pixels_of(finest: View, view: View) -> View:
+    """A coarser band's view, with its pixels repeated. At the rim, the nearest stands in."""
+    if view.toa.shape == finest.toa.shape:
+        return view
+    rows, columns = finest.toa.shape
+    left, right, bottom, top = finest.extent
+    own_left, own_right, own_bottom, own_top = view.extent
+    places = np.ix_(
+        _under(rows, (top, bottom), view.toa.shape[0], (own_top, own_bottom)),
+        _under(columns, (left, right), view.toa.shape[1], (own_left, own_right)),
+    )
+    clouds = None if view.clouds is None else view.clouds[places]
+    return replace(finest, toa=view.toa[places], surface=view.surface[places], clouds=clouds)
+
+
+def _under(
+    count: int, span: tuple[float, float], own_count: int, own_span: tuple[float, float]
+) -> NDArray[np.intp]:
+    """Along one axis, which of a view's own pixels lies under each of `count` others."""
+    centres = np.interp(np.arange(count) + 0.5, (0, count), span)
+    return np.minimum(np.interp(centres, own_span, (0, own_count)).astype(np.intp), own_count - 1)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio.windows import Window
@@ -131,6 +132,27 @@ def test_the_sun_comes_from_the_map_or_a_description(rpmi, cube):
     path = cube("map info = {UTM, 1, 1, 396040, 3778170, 2, 2, 11, North, WGS-84}\n")
     assert rpmi.json("scene", "info", path)["sun_zenith_deg"] == pytest.approx(described, abs=0.01)
     assert described == pytest.approx(52.5, abs=0.1)
+
+
+def test_a_map_with_units_and_a_rotation_is_followed(rpmi, cube):
+    """JPL's flight lines have such a map. ENVI turns the grid anticlockwise."""
+    turned = "UTM, 1, 1, 396040, 3778170, 2, 2, 11, North, WGS-84, units=Meters, rotation=30"
+    path = cube(f"map info = {{{turned}}}\n")
+    rpmi("scene", "correct", path, "--method", "none", "-o", "out")
+    with rasterio.open(f"out/{LINE}_SR.tif") as written:
+        assert written.transform * (1, 0) == pytest.approx((396040 + 3**0.5, 3778171), abs=1e-3)
+    command = "scene", "correct", path, "--aod", 0.1, "--uncertainty", "-o", "out"
+    assert "a covariance for each channel" in rpmi.refuses(*command)
+
+
+def test_a_table_shows_some_of_many_channels_and_json_all(rpmi, cube):
+    path = cube(channels=list(range(30, 60)))
+    table = rpmi("scene", "stats", path)
+    assert "15 of 30 channels" in table.stderr
+    assert len(table.stdout.splitlines()) == 2 + 15
+    listed = rpmi.json("scene", "stats", path)
+    assert (len(listed), listed[5]["wavelength_nm"]) == (30, pytest.approx(552, abs=0.5))
+    assert "from 1 to 30." in rpmi.refuses("scene", "print", path, "--band", "red")
 
 
 def test_skipped_channels_are_told_in_ranges(rpmi, cube):

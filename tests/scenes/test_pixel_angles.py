@@ -184,6 +184,14 @@ def test_a_wrong_elevation_model_is_refused(rpmi, heights, profile, cause):
     assert "needs an atmosphere" in rpmi.refuses(*command, "--params", write_parameters("2"))
 
 
+def test_ground_far_below_the_sea_is_warned_of(rpmi):
+    scene = write_scene("s", np.full((1, 8, 8), 0.11), "2", "landsat8-oli")
+    write_raster("dem.tif", np.full((1, 8, 8), -200.0))
+    command = "scene", "stats", scene, "--aod", 0.1, "--dem", "dem.tif"
+    assert "goes down to -200 m" in rpmi(*command).stderr
+    assert "goes down" not in rpmi(*command, "--elevation-m", -190).stderr
+
+
 def test_heights_in_feet_are_noticed_at_the_station(rpmi):
     parameters, _ = exported(latitude=49.996, longitude=10.004)
     scene = write_scene("s", np.full((1, 8, 8), 0.11), "2", "landsat8-oli")

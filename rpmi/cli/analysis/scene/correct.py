@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from rpmi.cli.analysis.scene.listing import print_bands
 from rpmi.cli.analysis.scene.methods import (
     adjacency_option,
     box_area,
@@ -20,7 +21,7 @@ from rpmi.cli.analysis.scene.methods import (
     scene_argument,
 )
 from rpmi.cli.options import style_options
-from rpmi.cli.output import print_listing, say, warn
+from rpmi.cli.output import say, warn
 from rpmi.cli.paths import FILE
 from rpmi.core import RpmiError
 from rpmi.scenes.areas import joined, read_areas
@@ -92,7 +93,7 @@ def correct_command(
                 layout,
             )
     entries = [asdict(band) for band in written.bands]
-    print_listing(entries, style, list(entries[0]), "")
+    print_bands(scene, entries, style, list(entries[0]))
     warn(written.warnings)
     say(
         f"Wrote {len(entries)} band(s) to {output}, "

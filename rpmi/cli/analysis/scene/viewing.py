@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from rpmi.cli.analysis.scene.listing import print_bands
 from rpmi.cli.analysis.scene.methods import (
     adjacency_option,
     box_area,
@@ -19,7 +20,7 @@ from rpmi.cli.analysis.scene.methods import (
     scene_argument,
 )
 from rpmi.cli.options import Decorated, output_option, style_options
-from rpmi.cli.output import print_listing, say, warn
+from rpmi.cli.output import say, warn
 from rpmi.cli.paths import FILE
 from rpmi.core import RpmiError
 from rpmi.formats.cells.coordinates import parse_latitude, parse_longitude
@@ -134,7 +135,7 @@ def stats_command(
     warn(warnings if options["keep_clouds"] else warnings + unmasked_cloud(scene))
     entries = [_stats_entry(band) for band in edited]
     columns = ("area", *_STATS_COLUMNS) if len(areas) > 1 else _STATS_COLUMNS
-    print_listing(entries, style, columns, "")
+    print_bands(scene, entries, style, columns)
 
 
 @click.command("map")
