@@ -4,7 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +39,8 @@ warnings.simplefilter("ignore", NotGeoreferencedWarning)  # a scanner's raw line
 @contextmanager
 def opened(file: str, label: str) -> Iterator[Dataset]:
     """Open the raster at the GDAL address `file`. An error, then or later, calls it `label`."""
-    # Without one big read, GDAL caches all of a cube's channels for each line of the one it reads.
-    settings = rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_ONE_BIG_READ=True)
     try:
-        with settings, rasterio.open(file) as dataset:
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES), rasterio.open(file) as dataset:
             yield dataset
     except RasterioError as error:
         # Unlike Path.exists, this never raises, whatever the name.
@@ -99,8 +97,11 @@ def read_layers(name: str, indexes: list[int], dataset: Dataset, window: Window)
 
     Read with this inside `created`, which takes any other error of GDAL's for a failed write.
     """
+    # Otherwise GDAL caches all of a cube's channels for each line of the one that it reads.
+    is_one_channel = dataset.driver == "ENVI" and len(indexes) == 1
     try:
-        counts: NDArray[Any] = dataset.read(indexes, window=window)
+        with rasterio.Env(GDAL_ONE_BIG_READ=True) if is_one_channel else nullcontext():
+            counts: NDArray[Any] = dataset.read(indexes, window=window)
     except RasterioError as error:
         raise _damaged(f"Band {name}'s file", error) from error
     return counts
