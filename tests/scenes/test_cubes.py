@@ -74,7 +74,7 @@ def test_a_cube_is_corrected_through_another_sensors_atmosphere(rpmi, pasadena, 
             errors = []
             for name in ("16", "36", "58", "82", "98", "134", "256", "365"):
                 area = Area(target, Window(0, row, 2, 1))
-                ours = statistics(scene, name, area, correction.coefficients[name]).reflectance
+                ours = statistics(scene, name, area, correction.of_band(name)).reflectance
                 errors.append(ours - np.interp(scene.channels_nm[name], nm, ground))
             assert np.sqrt(np.mean(np.square(errors))) < 0.02
     result = rpmi("scene", "stats", cube(""), "--params", params)
