@@ -18,7 +18,7 @@ from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, opened
 # floor of the sea, whose surface is at 0.
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -440.0, 8900.0
 _DEEPEST_SEA_M = -11_000.0
-_VOID_VALUES = (-9999.0, -999.0)
+_VOID_VALUES = (-32768.0, -32767.0, -9999.0, -999.0)  # as stored, before any scale
 _METRES_PER_FOOT = 0.3048
 _FEET = ("ft", "foot", "feet", "us survey foot", "us-ft", "ftus")
 _MARGIN_PIXELS = 2

@@ -174,4 +174,5 @@ def _under(
 ) -> NDArray[np.intp]:
     """Along one axis, which of a view's own pixels lies under each of `count` others."""
     centres = np.interp(np.arange(count) + 0.5, (0, count), span)
-    return np.minimum(np.interp(centres, own_span, (0, own_count)).astype(np.intp), own_count - 1)
+    places = np.minimum(np.interp(centres, own_span, (0, own_count)), own_count - 1)
+    return np.asarray(places, np.intp)

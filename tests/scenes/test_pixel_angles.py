@@ -192,6 +192,15 @@ def test_ground_far_below_the_sea_is_warned_of(rpmi):
     assert "goes down" not in rpmi(*command, "--elevation-m", -190).stderr
 
 
+def test_an_untagged_void_in_scaled_heights_is_no_sea_floor(rpmi):
+    scene = write_scene("s", np.full((1, 8, 8), 0.11), "2", "landsat8-oli")
+    write_raster("dem.tif", [np.tile(np.int16([-32768, 5000]), (8, 4))])
+    with rasterio.open("dem.tif", "r+") as model:
+        model.scales = [0.1]
+    told = rpmi("scene", "stats", scene, "--aod", 0.1, "--dem", "dem.tif").stderr
+    assert "has no height for 50% of the scene" in told
+
+
 def test_heights_in_feet_are_noticed_at_the_station(rpmi):
     parameters, _ = exported(latitude=49.996, longitude=10.004)
     scene = write_scene("s", np.full((1, 8, 8), 0.11), "2", "landsat8-oli")
