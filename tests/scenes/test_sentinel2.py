@@ -21,6 +21,7 @@ from rpmi.formats.sentinel2 import read_sentinel2_metadata
 from rpmi.records.place import Place
 from rpmi.records.scene import CloudCoding
 from rpmi.scenes.areas import WHOLE_SCENE, statistics
+from rpmi.scenes.clouds import with_clouds_kept
 from rpmi.scenes.products import open_correctable, open_scene
 
 # These are the means of band 4, worked out from the counts without rpmi.
@@ -33,7 +34,7 @@ def product(data, tile):
 
 def mean(path, band="4"):
     with open_correctable(Path(path)) as scene:
-        return statistics(scene, band, WHOLE_SCENE).toa_reflectance
+        return statistics(with_clouds_kept(scene, True), band, WHOLE_SCENE).toa_reflectance
 
 
 def edit(path, old, new):
