@@ -184,6 +184,17 @@ def _of_another_day(spectrum: FieldSpectrum, session_id: int, began: datetime) -
         yield f"{spectrum.source} is {span_text(gap)} from the start of session {session_id}."
 
 
+def spectrometer_profile(logbook: Logbook) -> str:
+    """The id of the profile of a session that has only spectra. It is added if it is not there."""
+    if _INSTRUMENT not in logbook.profiles():
+        bands = tuple(
+            Band(name, 1, 1, band.wavelength_nm, band.limits_nm[1] - band.limits_nm[0])
+            for name, band in sensor_bands(_SENSOR).items()
+        )
+        logbook.add_profile(Profile(_INSTRUMENT, bands, sensor=_SENSOR))
+    return _INSTRUMENT
+
+
 def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
     """One for each spectrometer and day, and one for the undated files that come together."""
     uid = uid_of(_INSTRUMENT, read.serial_number, read.clock[:10] or read.key)
@@ -191,14 +202,8 @@ def _own_session(logbook: Logbook, read: FieldSpectrum, given: Supplied) -> int:
         if not logbook.withdrawal(known):
             return known.id
         uid = uid_of("after", uid)  # Every laptop names the day's next session alike.
-    if _INSTRUMENT not in logbook.profiles():
-        bands = tuple(
-            Band(name, 1, 1, band.wavelength_nm, band.limits_nm[1] - band.limits_nm[0])
-            for name, band in sensor_bands(_SENSOR).items()
-        )
-        logbook.add_profile(Profile(_INSTRUMENT, bands, sensor=_SENSOR))
     session = Session(
-        instrument=_INSTRUMENT,
+        instrument=spectrometer_profile(logbook),
         origin=Origin.SPECTRUM,
         started=given.time or read.when or utc_now(),
         serial_number=read.serial_number,

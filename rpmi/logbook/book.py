@@ -271,9 +271,9 @@ class Logbook:
         count = self._query(
             "SELECT count(*) AS n FROM observations WHERE session_id = ?", session.id
         )
-        turns = (EventKind.ENDED.value, EventKind.RESUMED.value)
-        last = self._select(Event, "session_id = ? AND kind IN (?, ?)", session.id, *turns)[-1:]
-        ended = session.origin.is_file or [event.kind for event in last] == [EventKind.ENDED]
+        turns = (EventKind.ENDED.value, EventKind.RESUMED.value, EventKind.WATCHED.value)
+        last = self._select(Event, "session_id = ? AND kind IN (?, ?, ?)", session.id, *turns)[-1:]
+        ended = last[0].kind is EventKind.ENDED if last else session.origin.is_file
         log = SessionLog(
             session, (*self._select(Details, *key), *self._select(FieldSpectrum, *key))
         )

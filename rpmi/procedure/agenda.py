@@ -27,7 +27,7 @@ _FIRST_ROUND = {
     Kind.SUN_ANGLE: "a check on the clock",
 }
 _CHECK_ON_SUN_AND_SKY = step_task(step_for(Kind.H_GLOBAL), _FIRST_ROUND[Kind.H_GLOBAL])
-_SET_OVERPASS = Task(
+SET_OVERPASS = Task(
     key="overpass",
     action=Action.SET_OVERPASS,
     headline="Set pass",
@@ -44,7 +44,7 @@ _SCAN_SKY = Task(
     reason="s if there is no time",
     instruction="A few more directions pin the haze down. The app works out which would tell most.",
 )
-_PACK_UP = Task(
+PACK_UP = Task(
     key="pack up",
     action=Action.PACK_UP,
     headline="Pack up",
@@ -83,13 +83,13 @@ class Agenda:
             due,
             self._remedies.answers(now, with_correction=True),
             self._untaken(*((step_for(kind), why) for kind, why in _FIRST_ROUND.items())),
-            [] if self._day.overpasses else [_SET_OVERPASS],
+            [] if self._day.overpasses else [SET_OVERPASS],
             self._sky_and_ground(now),
             self._remedies.answers(now, with_correction=False),
             [] if is_in_a_run or any(task.replaces for task in timed) else self._exports(now),
             waiting,
         )
-        return next((task for task in in_order if task.key not in self._skipped), _PACK_UP)
+        return next((task for task in in_order if task.key not in self._skipped), PACK_UP)
 
     def timed_tasks(self, now: datetime) -> list[Task]:
         """What has a time, now or later, and was not skipped."""

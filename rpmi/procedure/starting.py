@@ -8,6 +8,7 @@ from rpmi.core import RpmiError
 from rpmi.instruments.meter import CabledMeter, Identity, MeterRequest
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
+from rpmi.procedure.spectrometer_day import watch_event
 from rpmi.records import Details, Origin, Overpass, Place, Session, SessionLog
 from rpmi.reduction.profiles import find_profile
 
@@ -58,9 +59,11 @@ def meter_request(
 def interrupted_session(logbook: Logbook) -> SessionSummary | None:
     """The last session logged here in the field, if it was never ended."""
     for session in reversed(logbook.sessions()):
-        if not session.origin.is_file and session.home == logbook.uid:
+        may_be_live = not session.origin.is_file or session.origin is Origin.SPECTRUM
+        if may_be_live and session.home == logbook.uid:
             summary = logbook.summary(session)
-            return summary if summary.interrupted else None
+            if summary.interrupted or not session.origin.is_file:
+                return summary if summary.interrupted else None
     return None
 
 
@@ -81,17 +84,18 @@ def is_worth_resuming(session: Session, now: datetime, on_a_port: bool) -> bool:
     return abs(now - session.started) < _RECENT
 
 
-def can_be_resumed(session: Session) -> bool:
-    """Whether `session` came from a meter that can be read again, and not from a file."""
+def can_be_resumed(log: SessionLog) -> bool:
+    """Whether the session came from a meter or a folder that can be read again."""
+    session = log.session
     if session.origin is Origin.EMULATED:
         return session.logged_instrument in BUILT_IN  # An emulated Microtops gives only files.
-    return not session.origin.is_file
+    return not session.origin.is_file or watch_event(log) is not None
 
 
-def require_resumable(session: Session) -> None:
-    """Raise `RpmiError` unless more readings can be logged in `session`."""
-    if not can_be_resumed(session):
-        raise RpmiError(f"Session {session.id} was imported from a file, and cannot go on.")
+def require_resumable(log: SessionLog) -> None:
+    """Raise `RpmiError` unless more readings can be logged in the session."""
+    if not can_be_resumed(log):
+        raise RpmiError(f"Session {log.session.id} was imported from a file, and cannot go on.")
 
 
 def practice_time_to_resume(log: SessionLog, emulator_now: datetime) -> datetime:

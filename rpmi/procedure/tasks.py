@@ -20,6 +20,8 @@ class Action(Enum):
     READ_VERDICT = auto()
     EXPORT = auto()
     PACK_UP = auto()
+    NAME_TARGET = auto()
+    PUT_PROMPT_AWAY = auto()
 
 
 class Purpose(Enum):
@@ -53,6 +55,8 @@ class Task:
         The warning to answer.
     overpass
         The overpass to export.
+    is_optional
+        It is on offer, and is not asked for.
     """
 
     key: str
@@ -68,6 +72,7 @@ class Task:
     replaces: str | None = None
     finding: Finding | None = None
     overpass: Overpass | None = None
+    is_optional: bool = False
 
     def is_due(self, now: datetime) -> bool:
         """Whether it has a time, and that time has come."""

@@ -122,6 +122,10 @@ class EventKind(StrEnum):
         `value` seconds are added to the times after `subject`, up to `until`.
     ENDED, RESUMED
         The session was ended, or taken up again.
+    WATCHED
+        The app began to follow the folder in `text`. `value` is the POSIX time of its newest file.
+    TARGET_NAMED, PANEL_NAMED
+        The spectra that come in from now on are of the target, or against the panel, in `text`.
     """
 
     BATTERY = "battery"
@@ -140,6 +144,9 @@ class EventKind(StrEnum):
     CLOCK_OFFSET = "clock_offset"
     ENDED = "ended"
     RESUMED = "resumed"
+    WATCHED = "watched"
+    TARGET_NAMED = "target_named"
+    PANEL_NAMED = "panel_named"
 
 
 @dataclass(frozen=True)

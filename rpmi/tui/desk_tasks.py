@@ -20,6 +20,12 @@ async def carry_out(screen: "FieldScreen", task: Task) -> str | None:
         return await overpasses.set_first(app, session, screen.orbits)
     if task.action is Action.EXPORT:
         return await _export(screen)
+    if task.action is Action.NAME_TARGET:
+        screen.action_flow("target")
+        return None
+    if task.action is Action.PUT_PROMPT_AWAY:
+        session.event(EventKind.SKIPPED, task.skipped_text, task.key)
+        return None
     if task.action is Action.PACK_UP:
         await screen.flow_leave()
         return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from typing import ClassVar
 
 from textual import events
 from textual.widget import Widget
@@ -44,7 +45,8 @@ class FieldScreen(SessionScreen):
     AUTO_FOCUS = ""
     LIVE = True
     MOST_ROWS = 150
-    KEYS = (
+    AGENDA: ClassVar[type[Agenda]] = Agenda
+    KEYS: ClassVar[tuple[tuple[str, str], ...]] = (
         ("s", "Skip"),
         ("r", "Retake"),
         ("p", "Pass now"),
@@ -62,7 +64,7 @@ class FieldScreen(SessionScreen):
         super().__init__(session, bell)
         self.orbits = orbits
         self.instrument = instrument
-        self.guide = Guide(Agenda(session.review, None, None))
+        self.guide = Guide(self.AGENDA(session.review, None, None))
         self.taking = Taking(self)
         self.scanning = Scanning(self)
         self._next_line, self._checklist = NextLine(), Checklist()
@@ -79,12 +81,14 @@ class FieldScreen(SessionScreen):
 
     def on_mount(self) -> None:
         self.guide.take_up(self.session.true_now())
-        is_practice = self.session.review.day.emulated and not self.instrument.by_eye
-        hint = "Enter also runs the practice clock on" if is_practice else "press Enter to begin"
-        self.taking.outcome.show(State.READY, hint)
+        self.taking.outcome.show(State.READY, self.greeting())
         self.set_interval(_TICK_S, self._tick)
         if self.session.held:
             self.action_flow("save")
+
+    def greeting(self) -> str:
+        is_practice = self.session.review.day.emulated and not self.instrument.by_eye
+        return "Enter also runs the practice clock on" if is_practice else "press Enter to begin"
 
     # ---- Keys. They are dealt with here, in order, so that none outruns a change of the screen.
 
@@ -135,7 +139,7 @@ class FieldScreen(SessionScreen):
         known = (self.session.review, self.judge.review, self.judge.last_verdict)
         agenda = self.guide.agenda
         if known != (agenda.review, agenda.judged, agenda.verdict):
-            self.guide.agenda = Agenda(*known)
+            self.guide.agenda = self.AGENDA(*known)
         self.guide.keeps_choice = self._is_on_interval()
         return self.guide
 
@@ -196,16 +200,8 @@ class FieldScreen(SessionScreen):
         day, now, task = session.review.day, session.true_now(), self._task_shown()
         width = self.app.size.width - 2  # The screen has no size before it is first drawn.
         self.put("title", status.title_line(session, f"{now:%H:%M:%S} UTC", width))
-        link = "Link ok" if instrument.is_linked else "Link LOST"
-        polled = None if instrument.by_eye else self._battery
-        parts = (
-            "By eye" if instrument.by_eye else link,
-            status.battery_text(day, polled),
-            status.interval_text(self._interval, self._is_on_interval()),
-            status.sun_text(day, now),
-        )
-        self.put("state", " │ ".join(filter(None, parts)))
-        self.put("alarm", self.unsaved_text() or self._alarm_text(task, now))
+        self.put("state", " │ ".join(filter(None, self.state_parts())))
+        self.put("alarm", self.unsaved_text() or self.alarm_text(task, now))
         is_settled = bool(self.guide.choice or self.taking.task) or self.judge.has_seen_last_reading
         self._next_line.show(task, now, instrument.by_eye and session.profile.built_in, is_settled)
         self.taking.outcome.count_down(overpass_in_view(day, now), now)
@@ -215,7 +211,17 @@ class FieldScreen(SessionScreen):
         self.make_room("typing", self.taking.typing is not None)
         self.show_results()
 
-    def _alarm_text(self, shown: Task, now: datetime) -> str:
+    def state_parts(self) -> list[str]:
+        day, instrument = self.session.review.day, self.instrument
+        link = "Link ok" if instrument.is_linked else "Link LOST"
+        return [
+            "By eye" if instrument.by_eye else link,
+            status.battery_text(day, None if instrument.by_eye else self._battery),
+            status.interval_text(self._interval, self._is_on_interval()),
+            status.sun_text(day, self.session.true_now()),
+        ]
+
+    def alarm_text(self, shown: Task, now: datetime) -> str:
         due, choice = self.guide.due_task(now), self.guide.choice
         if due and choice and due == shown:
             return f"Still logging {choice.title} at an interval. Enter pauses that."

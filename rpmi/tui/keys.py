@@ -27,6 +27,10 @@ def _live(name: str, action: str, meaning: str) -> Key:
     return Key(name, action, meaning, needs_instrument=True)
 
 
+SPECTROMETER_KEYS = (
+    _live("T", "flow('target')", "Name the target from now on"),
+    _live("P", "flow('panel')", "Name the white panel"),
+)
 # Two columns, each with its groups.
 _COLUMNS: Sequence[Mapping[str, Sequence[Key]]] = (
     {
@@ -44,7 +48,7 @@ _COLUMNS: Sequence[Mapping[str, Sequence[Key]]] = (
             _live("[", "scroll_bands(-1)", "Show earlier bands"),
             _live("]", "scroll_bands(1)", "Show later bands"),
             _live("r", "flow('retake')", "Retake it"),
-            Key("y", "flow('correct')", "Correct a typing slip"),
+            Key("y", "flow('correct')", "Correct a slip, or rename it"),
             Key("x", "flow('exclude')", "Leave it out, or use it again"),
             Key("n", "flow('note')", "Add a note"),
             Key("W", "flow('water')", "Secchi depth, water colour"),
@@ -55,6 +59,7 @@ _COLUMNS: Sequence[Mapping[str, Sequence[Key]]] = (
         ),
     },
     {
+        "Spectrometer": SPECTROMETER_KEYS,
         "Pass, place and time": (
             _live("p", "app.mark_overpass", "The pass is NOW (F3 in text)"),
             Key("o", "flow('overpasses')", "Set, change or cancel a pass"),
@@ -77,7 +82,8 @@ _COLUMNS: Sequence[Mapping[str, Sequence[Key]]] = (
         ),
     },
 )
-KEYS = [key for column in _COLUMNS for group in column.values() for key in group]
+_GROUPS = [group for column in _COLUMNS for group in column.values()]
+KEYS = [key for group in _GROUPS if group is not SPECTROMETER_KEYS for key in group]
 
 
 def bindings(keys: Iterable[Key]) -> list[BindingType]:
@@ -91,14 +97,14 @@ class KeyList(Dialog[str]):
     AUTO_FOCUS = "VerticalScroll"
     BINDINGS = [Binding("enter,question_mark,f1", "leave")]
 
-    def __init__(self, live: bool) -> None:
+    def __init__(self, keys: Sequence[Key]) -> None:
         super().__init__()
-        self._keys = [key for key in KEYS if live or not key.needs_instrument]
+        self._keys = keys
 
     def compose(self) -> ComposeResult:
         with self.frame("Keys", "Press one · Esc back"), VerticalScroll(), Horizontal():
             for column in _COLUMNS:
-                yield Static(Text("\n\n").join(map(self._group_text, column.items())))
+                yield Static(Text("\n\n").join(filter(None, map(self._group_text, column.items()))))
 
     def _group_text(self, group: tuple[str, Sequence[Key]]) -> Text:
         heading, keys = group

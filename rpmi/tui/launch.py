@@ -15,6 +15,8 @@ class Source(Enum):
     PORT = auto()
     MANUAL = auto()
     EMULATOR = auto()
+    SPECTROMETER = auto()
+    """There is no radiometer."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +33,4 @@ class Launch:
     faults: Mapping[Fault, float] = field(default_factory=dict)
     meter_faults: Mapping[MeterFault, float] = field(default_factory=dict)
     orbits: Path | None = None
+    watch: Path | None = None

@@ -41,6 +41,7 @@ _SPECTRUM_KEYS = (
     ("←→", "Bands"),
     ("Enter", "Name, panel, zone"),
     ("x", "Leave out"),
+    ("u", "Go on"),
     ("t", "Theme"),
 )
 
@@ -69,7 +70,8 @@ class SessionScreen(SizedScreen):
     ]
 
     def __init__(self, session: FieldSession, bell: Bell) -> None:
-        super().__init__(classes="spectra" if session.log.session.origin is Origin.SPECTRUM else "")
+        is_of_spectra = session.log.session.origin is Origin.SPECTRUM and not self.LIVE
+        super().__init__(classes="spectra" if is_of_spectra else "")
         self.session = session
         self.bell = bell
         self.judge = BackgroundJudge(self, session)
@@ -93,19 +95,22 @@ class SessionScreen(SizedScreen):
                 yield self.sheet
                 yield from self.below_sheet()
             yield self._side_pane
+            yield from self.beside_sheet()
         yield from (self._finding_line, self._lines["message"], self._verdict_line)
         yield Static(key_line(*self._keys()), id="keys")
 
     def _keys(self) -> list[tuple[str, str]]:
-        session = self.session.log.session
-        if session.origin is Origin.SPECTRUM:
-            return list(_SPECTRUM_KEYS)
-        return [(key, text) for key, text in self.KEYS if key != "u" or can_be_resumed(session)]
+        log = self.session.log
+        keys = _SPECTRUM_KEYS if self.has_class("spectra") else self.KEYS
+        return [(key, text) for key, text in keys if key != "u" or can_be_resumed(log)]
 
     def above_sheet(self) -> Iterator[Widget]:
         yield from ()
 
     def below_sheet(self) -> Iterator[Widget]:
+        yield from ()
+
+    def beside_sheet(self) -> Iterator[Widget]:
         yield from ()
 
     def on_mount(self) -> None:
@@ -240,8 +245,10 @@ class SessionScreen(SizedScreen):
     def remarks_on(self, entry: amending.Selected) -> list[str]:
         """All that the judge and the technician have said of a row."""
         review = self.judge.review
-        if review is None or entry is None or isinstance(entry, FieldSpectrum):
+        if review is None or entry is None:
             return []
+        if isinstance(entry, FieldSpectrum):
+            return [finding.text for finding in review.day.spectrum_findings.get(entry.key, ())]
         lines = [finding.text for finding in review.findings if entry.uid in finding.subjects]
         if water := self.session.log.waters.get(amending.target_of(entry)):
             lines.append(f"{water.text}.")
@@ -274,8 +281,11 @@ class SessionScreen(SizedScreen):
         return None
 
     async def flow_help(self) -> None:
-        if action := await self.app.push_screen_wait(keys.KeyList(self.LIVE)):
+        if action := await self.app.push_screen_wait(keys.KeyList(self.listed_keys())):
             await self.run_action(action)
+
+    def listed_keys(self) -> list[keys.Key]:
+        return [key for key in keys.KEYS if self.LIVE or not key.needs_instrument]
 
     async def flow_note(self) -> str | None:
         return await amending.note(self.app, self.session, self.selected)
@@ -352,7 +362,7 @@ class SessionScreen(SizedScreen):
         return bool(await choose(self.app, "NOT SAVED", text, choices, alert=True))
 
     async def flow_resume(self) -> None:
-        require_resumable(self.session.log.session)
+        require_resumable(self.session.log)
         if not self.LIVE and await self.may_leave():
             self.dismiss(True)
 

@@ -2,12 +2,14 @@
 
 import asyncio
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rpmi.core import RpmiError
 from rpmi.logbook import Logbook
 from rpmi.logbook.backups import back_up_after_session
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.spectrometer_day import has_no_radiometer, watch_event
 from rpmi.procedure.starting import interrupted_session
 from rpmi.tui.dialogs import Choice, Dialog, choose, tell
 from rpmi.tui.field_screen import FieldScreen
@@ -71,6 +73,9 @@ class Workday:
         choices: list[Choice[Launch | str]] = [
             Choice("Instrument on a cable", replace(base, source=Source.PORT), "c"),
             Choice("Instrument read by eye", replace(base, source=Source.MANUAL), "m"),
+            Choice(
+                "Spectrometer: follow its folder", replace(base, source=Source.SPECTROMETER), "s"
+            ),
             Choice("Practise on the emulator", replace(base, source=Source.EMULATOR), "p"),
             Choice("Browse and export earlier sessions", "browse", "b"),
             Choice("Quit", "quit", "q"),
@@ -92,9 +97,14 @@ class Workday:
 
     async def _run_session(self, launch: Launch) -> str | None:
         """The last words of a session that was logged, or None if none was begun."""
-        self._app.first_frame.say(
-            "" if launch.source is Source.MANUAL else "Looking for the instrument…"
-        )
+        if launch.source is Source.SPECTROMETER and launch.watch is None:
+            from rpmi.tui.flows.watching import ask_folder
+
+            if (folder := await ask_folder(self._app, self._logbook.path)) is None:
+                return None
+            launch = replace(launch, watch=folder)
+        has_no_cable = launch.source in (Source.MANUAL, Source.SPECTROMETER)
+        self._app.first_frame.say("" if has_no_cable else "Looking for the instrument…")
         self._instrument = Instrument(launch)
         try:
             session = await starting.begin(self._app, self._logbook, launch, self._instrument)
@@ -102,8 +112,7 @@ class Workday:
             self._app.first_frame.say("")
         if session is None:
             return None
-        screen = FieldScreen(session, self._app.signals, self._instrument, launch.orbits)
-        ended = await self._app.push_screen_wait(screen)
+        ended = await self._app.push_screen_wait(self._screen(session, self._instrument, launch))
         path, number = session.logbook.path, session.log.session.id
         if not session.is_stored:
             return ""
@@ -115,6 +124,18 @@ class Workday:
         except RpmiError as error:
             backup = f"No backup was made. {error}"
         return f"Session {number} is in {path}.\n{backup}"
+
+    def _screen(self, session: FieldSession, instrument: Instrument, launch: Launch) -> FieldScreen:
+        began = watch_event(session.log)
+        folder = launch.watch or (Path(began.text) if began else None)
+        if folder is None:
+            return FieldScreen(session, self._app.signals, instrument, launch.orbits)
+        # They load the importers and the plotting library, which no other day should wait for.
+        from rpmi.tui.spectrometer_screen import SpectrometerScreen
+        from rpmi.tui.watch_screen import WatchScreen
+
+        screen = SpectrometerScreen if has_no_radiometer(session.log) else WatchScreen
+        return screen(session, self._app.signals, instrument, launch.orbits, folder)
 
     def put_instrument_away(self) -> None:
         if self._instrument is not None:

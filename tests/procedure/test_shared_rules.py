@@ -128,9 +128,9 @@ def test_which_sessions_go_on():
     assert starting.is_worth_resuming(session, NOON + 23 * HOUR, on_a_port=False)
     assert not starting.is_worth_resuming(session, NOON + 25 * HOUR, on_a_port=True)
     practice = replace(session, origin=Origin.EMULATED)
-    assert starting.can_be_resumed(practice)
-    assert not starting.can_be_resumed(replace(practice, instrument="microtops-1"))
-    assert not starting.can_be_resumed(replace(session, origin=Origin.SHEET))
+    assert starting.can_be_resumed(SessionLog(practice))
+    assert not starting.can_be_resumed(SessionLog(replace(practice, instrument="microtops-1")))
+    assert not starting.can_be_resumed(SessionLog(replace(session, origin=Origin.SHEET)))
 
 
 def test_a_polled_battery_is_logged_once_when_it_goes_bad(logbook):

@@ -14,7 +14,7 @@ async def test_a_spectrum_is_shown_and_completed(technician, rpmi, data):
         await t.does("enter", "Reference panel")
         await t.does("'[/]' enter 'white' enter '-04:00' enter", "has no certificate")
         await t.does("up 'grey' ctrl+s", "05:55:32  [/]")
-        assert f"{ratio / 2:.4f}" in t.screen
+        await t.sees(f"{ratio / 2:.4f}")
         await t.does("x", "Leave out")
         await t.does("'wilted' enter", "x 05:55:32")
     assert rpmi.json("reflectance") == []

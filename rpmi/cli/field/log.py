@@ -39,6 +39,12 @@ def _collect_garbage_often() -> None:
 @click.option("--manual", is_flag=True, help="Type what the needle shows.")
 @click.option("--emulate", is_flag=True, help="Practise on an emulated instrument.")
 @click.option(
+    "--watch",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FOLDER",
+    help="Log the spectra that a spectrometer's software saves there. It needs no radiometer.",
+)
+@click.option(
     "--instrument",
     metavar="ID",
     help="The unit read by eye or emulated, or one with its own driver.",
@@ -55,6 +61,7 @@ def log_command(
     port: str | None,
     manual: bool,
     emulate: bool,
+    watch: Path | None,
     instrument: str | None,
     resume: bool,
     session_id: int | None,
@@ -74,6 +81,10 @@ def log_command(
         raise click.ClickException("Give only one of --port, --manual and --emulate.")
     if faults and not emulate:
         raise click.ClickException("--fault needs --emulate.")
+    if watch and not watch.expanduser().is_dir():
+        raise click.ClickException(
+            f"There is no folder {watch}. Name the one that the spectrometer's software saves to."
+        )
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise click.ClickException("The app needs a terminal. For the other commands: rpmi --help")
     resumes, details = resume or session_id is not None, given(options)
@@ -86,6 +97,7 @@ def log_command(
             port=port,
             manual=manual,
             emulate=emulate,
+            watch=watch,
             instrument=instrument,
             resumes=resumes,
             session_id=session_id,
@@ -101,7 +113,7 @@ def log_command(
     from rpmi.tui.first_frame import Practice
 
     has_usual_names = not (instrument or details.get("site"))
-    practice = Practice(has_usual_names) if emulate and not resumes else None
+    practice = Practice(has_usual_names) if emulate and not (resumes or watch) else None
     app = EarlyApp(logbook_path(), load, sunlight, practice)
     with ExitStack() as closers:
         farewell = app.run() or ""

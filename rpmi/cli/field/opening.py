@@ -22,6 +22,7 @@ def open_logbook(
     port: str | None,
     manual: bool,
     emulate: bool,
+    watch: Path | None,
     instrument: str | None,
     resumes: bool,
     session_id: int | None,
@@ -32,6 +33,11 @@ def open_logbook(
 ) -> tuple[Logbook, Launch]:
     """Every option is checked before the logbook is made or changed. `closers` will close it."""
     chosen = {Source.PORT: port, Source.MANUAL: manual, Source.EMULATOR: emulate}
+    if watch:
+        from rpmi.importing.watching import require_folder
+
+        watch = require_folder(watch)
+    chosen[Source.SPECTROMETER] = bool(watch) and not resumes
     launch = Launch(
         source=next((source for source, is_chosen in chosen.items() if is_chosen), None),
         port=None if port == "auto" else port,
@@ -39,6 +45,7 @@ def open_logbook(
         faults=parse_faults(faults),
         meter_faults=parse_meter_faults(faults),
         orbits=orbits_path,
+        watch=watch,
     )
     if orbits_path:
         from rpmi.formats.orbits.reader import read_elements

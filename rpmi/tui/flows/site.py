@@ -41,7 +41,7 @@ async def pick_site(app: App[Any], logbook: Logbook, details: Details) -> Detail
 
 async def ask_details(app: App[Any], details: Details, here_and_now: bool) -> Details | None:
     """The details as edited, or None. With `here_and_now` the laptop's zone checks the place."""
-    hint = "All may be left empty. Without a place, the sun's angle comes from the protractor."
+    hint = "All may be left empty. Without a place, rpmi cannot work out where the sun is."
     while True:
         fields = [Field(key, label, _shown(details, key), like) for key, label, like in _DETAILS]
         typed = await fill(

@@ -9,6 +9,7 @@ from rpmi.instruments.emulator.unit import UnitSettings
 from rpmi.instruments.profiles import BUILT_IN
 from rpmi.logbook import Logbook, SessionSummary
 from rpmi.procedure.field_session import FieldSession
+from rpmi.procedure.spectrometer_day import has_no_radiometer
 from rpmi.procedure.starting import (
     interrupted_session,
     is_worth_resuming,
@@ -46,6 +47,8 @@ async def begin(
     resume = launch.resume or await _offer_to_resume(app, logbook, launch)
     if resume:
         return await _resume(app, logbook, logbook.read(resume), launch, instrument)
+    if launch.source is Source.SPECTROMETER:
+        return await _begin_with_spectrometer(app, logbook, launch)
     if launch.source is Source.EMULATOR:
         settings = UnitSettings(launch.instrument or "101", meter_faults=launch.meter_faults)
         instrument.start_emulator(settings, launch.faults)
@@ -66,9 +69,21 @@ async def begin(
     return None
 
 
+async def _begin_with_spectrometer(
+    app: App[Any], logbook: Logbook, launch: Launch
+) -> FieldSession | None:
+    from rpmi.importing.live_spectra import spectrometer_session  # Few days need the importers.
+
+    assert launch.watch is not None
+    session = FieldSession(logbook, spectrometer_session(logbook, launch.watch, launch.details))
+    return session if await _set_up(app, session, launch) else None
+
+
 async def _offer_to_resume(app: App[Any], logbook: Logbook, launch: Launch) -> int | None:
     last = interrupted_session(logbook)
     if last is None or launch.source is Source.EMULATOR or not launch.offer_resume:
+        return None
+    if (last.session.origin is Origin.SPECTRUM) != (launch.source is Source.SPECTROMETER):
         return None
     if not is_worth_resuming(last.session, utc_now(), on_a_port=launch.source is Source.PORT):
         return None
@@ -145,7 +160,9 @@ async def _resume(
     app: App[Any], logbook: Logbook, log: SessionLog, launch: Launch, instrument: Instrument
 ) -> FieldSession | None:
     origin = log.session.origin
-    require_resumable(log.session)
+    require_resumable(log)
+    if has_no_radiometer(log) and launch.source not in (None, Source.SPECTROMETER):
+        raise RpmiError(f"Session {log.session.id} has no radiometer. Start a new one for that.")
     if origin is Origin.EMULATED and launch.source is not Source.PORT:
         settings = UnitSettings(
             log.session.logged_instrument,
@@ -154,7 +171,7 @@ async def _resume(
         )
         instrument.start_emulator(settings, launch.faults)
     by_eye = launch.source is Source.MANUAL or (origin is Origin.MANUAL and launch.source is None)
-    if origin is Origin.EMULATED or not by_eye:
+    if origin is Origin.EMULATED or not (by_eye or has_no_radiometer(log)):
         instrument.port = instrument.port or log.session.source or None
         if not await connect(app, logbook, instrument, log.session):
             return None

@@ -36,7 +36,8 @@ class NextLine(VerticalGroup):
         else:
             self.show_headline("Checking", "")
         by_hand = task.step.by_eye if task.step and by_eye else ""
-        self.show_words(f"{task.title} {when}", task.reason, f"{task.instruction} {by_hand}")
+        title = task.title if task.is_optional else f"{task.title} {when}"
+        self.show_words(title, task.reason, f"{task.instruction} {by_hand}")
         self.set_class(task.is_due(now), "due")
 
     def show_headline(self, what: str, when: str) -> None:

@@ -20,6 +20,7 @@ class State(StrEnum):
     HOLD = "hold"
     SAVED = "saved"
     FAILED = "failed"
+    DOUBT = "doubt"
 
 
 class Outcome(VerticalGroup):
@@ -36,10 +37,11 @@ class Outcome(VerticalGroup):
     def compose(self) -> ComposeResult:
         yield from (self._pair, self._captions)
 
-    def show(self, state: State, detail: str) -> None:
-        self.state = state
-        self._word.show(state)
-        self._detail.show(f"{state.upper()}: {detail}")
+    def show(self, state: State, detail: str, word: str = "") -> None:
+        """`word` stands in place of the state's own."""
+        self.state, word = state, word or state
+        self._word.show(word)
+        self._detail.show(f"{word.upper()}: {detail}")
         self.set_classes(state)
 
     def count_down(self, overpass: Overpass | None, now: datetime) -> None:

@@ -19,7 +19,7 @@ _CURVE_MARKERS = "o+x*"
 _LONGEST_NAME = 12
 
 
-class _Labels(NumericAxisFormatter):
+class Labels(NumericAxisFormatter):
     """Ticks in a format of our own. The usual one shows -0.2 and 0.8 as -0 and 1."""
 
     def __init__(self, label: Callable[[float], str]) -> None:
@@ -79,10 +79,10 @@ class Plot(PlotWidget, can_focus=False):
         low, high = low - 0.05, high + 0.05
         self.set_xlimits(ends[0], ends[1] + 0.2)
         self.set_xticks(range(int(ends[0]), int(ends[1]) + 1))
-        self.set_x_formatter(_Labels(lambda mass: f"{mass:.0f}"))
+        self.set_x_formatter(Labels(lambda mass: f"{mass:.0f}"))
         self.set_ylimits(low, high)
         self.set_yticks(np.linspace(low + 0.05, high - 0.05, 4).tolist())
-        self.set_y_formatter(_Labels(lambda height: f"{np.exp(height):.3g}"))
+        self.set_y_formatter(Labels(lambda height: f"{np.exp(height):.3g}"))
 
     def show_steadiness(self, review: Review, overpass: Overpass) -> None:
         title = (
@@ -98,10 +98,10 @@ class Plot(PlotWidget, can_focus=False):
             widest = max(widest, float(np.ceil(np.abs(trace.percent).max())))
         self.set_xlimits(-WATCHED_S / 60, WATCHED_S / 60)
         self.set_xticks((-30, -15, 0, 15, 30))
-        self.set_x_formatter(_Labels(lambda minutes: f"{minutes:.0f}"))
+        self.set_x_formatter(Labels(lambda minutes: f"{minutes:.0f}"))
         self.set_ylimits(-1.1 * widest, 1.1 * widest)
         self.set_yticks((-widest, 0, widest))
-        self.set_y_formatter(_Labels(lambda percent: f"{percent:+.0f}%" if percent else "0%"))
+        self.set_y_formatter(Labels(lambda percent: f"{percent:+.0f}%" if percent else "0%"))
 
     def show_reflectance(self, review: Review) -> None:
         centres = {band.name: band.center_nm for band in review.day.profile.bands}
@@ -118,7 +118,7 @@ class Plot(PlotWidget, can_focus=False):
         first, last = min(centres.values()) - 30, max(centres.values()) + 30
         self.set_xlimits(first, last)
         self.set_xticks(None)
-        self.set_x_formatter(_Labels(lambda nm: f"{nm:.0f}"))
+        self.set_x_formatter(Labels(lambda nm: f"{nm:.0f}"))
         self.set_ylimits(min(values), 1.1 * max(values))
         self.set_yticks(None)
-        self.set_y_formatter(_Labels(lambda reflectance: f"{reflectance:z.2f}"))
+        self.set_y_formatter(Labels(lambda reflectance: f"{reflectance:z.2f}"))

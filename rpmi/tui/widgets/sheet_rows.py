@@ -10,6 +10,7 @@ from rpmi.records.stamps import from_seconds
 from rpmi.reduction.clock import current_offset
 from rpmi.reduction.methods import Method
 from rpmi.reduction.reflectance import Reflectance, why_no_reflectance
+from rpmi.reduction.spectrum_reflectance import SpectrumReflectance
 
 SheetEntry = Observation | Event | FieldSpectrum
 
@@ -45,6 +46,9 @@ def sheet_rows(review: Review, judged: Review | None, most: int) -> Iterator[Row
     results: dict[str, dict[Method, list[Reflectance]]] = defaultdict(lambda: defaultdict(list))
     for result in judged.reflectances if judged else ():
         results[result.observation.uid][result.method].append(result)
+    in_bands: dict[str, dict[str, SpectrumReflectance]] = defaultdict(dict)
+    for in_band in judged.spectrum_reflectances if judged else ():
+        in_bands[in_band.spectrum.key][in_band.band] = in_band
     marks, flagged_bands = _marks(judged)
     marks |= dict.fromkeys(day.replaced | day.excluded, "x")
     for seconds, entry in _latest_entries(review, most):
@@ -52,7 +56,7 @@ def sheet_rows(review: Review, judged: Review | None, most: int) -> Iterator[Row
         clock = f"{from_seconds(seconds):%H:%M:%S}"
         start = f"{mark} {clock}"
         if isinstance(entry, FieldSpectrum):
-            yield _spectrum_row(review, entry, clock)
+            yield _spectrum_row(review, judged, entry, clock, in_bands[entry.key])
         elif isinstance(entry, Event):
             yield _event_row(entry, start)
         elif entry.aim.kind is Kind.SUN_ANGLE:
@@ -103,14 +107,17 @@ def _event_row(event: Event, start: str) -> Row:
     return Row(event, start, f"{_REMARKS[event.kind]}: {event.text}")
 
 
-def _spectrum_row(review: Review, spectrum: FieldSpectrum, clock: str) -> Row:
-    own = {
-        result.band: result
-        for result in review.spectrum_reflectances
-        if result.spectrum is spectrum
-    }
+def _spectrum_row(
+    review: Review,
+    judged: Review | None,
+    spectrum: FieldSpectrum,
+    clock: str,
+    own: Mapping[str, SpectrumReflectance],
+) -> Row:
     if spectrum.key in review.day.excluded:
         mark = "x"
+    elif judged and spectrum.key in judged.day.spectrum_findings:
+        mark = "!"
     elif any(_UNKNOWN_FLAGS.intersection(result.flags) for result in own.values()):
         mark = "?"
     else:
