@@ -43,4 +43,4 @@ class TargetLine(Line):
             line += (
                 plain(f"{age} TOO OLD", "bold reverse") if is_old(age_s) else plain(f"{age} old")
             )
-        self.show(line + plain(f" │ Panel {panel}" if panel else " │ Panel: press P"))
+        self.show(line + plain(f" │ Panel {panel}" if panel else " │ No panel: P"))
