@@ -186,7 +186,7 @@ class SessionScreen(SizedScreen):
         log, sensor = self.session.log, self.session.profile.sensor
         counts = [f"{len(log.observations)} observations"]
         if log.session.origin is Origin.SPECTRUM:
-            counts = [f"{sensor} bands", "? marks an unknown panel or time"]
+            counts = [f"{sensor} bands", "! warning, ? no panel or time"]
         self.put(
             "title",
             title_line(self.session, f"{log.began:%Y-%m-%d}", self.app.size.width - 2),

@@ -10,7 +10,7 @@ async def test_a_spectrum_is_shown_and_completed(technician, rpmi, data):
         await t.sees("What would you like to do?")
         await t.does("b", "1 spectrum")
         await t.does("enter", f"{ratio:.4f}")
-        assert "? 01:55:32  BNL13001_000" in t.screen
+        assert "! 01:55:32  BNL13001_000" in t.screen  # Its file has a saturation code.
         await t.does("enter", "Reference panel")
         await t.does("'[/]' enter 'white' enter '-04:00' enter", "has no certificate")
         await t.does("up 'grey' ctrl+s", "05:55:32  [/]")

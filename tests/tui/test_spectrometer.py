@@ -104,7 +104,7 @@ async def test_what_it_looks_like(technician, folder, clock, monkeypatch):
         await t.does("enter", "Time, UTC")
         await t.does("'09:58' ctrl+s", "Pass in 18:00")
         clock.set("09:45")
-        for number, (level, minutes) in enumerate([(0.85, 9), (1.1, 10), (1.0, 12)], start=1):
+        for number, (level, minutes) in enumerate([(0.85, 9), (1.1, 10), (1.0, 22)], start=1):
             reference = at("09:45") - timedelta(minutes=minutes)
             save(folder, f"{number}.asd", GRASS * level, time=at("09:45"), reference_time=reference)
             await t.sees(f" {number}.asd ")
