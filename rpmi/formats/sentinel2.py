@@ -193,11 +193,13 @@ def _angle_grids(root: Element) -> dict[str, AngleGrid]:
     unseen = np.full(sun_zenith.shape, np.nan)
     grids = {}
     for name, elements in detectors.items():
+        elements.sort(key=lambda detector: detector.get("detectorId", "").zfill(2))
         zeniths = [unseen, *(_grid(each, "Zenith", _STEEPEST_VIEW_DEG) for each in elements)]
         azimuths = [unseen, *(_grid(each, "Azimuth", 360) for each in elements)]
         _require_alike([sun_azimuth, *zeniths, *azimuths])
-        view = _mean_direction(np.array(zeniths), np.array(azimuths))
-        grids[name] = AngleGrid(x, y, sun_zenith, sun_azimuth, *view)
+        grids[name] = AngleGrid(
+            x, y, sun_zenith, sun_azimuth, np.array(zeniths), np.array(azimuths)
+        )
     return grids
 
 

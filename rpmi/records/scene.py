@@ -20,9 +20,11 @@ class AngleGrid:
     ----------
     x, y
         The map coordinates of the grid's columns and rows.
-    sun_zenith_deg, sun_azimuth_deg, view_zenith_deg, view_azimuth_deg
+    sun_zenith_deg, sun_azimuth_deg
         By row and column, and NaN where the product gives none. An azimuth is that of the sun or
         the sensor as seen from the ground, clockwise from north.
+    view_zenith_deg, view_azimuth_deg
+        By detector, in their order across the swath, and then by row and column.
     """
 
     x: FloatArray

@@ -12,7 +12,8 @@ from rpmi.core.arrays import FloatArray
 from rpmi.ephemeris.sun import true_sun_across
 from rpmi.records.scene import AngleFiles, AngleGrid, PixelAngles, Scene, SceneBand
 from rpmi.scenes.angle_files import read_angle_files
-from rpmi.scenes.nodes import PatchOnNodes, without_gaps
+from rpmi.scenes.detector_views import refined, refinement, view_by_detector
+from rpmi.scenes.nodes import PatchOnNodes
 from rpmi.scenes.patches import Patch
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, first_band_file
 
@@ -144,12 +145,16 @@ def _from_grid(grid: AngleGrid, scene: Scene) -> PixelAngles:
         raise RpmiError("The product's grid of angles is empty.")
     # A sensor that stands opposite the sun looks towards it.
     turn = np.radians(grid.view_azimuth_deg - grid.sun_azimuth_deg)
-    view = -grid.view_zenith_deg * np.array([np.cos(turn), np.sin(turn)])
-    transform = (grid.x[1] - grid.x[0], 0.0, grid.x[0], 0.0, grid.y[1] - grid.y[0], grid.y[0])
-    sun = PixelAngles(tuple(map(float, transform)), without_gaps(grid.sun_zenith_deg), *view)
-    if np.isnan(view).all():
-        return with_view(sun, scene.geometry)
-    return replace(sun, towards_sun_deg=without_gaps(view[0]), across_sun_deg=without_gaps(view[1]))
+    views = -grid.view_zenith_deg[:, np.newaxis] * np.stack([np.cos(turn), np.sin(turn)], axis=1)
+    steps = refinement(grid.sun_zenith_deg.shape)
+    across, down = (float(axis[1] - axis[0]) / steps for axis in (grid.x, grid.y))
+    transform = (across, 0.0, float(grid.x[0]), 0.0, down, float(grid.y[0]))
+    zenith_deg = refined(grid.sun_zenith_deg)
+    if np.isnan(views).all():
+        nadir = np.zeros_like(zenith_deg)
+        return with_view(PixelAngles(transform, zenith_deg, nadir, nadir), scene.geometry)
+    towards_sun, across_sun = view_by_detector(views)
+    return PixelAngles(transform, zenith_deg, towards_sun, across_sun)
 
 
 def _from_time_and_place(scene: Scene, warnings: list[str]) -> PixelAngles | None:

@@ -12,7 +12,7 @@ import pytest
 import rasterio
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rasterio import warp
+from rasterio import features, warp
 
 from rpmi.core import RpmiError
 from rpmi.ephemeris.sun import sun_position
@@ -22,6 +22,7 @@ from rpmi.records.place import Place
 from rpmi.records.scene import CloudCoding
 from rpmi.scenes.areas import WHOLE_SCENE, statistics
 from rpmi.scenes.clouds import with_clouds_kept
+from rpmi.scenes.preparing import open_prepared
 from rpmi.scenes.products import open_correctable, open_scene
 
 # These are the means of band 4, worked out from the counts without rpmi.
@@ -96,20 +97,35 @@ def test_the_angles_lie_where_the_sun_says(data):
     assert scene.geometry.relative_azimuth_deg == pytest.approx(180 - (103.5 - 46.3), abs=1)
 
 
-def test_detectors_either_side_of_north_are_combined_as_vectors(data):
-    def grids(detector, azimuth):
-        rows = {"Zenith": "5 " * 22 + "NaN", "Azimuth": f"{azimuth} " * 22 + "NaN"}
-        body = "".join(
-            f"<{tag}>{f'<VALUES>{row}</VALUES>' * 23}</{tag}>" for tag, row in rows.items()
+def test_a_pixel_has_the_view_of_the_detector_whose_footprint_holds_it(data):
+    tile = product(data, "T48LWP")
+    with zipfile.ZipFile(tile) as archive:
+        [name] = [name for name in archive.namelist() if name.endswith("DETFOO_B01.gml")]
+        outlines = re.findall(
+            r'(?s)-B01-(\d+).*?srsDimension="3">(.*?)<', archive.read(name).decode()
         )
-        return f'<{name} bandId="8" detectorId="{detector}">{body}</{name}>'
-
-    name = "Viewing_Incidence_Angles_Grids"
-    text = (product(data, "T55HFA") / "metadata.xml").read_text()
-    text = re.sub(f"(?s)<{name}.*</{name}>", grids(1, 354) + grids(2, 10), text)
-    grid = read_sentinel2_metadata(text).angles["8A"]
-    assert grid.view_azimuth_deg[0, 0] == pytest.approx(2)
-    assert np.isnan(grid.view_zenith_deg[:, -1]).all()
+    with open_prepared(tile) as scene:
+        grid, angles = scene.bands["1"].angles, scene.bands["1"].pixel_angles
+    shapes = [
+        (
+            {
+                "type": "Polygon",
+                "coordinates": [np.float64(ring.split()).reshape(-1, 3)[:, :2].tolist()],
+            },
+            int(number),
+        )
+        for number, ring in outlines
+    ]
+    cells = rasterio.Affine(*angles.transform) * rasterio.Affine.translation(-0.5, -0.5)
+    seen_by = features.rasterize(shapes, angles.sun_zenith_deg.shape, transform=cells)[::10, ::10]
+    # Detectors 3 to 8 cross this tile. Those beside each other look up to 3° apart.
+    rows, columns = np.nonzero(seen_by)
+    own = seen_by[rows, columns] - 2, rows, columns
+    turn = np.radians(grid.view_azimuth_deg[own] - grid.sun_azimuth_deg[rows, columns])
+    misses = angles.towards_sun_deg[::10, ::10][rows, columns] + grid.view_zenith_deg[own] * np.cos(
+        turn
+    )
+    assert np.mean(np.abs(misses) < 0.01) > 0.95
 
 
 def test_the_offset_follows_the_baseline_or_is_refused(rpmi, aws):
