@@ -9,7 +9,7 @@ from rpmi.core import Atmosphere, Coefficients, Gases, Geometry, sensor_bands, s
 from rpmi.core.adjacency import adjacency_terms
 from rpmi.core.adjacency_fit import terms_from_coefficients
 from rpmi.core.scattering.aerosols import aerosol
-from rpmi.scenes.adjacency import surroundings
+from rpmi.scenes.per_pixel.adjacency import surroundings
 from tests.support import REFERENCE
 
 WATER, LAND = 0.02, 0.3

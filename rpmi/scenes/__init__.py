@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rpmi.scenes.api import Choices, Product, SceneWarning, open_product
-    from rpmi.scenes.band_writing import WrittenBand
     from rpmi.scenes.correct import CorrectedScene
+    from rpmi.scenes.writing.band_writing import WrittenBand
 
 __all__ = ["Choices", "CorrectedScene", "Product", "SceneWarning", "WrittenBand", "open_product"]
 
-_MODULES = {"CorrectedScene": "correct", "WrittenBand": "band_writing"}
+_MODULES = {"CorrectedScene": "correct", "WrittenBand": "writing.band_writing"}
 
 
 def __getattr__(name: str) -> object:

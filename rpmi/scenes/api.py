@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypedDict, TypeVar, Unpack
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene
-from rpmi.scenes.angles import Angles
 from rpmi.scenes.areas import WHOLE_SCENE, Area, box_of, joined, read_areas
 from rpmi.scenes.correct import CorrectedScene, correct_scene
 from rpmi.scenes.corrections import Correction
@@ -20,10 +19,11 @@ from rpmi.scenes.housekeeping import housekeeping
 from rpmi.scenes.inputs import Inputs
 from rpmi.scenes.methods import open_corrected
 from rpmi.scenes.modelling.air_values import AirValues
-from rpmi.scenes.outputs import Layout
+from rpmi.scenes.per_pixel.angles import Angles
+from rpmi.scenes.per_pixel.refinements import Refinements
 from rpmi.scenes.products import open_scene
-from rpmi.scenes.refinements import Refinements
-from rpmi.scenes.storage import Storage
+from rpmi.scenes.writing.outputs import Layout
+from rpmi.scenes.writing.storage import Storage
 
 if TYPE_CHECKING:
     import xarray
@@ -166,7 +166,7 @@ class Product:
         dimension `band`. Doubts are issued as `SceneWarning`.
         """
         try:
-            from rpmi.scenes.lazy_dataset import lazy_dataset
+            from rpmi.scenes.writing.lazy_dataset import lazy_dataset
         except ModuleNotFoundError as error:
             raise RpmiError(f'This needs {error.name}: install the extra "xarray".') from error
         with ExitStack() as files:

@@ -16,11 +16,11 @@ from rpmi.core import Geometry, RpmiError
 from rpmi.formats.geojson import read_geojson
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import Scene
-from rpmi.scenes.angles import geometry_in
 from rpmi.scenes.cloud_warnings import AllCloudError, dropped, left_out
 from rpmi.scenes.clouds import cloudy_in, open_clouds
 from rpmi.scenes.grids import pixels_onto
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.angles import geometry_in
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, band_file, first_band_file, read_toa
 from rpmi.scenes.surface import UNCORRECTED, BandCorrection, SurfaceReader
 

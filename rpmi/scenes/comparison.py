@@ -12,7 +12,7 @@ from rpmi.scenes.empirical_line import leave_one_out
 from rpmi.scenes.ground_truth import Truth, ground_truth, target_areas
 from rpmi.scenes.inputs import Inputs
 from rpmi.scenes.methods import correction_by, missing_input_warnings
-from rpmi.scenes.refinements import Refinements, refined
+from rpmi.scenes.per_pixel.refinements import Refinements, refined
 
 
 @dataclass(frozen=True)

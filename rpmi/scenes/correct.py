@@ -12,11 +12,11 @@ from rpmi.core import RpmiError
 from rpmi.core.band_names import in_ranges
 from rpmi.core.files import replacing
 from rpmi.records.scene import Scene
-from rpmi.scenes.band_writing import BandJob, WrittenBand
 from rpmi.scenes.cloud_warnings import unmasked_cloud
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.outputs import Layer, Layout
 from rpmi.scenes.rasters import THREADS
+from rpmi.scenes.writing.band_writing import BandJob, WrittenBand
+from rpmi.scenes.writing.outputs import Layer, Layout
 
 _BRIGHTEST_MEAN_REFLECTANCE = 1.3  # our judgement: not even a scene of snow or cloud reaches it
 _BANDS_AT_ONCE = min(THREADS, 2)  # Each takes about 100 MB.

@@ -8,12 +8,12 @@ from rpmi.core import Coefficients, gas_warnings
 from rpmi.core.adjacency import AdjacencyTerms
 from rpmi.core.metadata.json_form import Covariance
 from rpmi.records.scene import Scene
-from rpmi.scenes.air_across import Station
 from rpmi.scenes.band_matching import spectral_bands_of
 from rpmi.scenes.modelling.air_values import AirValues
+from rpmi.scenes.per_pixel.air_across import Station
+from rpmi.scenes.per_pixel.variation import Variation
 from rpmi.scenes.skipped_bands import OPAQUE
 from rpmi.scenes.surface import BandCorrection
-from rpmi.scenes.variation import Variation
 
 _OPAQUE_OR_UNKNOWN = f"{OPAQUE}, or its wavelength is not known"
 

@@ -20,11 +20,11 @@ from rpmi.records.scene import Scene
 from rpmi.scenes.areas import WHOLE_SCENE, Area, locate
 from rpmi.scenes.cloud_warnings import AllCloudError, left_out
 from rpmi.scenes.clouds import cloudy_in, open_clouds, with_clouds_kept
-from rpmi.scenes.geotiff import created
-from rpmi.scenes.outputs import HAZE_DESCRIPTION, HAZE_MAP
 from rpmi.scenes.products import open_image
 from rpmi.scenes.rasters import Dataset, band_file, first_band_file, read_toa
 from rpmi.scenes.views import View, haze_map_view
+from rpmi.scenes.writing.geotiff import created
+from rpmi.scenes.writing.outputs import HAZE_DESCRIPTION, HAZE_MAP
 
 DEFAULT_CELL_PIXELS = 10
 DEFAULT_THRESHOLD_COUNTS = 1.0  # lines that lie closer than one count cannot be told apart

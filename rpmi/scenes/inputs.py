@@ -6,8 +6,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
-from rpmi.scenes.angles import Angles
 from rpmi.scenes.modelling.air_values import AirValues
+from rpmi.scenes.per_pixel.angles import Angles
 
 if TYPE_CHECKING:
     from rpmi.reduction import Day

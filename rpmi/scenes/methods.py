@@ -11,8 +11,8 @@ from rpmi.scenes.corrections import Correction, Method, standard_atmosphere, unc
 from rpmi.scenes.dark_object import dark_object
 from rpmi.scenes.inputs import Inputs
 from rpmi.scenes.parameter_correction import from_parameters
+from rpmi.scenes.per_pixel.refinements import Refinements, refined
 from rpmi.scenes.preparing import open_prepared
-from rpmi.scenes.refinements import Refinements, refined
 from rpmi.scenes.skipped_bands import skipped_sentences
 
 _FROM_PARAMETERS = (Method.COUPLED, Method.ROGERS, Method.NO_PATH)

@@ -18,10 +18,10 @@ from rpmi.core.bands import sensor_names
 from rpmi.core.parameters import PREFERRED_METHODS
 from rpmi.core.pixel_uncertainty import surface_variance_terms
 from rpmi.records.scene import Scene
-from rpmi.scenes.air_across import Station
 from rpmi.scenes.band_matching import counterpart, spectral_bands_of
 from rpmi.scenes.corrections import Correction, Method, without_opaque_bands
 from rpmi.scenes.parameter_checks import mismatches, needs_the_atmosphere, small_differences
+from rpmi.scenes.per_pixel.air_across import Station
 from rpmi.scenes.skipped_bands import OPAQUE
 
 

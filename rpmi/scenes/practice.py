@@ -18,8 +18,8 @@ from rpmi.instruments.emulator.sky import PLACE, TARGETS
 from rpmi.records.stamps import iso
 from rpmi.reduction import Day
 from rpmi.reduction.export.overpass_geometry import choose_overpass
-from rpmi.scenes.outputs import raster_kind
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, Dataset
+from rpmi.scenes.writing.outputs import raster_kind
 
 _SENSOR = "landsat1-mss"
 _CRS = "EPSG:32617"  # the UTM zone of the emulator's site

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from rpmi.records.scene import Scene
-from rpmi.scenes.angles import Angles, low_sun_warnings, with_pixel_angles
 from rpmi.scenes.clouds import with_clouds_kept
+from rpmi.scenes.per_pixel.angles import Angles, low_sun_warnings, with_pixel_angles
 from rpmi.scenes.products import open_correctable
 
 

@@ -11,10 +11,11 @@ from rpmi.core import Geometry, RpmiError, read_parameters
 from rpmi.ephemeris.sun import sun_distance_au
 from rpmi.formats.scene_file import CubeDescription, read_scene_file
 from rpmi.records.scene import Scene, SceneBand
-from rpmi.scenes.cube import cube_scene, header_of
-from rpmi.scenes.description_checks import description_warnings
-from rpmi.scenes.landsat_product import landsat_scene, with_addresses
-from rpmi.scenes.product_files import (
+from rpmi.scenes.rasters import alpha_layers, opened
+from rpmi.scenes.readers.cube import cube_scene, header_of
+from rpmi.scenes.readers.description_checks import description_warnings
+from rpmi.scenes.readers.landsat_product import landsat_scene, with_addresses
+from rpmi.scenes.readers.product_files import (
     ARCHIVE,
     LANDSAT_METADATA,
     METADATA_SUFFIXES,
@@ -23,8 +24,7 @@ from rpmi.scenes.product_files import (
     is_archive,
     product_files,
 )
-from rpmi.scenes.rasters import alpha_layers, opened
-from rpmi.scenes.sentinel2_product import (
+from rpmi.scenes.readers.sentinel2_product import (
     is_sentinel2_file,
     sentinel2_scene,
     sentinel2_scene_of_file,

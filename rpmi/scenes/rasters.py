@@ -19,8 +19,8 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene, SceneBand
-from rpmi.scenes.nodes import give_own_sun
 from rpmi.scenes.patches import Patch, few_rows
+from rpmi.scenes.per_pixel.nodes import give_own_sun
 
 GEOGRAPHIC_CRS = "EPSG:4326"  # latitude and longitude on WGS 84
 TILE = 512  # the side of a written file's tiles, in pixels

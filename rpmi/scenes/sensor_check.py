@@ -23,8 +23,8 @@ from rpmi.scenes.band_matching import band_weights, spectral_bands_of
 from rpmi.scenes.clouds import DamagedMaskError
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.ground_truth import Truth, ground_truth, target_areas
-from rpmi.scenes.neighbour_warnings import neighbour_changes
-from rpmi.scenes.refinements import neighbour_terms
+from rpmi.scenes.per_pixel.neighbour_warnings import neighbour_changes
+from rpmi.scenes.per_pixel.refinements import neighbour_terms
 
 # All three are our judgement.
 _EDGE_PIXELS = 1  # a target's outermost pixels mix with the ground around it

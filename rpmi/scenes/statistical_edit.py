@@ -9,7 +9,7 @@ from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, CloudTally, Statistics, geometry_over
 from rpmi.scenes.cloud_warnings import AllCloudError
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.neighbour_warnings import neighbour_warnings
+from rpmi.scenes.per_pixel.neighbour_warnings import neighbour_warnings
 
 
 @dataclass(frozen=True)

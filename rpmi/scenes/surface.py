@@ -13,11 +13,11 @@ from rpmi.core import Coefficients, RpmiError, surface_reflectance
 from rpmi.core.adjacency import AdjacencyTerms
 from rpmi.records.place import METRES_PER_DEGREE
 from rpmi.records.scene import SceneBand
-from rpmi.scenes.adjacency import Surroundings, adjacency_at, surroundings
-from rpmi.scenes.nodes import Float32Array
 from rpmi.scenes.patches import Patch, few_rows, looked_up
+from rpmi.scenes.per_pixel.adjacency import Surroundings, adjacency_at, surroundings
+from rpmi.scenes.per_pixel.nodes import Float32Array
+from rpmi.scenes.per_pixel.variation import Variation
 from rpmi.scenes.rasters import Dataset, masked_out, read_counts, toa_in, toa_of
-from rpmi.scenes.variation import Variation
 
 _LONGEST_TABLED_COUNT_BYTES = 2
 _FEWEST_PIXELS_FOR_A_TABLE = 2**18  # Fewer are worked out sooner than a table's 65,536 entries.

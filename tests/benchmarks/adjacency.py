@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from rasterio.windows import Window
 
-from rpmi.scenes.adjacency import surroundings
+from rpmi.scenes.per_pixel.adjacency import surroundings
 from tests.sixs_discs import GROUNDS, RADII_M, disc_image, read_discs, share_left, terms_of
 
 KNOWN = ("atmosphere", "coefficients", "beam")

@@ -10,7 +10,7 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError, surface_reflectance
 from rpmi.core.adjacency import AdjacencyTerms, adjacency_warning, without_adjacency
-from rpmi.scenes.adjacency import adjacency_at, surroundings
+from rpmi.scenes.per_pixel.adjacency import adjacency_at, surroundings
 from tests.sixs_discs import (
     GROUNDS,
     RADII_M,

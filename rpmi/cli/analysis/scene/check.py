@@ -12,8 +12,8 @@ from rpmi.cli.options import listing_options, session_option
 from rpmi.cli.output import warn
 from rpmi.cli.paths import FILE
 from rpmi.reduction.sensor_trend import judge_checks
-from rpmi.scenes.angles import Angles
 from rpmi.scenes.areas import distance_km
+from rpmi.scenes.per_pixel.angles import Angles
 from rpmi.scenes.preparing import open_prepared
 from rpmi.scenes.sensor_check import check_sensor
 

@@ -26,8 +26,8 @@ from rpmi.cli.paths import FILE
 from rpmi.core import RpmiError
 from rpmi.scenes.areas import joined, read_areas
 from rpmi.scenes.correct import correct_scene
-from rpmi.scenes.outputs import Layout
-from rpmi.scenes.storage import Storage
+from rpmi.scenes.writing.outputs import Layout
+from rpmi.scenes.writing.storage import Storage
 
 _PROGRESS_STEPS = 200
 

@@ -14,13 +14,13 @@ from rpmi.cli.output import say, warn
 from rpmi.cli.paths import FILE
 from rpmi.formats.cells.numbers import parse_numbers
 from rpmi.records.scene import Scene
-from rpmi.scenes.angles import Angles
 from rpmi.scenes.areas import BOX as BOX
 from rpmi.scenes.areas import WHOLE_SCENE, Area, box_of
 from rpmi.scenes.corrections import Correction, Method
 from rpmi.scenes.inputs import Inputs
 from rpmi.scenes.methods import open_corrected
-from rpmi.scenes.refinements import Refinements
+from rpmi.scenes.per_pixel.angles import Angles
+from rpmi.scenes.per_pixel.refinements import Refinements
 
 scene_argument = click.argument("path", type=FILE, metavar="SCENE")
 method_option = click.option(

@@ -9,7 +9,7 @@ from rpmi.core import RpmiError
 from rpmi.core.files import OutputKind, first_bytes
 from rpmi.scenes.areas import WHOLE_SCENE, Area
 from rpmi.scenes.rasters import Dataset, opened
-from rpmi.scenes.storage import Storage
+from rpmi.scenes.writing.storage import Storage
 
 NO_CLOUD_CLASS = 255  # marks fill in a cloud mask
 HAZE_DESCRIPTION = "aerosol level"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rpmi.core.arrays import FloatArray
-from rpmi.scenes.nodes import without_gaps
+from rpmi.scenes.per_pixel.nodes import without_gaps
 
 _MOST_FINE_NODES = 221  # along a side, which puts them 500 m apart
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rpmi.core.adjacency import AdjacencyTerms
-from rpmi.scenes.cell_grids import (
+from rpmi.scenes.per_pixel.cell_grids import (
     Between,
     Convolution,
     Grid,

@@ -13,17 +13,17 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene
-from rpmi.scenes.adjacency import Surroundings
 from rpmi.scenes.areas import locate, outside_of
-from rpmi.scenes.band_writing import band_facts, band_uncertainty, scene_facts
 from rpmi.scenes.clouds import open_clouds
 from rpmi.scenes.correct import require_uncertainty
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.nodes import Float32Array
-from rpmi.scenes.outputs import NO_CLOUD_CLASS, Layer, Layout
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.adjacency import Surroundings
+from rpmi.scenes.per_pixel.nodes import Float32Array
 from rpmi.scenes.rasters import Dataset, band_file
 from rpmi.scenes.surface import SurfaceReader
+from rpmi.scenes.writing.band_writing import band_facts, band_uncertainty, scene_facts
+from rpmi.scenes.writing.outputs import NO_CLOUD_CLASS, Layer, Layout
 
 _SMALLEST_CHUNK = 16
 # A cube's variables, and the ends of the names of the channels' variables that they stack.

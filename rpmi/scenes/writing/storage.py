@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rpmi.scenes.nodes import Float32Array
 from rpmi.scenes.patches import few_rows
+from rpmi.scenes.per_pixel.nodes import Float32Array
 
 _INT16_STEP = 1e-4  # as in Sentinel-2's products, and Landsat's before Collection 2
 _INT16_FILL, _INT16_LARGEST = -32768, 32767

@@ -11,8 +11,8 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.core.adjacency import AdjacencyTerms, without_adjacency
-from rpmi.scenes.adjacency_solver import COARSE, mean_around, reach
-from rpmi.scenes.cell_grids import Between, interpolated_pieces, places
+from rpmi.scenes.per_pixel.adjacency_solver import COARSE, mean_around, reach
+from rpmi.scenes.per_pixel.cell_grids import Between, interpolated_pieces, places
 
 Pixels = NDArray[np.float32]
 ReadUniform = Callable[[Window], Pixels]

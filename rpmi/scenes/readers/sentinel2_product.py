@@ -20,7 +20,7 @@ from rpmi.formats.sentinel2 import (
 )
 from rpmi.records.place import Place
 from rpmi.records.scene import CloudCoding, CloudMask, Scene, SceneBand
-from rpmi.scenes.product_files import (
+from rpmi.scenes.readers.product_files import (
     AWS_INFO,
     CLOUD_OUTLINES,
     SENTINEL2_METADATA,

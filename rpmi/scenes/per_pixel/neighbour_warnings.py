@@ -7,8 +7,8 @@ from rpmi.core.adjacency import AdjacencyTerms, adjacency_warning
 from rpmi.records.scene import Scene
 from rpmi.scenes.areas import Area, locate
 from rpmi.scenes.corrections import Correction
+from rpmi.scenes.per_pixel.refinements import neighbour_terms
 from rpmi.scenes.rasters import band_file
-from rpmi.scenes.refinements import neighbour_terms
 from rpmi.scenes.surface import SurfaceReader, pixel_size_m
 
 # Our judgement: an area over this share of a scene's side has little ground around it to show.

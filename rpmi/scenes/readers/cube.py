@@ -27,10 +27,10 @@ from rpmi.formats.radiance_units import UNIT_NAMES
 from rpmi.formats.scene_file import CubeDescription
 from rpmi.records.place import Place
 from rpmi.records.scene import Scene, SceneBand
-from rpmi.scenes.cube_flight import flight_of
-from rpmi.scenes.cube_units import HOW_TO_STATE_UNITS, TypicalSpectrum, likely_unit
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, Dataset, opened
-from rpmi.scenes.sampling import sample_counts
+from rpmi.scenes.readers.cube_flight import flight_of
+from rpmi.scenes.readers.cube_units import HOW_TO_STATE_UNITS, TypicalSpectrum, likely_unit
+from rpmi.scenes.readers.sampling import sample_counts
 from rpmi.scenes.skipped_bands import OPAQUE
 
 _DATA_SUFFIXES = ("", ".img", ".dat", ".bil", ".bip", ".bsq", ".raw", ".bin", ".envi", ".cube")

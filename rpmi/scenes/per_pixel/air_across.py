@@ -14,9 +14,9 @@ from rpmi.core.scattering.atmosphere import (
 )
 from rpmi.ephemeris.sun import standard_pressure_hpa
 from rpmi.records.scene import PixelAngles
-from rpmi.scenes.angle_terms import AngleTerms, terms_for
-from rpmi.scenes.angles import geometry_of
-from rpmi.scenes.nodes import Span
+from rpmi.scenes.per_pixel.angle_terms import AngleTerms, terms_for
+from rpmi.scenes.per_pixel.angles import geometry_of
+from rpmi.scenes.per_pixel.nodes import Span
 
 # A polynomial gains a degree at each of these spans. They are our judgement, and tests hold them
 # to solving each pixel.

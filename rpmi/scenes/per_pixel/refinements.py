@@ -12,15 +12,15 @@ from rpmi.core.adjacency import AdjacencyTerms, adjacency_terms
 from rpmi.core.adjacency_fit import terms_from_coefficients
 from rpmi.ephemeris.sun import standard_elevation_m
 from rpmi.records.scene import PixelAngles, Scene
-from rpmi.scenes.air_across import Station, model_across
-from rpmi.scenes.angles import Angles, same_angles, with_view
 from rpmi.scenes.corrections import Correction, Method
-from rpmi.scenes.following_haze import HazeMap, open_haze_map
-from rpmi.scenes.heights import Heights, height_at, height_range_m
-from rpmi.scenes.nodes import Span
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.air_across import Station, model_across
+from rpmi.scenes.per_pixel.angles import Angles, same_angles, with_view
+from rpmi.scenes.per_pixel.following_haze import HazeMap, open_haze_map
+from rpmi.scenes.per_pixel.heights import Heights, height_at, height_range_m
+from rpmi.scenes.per_pixel.nodes import Span
+from rpmi.scenes.per_pixel.variation import Variation
 from rpmi.scenes.rasters import first_band_file
-from rpmi.scenes.variation import Variation
 
 # All of these are our judgement.
 _SAME_ANGLE_DEG = 0.01

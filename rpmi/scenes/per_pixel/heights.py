@@ -10,8 +10,8 @@ from rasterio.errors import WindowError
 from rasterio.windows import Window
 
 from rpmi.core import RpmiError
-from rpmi.scenes.nodes import Float32Array, Span
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.nodes import Float32Array, Span
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, TILE, Dataset, opened
 
 # Land lies between the Dead Sea's shore and Everest. What is lower is an untagged void, or the

@@ -8,7 +8,7 @@ from rpmi.core import RpmiError
 from rpmi.ephemeris.sun import sun_distance_au
 from rpmi.formats.landsat import read_landsat_metadata
 from rpmi.records.scene import AngleFiles, Scene, SceneBand
-from rpmi.scenes.product_files import LANDSAT_METADATA, Files, ProductFile
+from rpmi.scenes.readers.product_files import LANDSAT_METADATA, Files, ProductFile
 
 
 def landsat_scene(files: Files, chosen: str | None = None) -> Scene:

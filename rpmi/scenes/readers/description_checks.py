@@ -15,8 +15,8 @@ from rpmi.core.band_names import in_ranges
 from rpmi.core.scattering.atmosphere import AIR_SCALE_HEIGHT_M
 from rpmi.records.scene import Scene, SceneBand
 from rpmi.scenes.rasters import opened
-from rpmi.scenes.sampling import sample_counts
-from rpmi.scenes.sentinel2_product import OFFSET_COUNTS, QUANTIFICATION
+from rpmi.scenes.readers.sampling import sample_counts
+from rpmi.scenes.readers.sentinel2_product import OFFSET_COUNTS, QUANTIFICATION
 
 _SENTINEL2_OFFSET_SINCE = datetime(2022, 1, 25, tzinfo=UTC)  # ESA's first day of baseline 04.00
 _OLI_GAIN, _OLI_OFFSET_COUNTS = 2e-5, -5000  # as in the metadata of every Landsat 8 and 9 scene

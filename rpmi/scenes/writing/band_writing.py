@@ -20,13 +20,13 @@ from rpmi.records.stamps import iso
 from rpmi.scenes.areas import WHOLE_SCENE, locate, outside_of
 from rpmi.scenes.clouds import Clouds, open_clouds
 from rpmi.scenes.corrections import Correction
-from rpmi.scenes.geotiff import created
-from rpmi.scenes.nodes import Float32Array
-from rpmi.scenes.outputs import NO_CLOUD_CLASS, Layer, Layout
 from rpmi.scenes.patches import Patch, few_rows
+from rpmi.scenes.per_pixel.nodes import Float32Array
 from rpmi.scenes.rasters import TILE, Dataset, band_file, decoded_once, read_layers
-from rpmi.scenes.storage import Storage
 from rpmi.scenes.surface import SurfaceReader
+from rpmi.scenes.writing.geotiff import created
+from rpmi.scenes.writing.outputs import NO_CLOUD_CLASS, Layer, Layout
+from rpmi.scenes.writing.storage import Storage
 
 _SAMPLE_EVERY = 8  # rows and columns, for the mean
 _CUBE_TILE = 128  # A tile of 425 channels then takes 28 MB.

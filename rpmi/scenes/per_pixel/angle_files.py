@@ -12,7 +12,7 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import AngleFiles, PixelAngles, Seams
-from rpmi.scenes.nodes import Float32Array, smoothed, without_gaps
+from rpmi.scenes.per_pixel.nodes import Float32Array, smoothed, without_gaps
 from rpmi.scenes.rasters import THREADS, TILE, opened
 
 _DEGREES_PER_COUNT = np.float32(0.01)

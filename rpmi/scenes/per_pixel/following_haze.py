@@ -10,8 +10,8 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.records.scene import Scene
-from rpmi.scenes.nodes import Float32Array, Span
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.nodes import Float32Array, Span
 from rpmi.scenes.rasters import blocks, first_band_file, opened
 
 # These are aerosol optical depths at 550 nm, and our judgement. Above the first, the ground is too

@@ -9,11 +9,11 @@ from rasterio import Affine
 
 from rpmi.core import Coefficients
 from rpmi.records.scene import PixelAngles
-from rpmi.scenes.air_across import BandAir
-from rpmi.scenes.following_haze import HazeMap
-from rpmi.scenes.heights import Heights
-from rpmi.scenes.nodes import Float32Array, PatchOnNodes
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.air_across import BandAir
+from rpmi.scenes.per_pixel.following_haze import HazeMap
+from rpmi.scenes.per_pixel.heights import Heights
+from rpmi.scenes.per_pixel.nodes import Float32Array, PatchOnNodes
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,8 @@ from rpmi.core.arrays import FloatArray
 from rpmi.core.geometry import air_mass
 from rpmi.core.scattering.aerosols import table_angles_deg
 from rpmi.records.scene import PixelAngles
-from rpmi.scenes.angles import LOWEST_SUN_ZENITH_DEG
-from rpmi.scenes.nodes import Float32Array, Span
+from rpmi.scenes.per_pixel.angles import LOWEST_SUN_ZENITH_DEG
+from rpmi.scenes.per_pixel.nodes import Float32Array, Span
 
 # These are our judgement, and tests hold them to solving each pixel.
 _MOST_CANDIDATES_ALONG_A_SIDE = 48

@@ -11,10 +11,10 @@ from rpmi.core import Geometry, RpmiError
 from rpmi.core.arrays import FloatArray
 from rpmi.ephemeris.sun import true_sun_across
 from rpmi.records.scene import AngleFiles, AngleGrid, PixelAngles, Scene, SceneBand
-from rpmi.scenes.angle_files import read_angle_files
-from rpmi.scenes.detector_views import refined, refinement, view_by_detector
-from rpmi.scenes.nodes import PatchOnNodes
 from rpmi.scenes.patches import Patch
+from rpmi.scenes.per_pixel.angle_files import read_angle_files
+from rpmi.scenes.per_pixel.detector_views import refined, refinement, view_by_detector
+from rpmi.scenes.per_pixel.nodes import PatchOnNodes
 from rpmi.scenes.rasters import GEOGRAPHIC_CRS, first_band_file
 
 LOW_SUN_ZENITH_DEG = 76.0  # USGS makes no surface reflectance beyond this.

@@ -1,0 +1,1 @@
+"""Finds and opens the files of each kind of product, and checks a described raster."""

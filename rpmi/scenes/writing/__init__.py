@@ -1,0 +1,1 @@
+"""Turns corrected pixels into GeoTIFFs, or into lazy arrays."""
