@@ -27,6 +27,8 @@ from rpmi.records import (
 from rpmi.records.spectrum import changed
 from rpmi.records.stamps import iso, span_text, uid_of, utc_now
 from rpmi.reduction.calibration.in_force import certificate
+from rpmi.reduction.spectra.examination import is_surely_saturated
+from rpmi.reduction.spectra.unlit import spans_text
 from rpmi.reduction.spectrum_reflectance import GROUND_LASTS_S
 
 _INSTRUMENT, _SENSOR = "spectrometer", "landsat8-oli"
@@ -130,19 +132,28 @@ class _Storing:
         return self._own_sessions[day]
 
     def closing_warnings(self) -> list[str]:
-        lacking: dict[tuple[str, int], list[str]] = {}
+        lacking: dict[str, list[tuple[int, str]]] = {}
         for number, added in self._added.items():
             log = self._known.log(number)
             began = SessionLog(log.session, tuple(log.spectra.values())).began
             for spectrum in added:
                 self._warnings += _of_another_day(spectrum, number, began)
+                self._warnings += _of_saturation(spectrum)
                 for remedy in _unknowns(log.spectra[spectrum.key]):
-                    lacking.setdefault((remedy, number), []).append(spectrum.target)
+                    lacking.setdefault(remedy, []).append((number, spectrum.target))
         warnings = condensed(self._warnings)
-        for (remedy, number), names in lacking.items():
-            which = names[0] if len(names) == 1 else f"{len(names)} spectra"
-            warnings.append(remedy.format(which, f"rpmi spectrum edit --session {number}"))
-        return warnings
+        return warnings + [_asking_for(remedy, spectra) for remedy, spectra in lacking.items()]
+
+
+def _asking_for(remedy: str, spectra: Sequence[tuple[int, str]]) -> str:
+    """One warning for all that lack the same thing. Each is a session's id and a target."""
+    which = spectra[0][1] if len(spectra) == 1 else f"{len(spectra)} spectra"
+    first, *others = sorted({number for number, _ in spectra})
+    warning = remedy.format(which, f"rpmi spectrum edit --session {first}")
+    if not others:
+        return warning
+    sessions = "session" if len(others) == 1 else "sessions"
+    return f"{warning}, and likewise for {sessions} {', '.join(map(str, others))}"
 
 
 def supplied_with(spectrum: FieldSpectrum, given: Supplied, warnings: list[str]) -> FieldSpectrum:
@@ -182,6 +193,12 @@ def _unknowns(spectrum: FieldSpectrum) -> Iterator[str]:
 def _of_another_day(spectrum: FieldSpectrum, session_id: int, began: datetime) -> Iterator[str]:
     if spectrum.when and (gap := abs(spectrum.when - began).total_seconds()) > GROUND_LASTS_S:
         yield f"{spectrum.source} is {span_text(gap)} from the start of session {session_id}."
+
+
+def _of_saturation(spectrum: FieldSpectrum) -> Iterator[str]:
+    if spectrum.saturated:
+        by_whom = "" if is_surely_saturated(spectrum) else ", by SVC's code"
+        yield f"{spectrum.source} is saturated from {spans_text(spectrum.saturated)}{by_whom}."
 
 
 def spectrometer_profile(logbook: Logbook) -> str:

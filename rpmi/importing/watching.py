@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rpmi.core import RpmiError
 from rpmi.core.files import first_bytes
+from rpmi.formats.asd.conventions import is_export, scan_name
 from rpmi.formats.spectrometer import SIZE_LIMIT
 from rpmi.importing.folder_listing import FolderListing, Stamp, stamp_of
 from rpmi.importing.whole_files import START_BYTES, is_from_spectrometer, read_whole
@@ -190,6 +191,9 @@ class FolderWatch:
             return
         if file.delivered == content:
             is_settled = True
+        elif scan := self._scan_exported_as(path.name):
+            self._refuse(name, file, f"{path}: it is only an export of {scan}.", news)
+            is_settled = True
         elif is_from_spectrometer(content):
             is_settled = self._read(name, file, content, still_s >= PATIENCE_S, news)
         elif is_settled := still_s >= PATIENCE_S:
@@ -199,6 +203,14 @@ class FolderWatch:
         if is_settled and not (content.endswith(_BLANK) and still_s < _BLANK_WATCHED_S):
             self._settled[name] = stamp
             del self._unsettled[name]
+
+    def _scan_exported_as(self, file_name: str) -> str:
+        """The name of the scan's own file, if that is in the folder too. Otherwise it is empty."""
+        if not is_export(file_name):
+            return ""
+        scan = scan_name(file_name)
+        names = (Path(path).name for path in (*self._settled, *self._unsettled) if scan in path)
+        return next((name for name in names if name in (scan, f"{scan}.asd", f"{scan}.ASD")), "")
 
     def _read(self, name: str, file: _Unsettled, content: bytes, is_due: bool, news: News) -> bool:
         """Whether it is dealt with. A file in doubt is, once it `is_due`."""

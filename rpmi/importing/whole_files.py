@@ -7,7 +7,7 @@ from pathlib import Path
 from rpmi.core import RpmiError
 from rpmi.formats.asd.binary import looks_like_asd
 from rpmi.formats.field_spectrum import read_field_spectrum
-from rpmi.formats.spectrometer import looks_like_spectrometer
+from rpmi.formats.makers import looks_like_makers_text
 from rpmi.records import FieldSpectrum
 
 # These are our judgement.
@@ -34,12 +34,12 @@ class WholeSpectrum:
 
 
 def is_from_spectrometer(start: bytes) -> bool:
-    """Whether a file that begins so is an ASD, `.sig` or `.sed` file.
+    """Whether a file that begins so is an ASD, `.sig` or `.sed` file, or ViewSpec's text.
 
-    A table is not, since an export beside the maker's own file would count the spectrum twice.
+    A plain table is not, since nothing ties it to the scan that it may repeat.
     """
     as_text = start[:START_BYTES].replace(b"\0", b"").replace(b"\r", b"\n")
-    return looks_like_asd(start) or looks_like_spectrometer(as_text)
+    return looks_like_asd(start) or looks_like_makers_text(as_text)
 
 
 def read_whole(path: Path, content: bytes, usual_ends_nm: dict[str, float]) -> WholeSpectrum:

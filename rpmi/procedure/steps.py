@@ -29,7 +29,7 @@ BATTERY = Step(
     "Battery test",
     "Battery",
     "steps 1-5",
-    "Open the RPMI, connect its cable and switch it ON.",
+    "Open the meter, connect its cable and switch it ON.",
     "Hold BATT. TEST down. The needle must stand between 0.6 and 1.0.",
 )
 ZERO = Step(
@@ -75,7 +75,7 @@ STEPS = (
         Kind.SUN_ANGLE.plain_name,
         "Sun angle",
         "step 23",
-        "Keep the RPMI level, and turn it until the pin's shadow falls on the protractor.",
+        "Keep the meter level, and turn it until the pin's shadow falls on the protractor.",
     ),
     Step(
         Kind.L_PANEL,

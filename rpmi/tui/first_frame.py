@@ -16,7 +16,7 @@ _HEADLINE = ("Battery", "now")
 _WORDS = (
     "Battery test now",
     "before anything is read",
-    "Open the RPMI, connect its cable and switch it ON.",
+    "Open the meter, connect its cable and switch it ON.",
 )
 _STARTING = "Starting…"
 
