@@ -103,3 +103,22 @@ def test_a_spectrum_stored_by_an_earlier_release_learns_its_faults(data, tmp_pat
     with Logbook(tmp_path / "log.db") as logbook:
         (stored,) = logbook.read().spectra
     assert (stored.target, stored.reference_age_s, len(stored.saturated)) == ("wheat", 14, 2)
+
+
+def test_saturation_is_told_and_an_unknown_panel_only_once(rpmi):
+    Path("week").mkdir()
+    for number in range(3):
+        time = NOON + timedelta(days=number)
+        path = Path(f"week/sand{number:05}.asd")
+        write_asd(path, 0.3 + number / 100, time=time, saturation=2 if number else 0)
+    said = rpmi("import", "week").stderr
+    assert "sand00001.asd is saturated from 1001 to 1800 nm." in said
+    assert "sand00000.asd is saturated" not in said
+    assert said.count("The panel of") == 1
+    assert "--session 1 --panel NAME, and likewise for sessions 2, 3" in said
+
+
+def test_a_ratio_s_plain_band_means_point_to_the_sunlit_ones(rpmi):
+    command = ("spectrum", "bands", write_asd(Path("a.asd")), "--sensor", "landsat2-mss")
+    assert "add --sunlit" in rpmi(*command).stderr
+    assert "add --sunlit" not in rpmi(*command, "--sunlit").stderr

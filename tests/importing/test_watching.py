@@ -209,3 +209,14 @@ def test_the_prompts_around_the_pass_go_as_their_spectra_come(session, folder):
         assert prompt(minutes).headline == headline
         save(minutes, reflectance)
         assert prompt(minutes).headline == "Measure"
+
+
+def test_viewspec_s_text_is_logged_unless_its_scan_is_there_too(folder):
+    write_asd(folder.path / "sand00001.asd")
+    (folder.path / "text").mkdir()
+    for scan, value in (("sand00001.asd", 0.3), ("sand00002.asd", 0.4)):
+        rows = "".join(f"{nm}\t{value}\n" for nm in range(350, 2501))
+        (folder.path / "text" / f"{scan}.txt").write_text(f"Wavelength\t{scan}\n{rows}")
+    logged, [refusal] = folder.after()
+    assert sorted(logged) == ["sand00001.asd", "sand00002.asd.txt"]
+    assert refusal.endswith("sand00001.asd.txt: it is only an export of sand00001.asd.")

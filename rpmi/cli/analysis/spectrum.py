@@ -126,6 +126,8 @@ def bands_command(
     entries = [entry for entry in entries_of(columns) if entry["band"] not in dark]
     print_listing(entries, style, list(columns), "No band has a value.")
     warn_of_uncovered(bands, names)
+    if file.is_ratio and not sunlit:
+        say("To weight these means by sunlight, as rpmi reflectance does, add --sunlit.")
     warn(tail_warnings(spectrum, {name: bands[name].response for name in names}))
     quantity = "Reflectance" if panel or file.is_ratio else "As in the file"
     is_lit = [name not in dark for name in names]

@@ -153,10 +153,11 @@ def read_two_columns(path: Path, strict: bool = True) -> TwoColumns:
         require_whole_end(path, whole[first : last + 1])
     filled = [column for column, cell in enumerate(whole[last].cells) if cell]
     head = whole[first - 1] if first and len(whole[first - 1].cells) == filled[-1] + 1 else None
+    chosen = _chosen_columns(whole)
     unread = tuple(
         (head and head.cell(column)) or f"column {column + 1}"
         for column in filled
-        if column not in _chosen_columns(whole)
+        if column not in chosen
     )
     return TwoColumns(path, data, headings, decimal, len(filled), unread)
 
