@@ -101,6 +101,8 @@ def _attend(terminal, words, rpmi):
         for keys, shown in _PRACTICE_DAY:
             terminal.type(keys)
             terminal.until(shown)
+    elif "--watch" in words:
+        terminal.until("Site and weather")
     else:
         first = "Which instrument?" if "--manual" in words else "Battery test"
         terminal.until(first if words else "What would you like to do?")
