@@ -31,13 +31,19 @@ AIR = {
 FORMULA = "where(A == 0, nan, 1 / (0.1 + 0.8 / ({toa} - 0.05)))"
 TM_TOA = "(A.astype(float32) * 0.00143 - 0.005)"
 OLI_TOA = "(A.astype(float32) * 2.9e-5 - 0.146)"
-# The others take only each pixel's sun, and do not move the coefficients with it and the view.
+# B to E are the sun's zenith and azimuth and the view's, in hundredths of a degree.
 OWN_SUN_TOA = "(A.astype(float32) * 2e-5 - 0.1) / cos(B.astype(float32) * 0.00017453)"
+# The path changes in a straight line with the sun and the view, which is the least that is the same.
+OWN_VIEW_TOA = (
+    f"{OWN_SUN_TOA} - 4e-6 * (B.astype(float32) - 4650)"
+    " - 6e-6 * D.astype(float32) * cos((E.astype(float32) - C) * 0.00017453)"
+)
 SCRIPT = """
 import sys, rasterio
 from numpy import cos, float32, nan, where
-formula, zeniths, *bands = sys.argv[1:]
-B = rasterio.open(zeniths).read(1) if zeniths else None
+formula, angles, *bands = sys.argv[1:]
+for letter, file in zip("BCDE", angles.split()):
+    globals()[letter] = rasterio.open(file).read(1)
 for band in bands:
     with rasterio.open(band) as source:
         A, profile = source.read(1), source.profile
@@ -102,8 +108,10 @@ def ours(label, folder, *options):
     return run
 
 
-def gdal_calc(files, toa, zeniths=""):
-    inputs = ["-B", zeniths] if zeniths else []
+def gdal_calc(files, toa, angles=()):
+    inputs = [
+        word for letter, file in zip("BCDE", angles, strict=False) for word in (f"-{letter}", file)
+    ]
     formula = f"--calc={FORMULA.format(toa=toa)}"
     return [
         [*GDAL_CALC, formula, "-A", file, *inputs, f"--outfile=out/{file[-6:]}"] for file in files
@@ -115,23 +123,27 @@ def beside(run, label, commands, target):
     report(f"  {label}: {theirs}", f"{theirs.seconds / run.seconds:.2f} times ours", target)
 
 
-def beside_both(run, files, toa, zeniths=""):
-    script = [sys.executable, "-c", SCRIPT, FORMULA.format(toa=toa), zeniths, *files]
-    beside(run, "plain script", [script], "3")
-    beside(run, "gdal_calc", gdal_calc(files, toa, zeniths), "3")
+def script(files, toa, angles=()):
+    return [[sys.executable, "-c", SCRIPT, FORMULA.format(toa=toa), " ".join(angles), *files]]
+
+
+def beside_both(run, files, toa, angles=()):
+    beside(run, "plain script", script(files, toa, angles), "3")
+    beside(run, "gdal_calc", gdal_calc(files, toa, angles), "3")
 
 
 @cache
 def landsat8(bands):
     files = full_scenes.landsat8(Path(f"oli{bands}"), bands)
-    return f"oli{bands}", files, files[0].replace(f"_B{bands[0]}.", "_SZA.")
+    kinds = ("SZA", "SAA", "VZA", "VAA")
+    return f"oli{bands}", files, [files[0].replace(f"_B{bands[0]}.", f"_{kind}.") for kind in kinds]
 
 
 def pixel():
-    for bands in ("1234", "34"):
-        folder, files, zeniths = landsat8(bands)
-        run = ours(f"Each pixel's angles, {len(bands)} bands of 16 bits", folder)
-        beside_both(run, files, OWN_SUN_TOA, zeniths)
+    folder, files, angles = landsat8("1234")
+    run = ours("Each pixel's angles, 4 bands of 16 bits", folder)
+    beside_both(run, files, OWN_VIEW_TOA, angles)
+    beside(run, "plain script, with the sun alone", script(files, OWN_SUN_TOA, angles[:1]), "none")
 
 
 def centre():
@@ -144,10 +156,10 @@ def centre():
 
 
 def cog():
-    folder, files, zeniths = landsat8("34")
+    folder, files, angles = landsat8("34")
     translate = ["gdal_translate", "-q", "-of", "COG", "-co", "COMPRESS=DEFLATE"]
     copies = [[*translate, f"out/{file[-6:]}", f"out/cog_{file[-6:]}"] for file in files]
-    theirs = [*gdal_calc(files, OWN_SUN_TOA, zeniths), *copies]
+    theirs = [*gdal_calc(files, OWN_VIEW_TOA, angles), *copies]
     beside(ours("--cog, 2 bands", folder, "--cog"), "gdal_calc and gdal_translate", theirs, "3")
 
 

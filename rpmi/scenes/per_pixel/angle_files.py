@@ -120,7 +120,9 @@ def _differs(first: Float32Array, second: Float32Array) -> NDArray[np.bool_]:
 
 
 def _seams(strips: list[_Strip], view_nodes: Float32Array, transform: Affine) -> Seams | None:
-    parts = [_missed(strip, view_nodes) for strip in strips if strip.cells.size]
+    uneven = [strip for strip in strips if strip.cells.size]
+    with ThreadPoolExecutor(THREADS) as pool:
+        parts = list(pool.map(lambda strip: _missed(strip, view_nodes), uneven))
     if not parts:
         return None
     rows, columns, angles = (np.concatenate(values, -1) for values in zip(*parts, strict=True))

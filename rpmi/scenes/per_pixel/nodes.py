@@ -65,12 +65,14 @@ class PatchOnNodes:
         """A few of the patch's rows at a time, with each field's value at their pixels.
 
         `fields` runs over fields, then `node_rows`, then all the nodes' columns. The caller may
-        write over the values that it is given.
+        write over the values that it is given, and must not keep them.
         """
         fields = fields.astype(np.float32, copy=False)
         along = np.diff(fields, append=fields[..., -1:])
         before = self._rows.before - self.node_rows.start
         most_rows = max(1, VALUES_AT_ONCE // len(self._columns.before))
+        size = len(fields) * len(self._columns.before)
+        room = np.empty(size * min(most_rows, len(before)), np.float32)
         starts = [0, *(np.flatnonzero(np.diff(before)) + 1).tolist()]
         lower, lower_row = fields, -1
         for start, end in zip(starts, [*starts[1:], len(before)], strict=True):
@@ -83,7 +85,8 @@ class PatchOnNodes:
             change = lower - upper
             for top in range(start, end, most_rows):
                 rows = slice(top, min(top + most_rows, end))
-                values = change * self._rows.share[rows, np.newaxis]
+                values = room[: size * (rows.stop - top)].reshape(len(fields), rows.stop - top, -1)
+                np.multiply(change, self._rows.share[rows, np.newaxis], out=values)
                 values += upper
                 yield rows, values
 
