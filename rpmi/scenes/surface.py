@@ -87,7 +87,7 @@ class SurfaceReader:
         """The surface reflectance of the counts that were read from a window."""
         uniform = self._uniform_of(counts, window)
         surface = self.around.remove(uniform, window) if self.around else uniform
-        if step := self._rounding_step:
+        if step := self.rounding_step:
             # A float32 of this size has no finer steps, so adding it rounds.
             large = np.float32(1.5 * step / np.finfo(np.float32).eps)
             for rows in few_rows(surface.shape):
@@ -119,7 +119,7 @@ class SurfaceReader:
         return surface
 
     @cached_property
-    def _rounding_step(self) -> float | None:
+    def rounding_step(self) -> float | None:
         """A power of two under one count's worth, if a large band's pixels differ in their air.
 
         Without it, the last bits of every value would be different, and the files twice as large.

@@ -33,7 +33,7 @@ TM_TOA = "(A.astype(float32) * 0.00143 - 0.005)"
 OLI_TOA = "(A.astype(float32) * 2.9e-5 - 0.146)"
 # B to E are the sun's zenith and azimuth and the view's, in hundredths of a degree.
 OWN_SUN_TOA = "(A.astype(float32) * 2e-5 - 0.1) / cos(B.astype(float32) * 0.00017453)"
-# The path changes in a straight line with the sun and the view, which is the least that is the same.
+# The path changes in a straight line with the sun and the view: the simplest that follows both.
 OWN_VIEW_TOA = (
     f"{OWN_SUN_TOA} - 4e-6 * (B.astype(float32) - 4650)"
     " - 6e-6 * D.astype(float32) * cos((E.astype(float32) - C) * 0.00017453)"

@@ -6,8 +6,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+from rasterio.transform import from_origin
+from rasterio.windows import Window
 
-from tests.rasters import METHOD, described_cube, pixels, write_parameters, write_scene
+from rpmi.scenes.writing.quick_tiles import QuickTiles
+from tests.rasters import (
+    METHOD,
+    described_cube,
+    pixels,
+    write_parameters,
+    write_raster,
+    write_scene,
+)
 from tests.support import package
 
 
@@ -120,3 +130,38 @@ def test_a_cube_goes_to_one_file_with_its_wavelengths(rpmi, data):
             assert float(written.tags(layer)["wavelength"]) == pytest.approx(theirs, abs=0.6)
             gain = float(written.tags(layer)["TOA_GAIN"])
             assert written.read(layer) == pytest.approx(gain * raw.read(channel), rel=2e-3)
+
+
+@pytest.mark.parametrize("bigtiff", ["no", "yes"])
+def test_gdal_reads_tiles_that_were_compressed_apart(bigtiff):
+    values = np.random.default_rng(0).normal(size=(1, 600, 1100)).astype("float32")
+    values[0, 3] = np.nan
+    layout = {"tiled": True, "blockxsize": 512, "blockysize": 512, "compress": "deflate"}
+    shape = {"count": 1, "height": 600, "width": 1100, "dtype": "float32"}
+    rasterio.open(
+        "tiles.tif", "w", "GTiff", predictor=3, sparse_ok=True, bigtiff=bigtiff, **layout, **shape
+    ).close()
+    with Path("tiles.tif").open("r+b") as file:
+        tiles = QuickTiles(file, (600, 1100))
+        tiles.write(values[:, 512:], [1], Window(0, 512, 1100, 88))
+        tiles.write(values[:, :512], [1], Window(0, 0, 1100, 512))
+        tiles.finish()
+    assert np.array_equal(pixels("tiles.tif", "."), values[0], equal_nan=True)
+
+
+def test_a_large_band_is_rounded_by_less_than_half_a_count(rpmi):
+    counts = np.random.default_rng(0).integers(1, 30_000, (1, 2100, 2100), "uint16")
+    write_raster("large.tif", counts)
+    Path("large.toml").write_text(
+        'sensor = "landsat8-oli"\ngains = "reflectance"\nsun_zenith_deg = 40\n'
+        '[[bands]]\nname = "4"\nfile = "large.tif"\ngain = 2e-5'
+    )
+    write_raster("dem.tif", np.zeros((1, 3, 3)), transform=from_origin(10, 50, 1, 1))
+    command = "scene", "correct", "large.toml", "--aod", 0.1, "--box", "10,20,700,600"
+    rpmi(*command, "-o", "plain")
+    rpmi(*command, "--dem", "dem.tif", "-o", "out")
+    with rasterio.open("out/large_SR_B4.tif") as written:
+        assert (written.tags()["METHOD"], np.isnan(written.nodata)) == ("given", True)
+        assert (written.bounds.left, written.crs) == (pytest.approx(10.01), "EPSG:4326")
+        assert 1e-6 < np.abs(written.read(1) - pixels("*_SR_B4.tif", "plain")).max() < 1e-5
+    rpmi(*command, "--dem", "dem.tif", "-o", "out")

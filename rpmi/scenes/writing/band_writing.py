@@ -3,8 +3,9 @@
 import json
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,9 @@ from rpmi.scenes.patches import Patch, few_rows
 from rpmi.scenes.per_pixel.nodes import Float32Array
 from rpmi.scenes.rasters import TILE, Dataset, band_file, decoded_once, read_layers
 from rpmi.scenes.surface import SurfaceReader
-from rpmi.scenes.writing.geotiff import created
+from rpmi.scenes.writing.geotiff import created, created_quickly
 from rpmi.scenes.writing.outputs import NO_CLOUD_CLASS, Layer, Layout
+from rpmi.scenes.writing.quick_tiles import can_be_quick
 from rpmi.scenes.writing.storage import Storage
 
 _SAMPLE_EVERY = 8  # rows and columns, for the mean
@@ -114,8 +116,9 @@ class BandJob:
             clouds = stack.enter_context(open_clouds(self.scene)) if Layer.CLOUD in drafts else None
             whole, outline = locate(self.scene, self.layout.area, source)
             readers = [self._reader(name, source, whole) for name in self.names]
+            is_rounded = readers[0].rounding_step is not None
             targets = {
-                layer: stack.enter_context(self._created(layer, draft, source, whole))
+                layer: stack.enter_context(self._created(layer, draft, source, whole, is_rounded))
                 for layer, draft in drafts.items()
             }
             for window in self._blocks(source, whole):
@@ -127,18 +130,15 @@ class BandJob:
                     window.width,
                     window.height,
                 )
-                for number, layers in enumerate(
-                    self._layers(readers, source, window, outside, clouds), 1
-                ):
+                by_band = self._layers(readers, source, window, outside, clouds)
+                for number, layers in enumerate(by_band, start=1):
                     for layer, values in layers.items():
                         targets[layer].write(values[np.newaxis], [number], window=place)
                 self.done += window.width * window.height / (whole.width * whole.height)
-            written = [
-                self._tallies[name].of(name, self.files[Layer.SURFACE]) for name in self.names
-            ]
-            for layer, target in targets.items():
-                self._describe(layer, target, written)
-        return written
+        return self._written()
+
+    def _written(self) -> list[WrittenBand]:
+        return [self._tallies[name].of(name, self.files[Layer.SURFACE]) for name in self.names]
 
     def _open_source(self, stack: ExitStack) -> Dataset:
         name = self.names[0]
@@ -156,7 +156,20 @@ class BandJob:
         reader.survey(whole)
         return reader
 
-    def _created(self, layer: Layer, draft: Path, source: Dataset, whole: Window) -> Any:
+    @contextmanager
+    def _created(
+        self, layer: Layer, draft: Path, source: Dataset, whole: Window, is_rounded: bool
+    ) -> Iterator[Any]:
+        """A file to write pixels to, which is described once they are all counted."""
+        is_float = (
+            layer in (Layer.SURFACE, Layer.UNCERTAINTY) and self.layout.storage is Storage.FLOAT32
+        )
+        is_plain = not (self.layout.cog or self.scene.is_cube)
+        # Values from a table of counts repeat, and GDAL's own way packs those better.
+        if is_float and is_plain and is_rounded and can_be_quick(whole):
+            with created_quickly(draft, source, whole, partial(self._describe, layer)) as tiles:
+                yield tiles
+            return
         options: dict[str, Any] = {"dtype": "uint8", "sparse_ok": True}
         if layer is Layer.CLOUD:
             options = {"dtype": "uint8", "nodata": NO_CLOUD_CLASS}
@@ -164,7 +177,10 @@ class BandJob:
             options = {**self.layout.storage.options(), "num_threads": self.threads}
         if self.scene.is_cube:
             options |= {"blockxsize": _CUBE_TILE, "blockysize": _CUBE_TILE, "interleave": "band"}
-        return created(draft, source, whole, self.layout.cog, count=len(self.names), **options)
+        options["count"] = len(self.names)
+        with created(draft, source, whole, self.layout.cog, **options) as target:
+            yield target
+            self._describe(layer, target)
 
     def _blocks(self, source: Dataset, whole: Window) -> Iterator[Window]:
         """Whole tiles of the output, in rows so high that the source is decoded only once."""
@@ -213,7 +229,8 @@ class BandJob:
         self.cloudy += int(np.count_nonzero(classes) - np.count_nonzero(is_fill))
         return classes
 
-    def _describe(self, layer: Layer, target: Dataset, written: Sequence[WrittenBand]) -> None:
+    def _describe(self, layer: Layer, target: Dataset) -> None:
+        written = self._written()
         if layer is Layer.CLOUD:
             target.set_band_description(1, layer.description)
             target.update_tags(SCENE=self.scene.name, CLOUDY_PIXELS=self.cloudy)

@@ -1,7 +1,7 @@
 """Writes compressed GeoTIFFs, plain or cloud-optimised, and checks that they are whole."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from rasterio.windows import Window
 
 from rpmi.core import RpmiError
 from rpmi.scenes.rasters import TILE, Dataset
+from rpmi.scenes.writing.quick_tiles import FLOATING_POINT_PREDICTOR, QuickTiles
 
 _DEFLATE_LEVEL = 1  # Higher levels take half as long again, and save under 3% of the size.
 _LARGEST_COG_TILE_VALUES = 2**23  # GDAL holds several tiles of all the layers at once.
@@ -68,13 +69,38 @@ def created(
             rasterio.shutil.copy(pixels, path, driver="COG", **_cog_options(profile))
             _check_whole(path, is_sparse)
     except (RasterioError, CPLE_BaseError) as error:
-        raise RpmiError(
-            f"{path.parent}: cannot write there; is the disk full? ({error})"
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         if cog:
             with suppress(OSError):
                 pixels.unlink()
+
+
+@contextmanager
+def created_quickly(
+    path: Path, like: Dataset, window: Window, describe: Callable[[Dataset], None]
+) -> Iterator[QuickTiles]:
+    """As `created`, for one layer of float32 in several tiles, all of which will be written.
+
+    What it gives takes only pixels. Afterwards, `describe` is given the file to set its tags.
+    """
+    options = {"predictor": FLOATING_POINT_PREDICTOR, "endianness": "little", "sparse_ok": True}
+    with created(path, like, window, False, dtype="float32", nodata=math.nan, **options):
+        pass
+    try:
+        with path.open("r+b") as file:
+            tiles = QuickTiles(file, (window.height, window.width))
+            yield tiles
+            tiles.finish()
+        with rasterio.open(path, "r+", driver="GTiff") as dataset:
+            describe(dataset)
+        _check_whole(path, sparse=False)
+    except (OSError, RasterioError, CPLE_BaseError) as error:
+        raise _unwritable(path, error) from error
+
+
+def _unwritable(path: Path, error: Exception) -> RpmiError:
+    return RpmiError(f"{path.parent}: cannot write there; is the disk full? ({error})")
 
 
 def _grid(like: Dataset, window: Window) -> dict[str, Any]:
