@@ -102,8 +102,9 @@ def correcting(folder, *options):
     return [*RPMI, "scene", "correct", folder, "--params", "p.json", "-o", "out", *options]
 
 
-def ours(label, folder, *options):
-    run = measure(correcting(folder, *options))
+def ours(label, folder, *options, runs=1):
+    """The median of some runs. A short run suffers most from a moment in which the host is busy."""
+    run = sorted(measure(correcting(folder, *options)) for _ in range(runs))[runs // 2]
     report(label, str(run), "400 MB")
     return run
 
@@ -141,17 +142,17 @@ def landsat8(bands):
 
 def pixel():
     folder, files, angles = landsat8("1234")
-    run = ours("Each pixel's angles, 4 bands of 16 bits", folder)
+    run = ours("Each pixel's angles, 4 bands of 16 bits", folder, runs=3)
     beside_both(run, files, OWN_VIEW_TOA, angles)
     beside(run, "plain script, with the sun alone", script(files, OWN_SUN_TOA, angles[:1]), "none")
 
 
 def centre():
     folder, files, _ = landsat8("34")
-    run = ours("The centre's angles, 2 bands of 16 bits", folder, "--angles", "centre")
+    run = ours("The centre's angles, 2 bands of 16 bits", folder, "--angles", "centre", runs=3)
     beside_both(run, files, OLI_TOA)
     files = full_scenes.landsat5(Path("tm"), "34")
-    run = ours("The centre's angles, 2 bands of 8 bits", "tm", "--angles", "centre")
+    run = ours("The centre's angles, 2 bands of 8 bits", "tm", "--angles", "centre", runs=3)
     beside_both(run, files, TM_TOA)
 
 
