@@ -142,7 +142,7 @@ def test_gdal_reads_tiles_that_were_compressed_apart(bigtiff):
         "tiles.tif", "w", "GTiff", predictor=3, sparse_ok=True, bigtiff=bigtiff, **layout, **shape
     ).close()
     with Path("tiles.tif").open("r+b") as file:
-        tiles = QuickTiles(file, (600, 1100))
+        tiles = QuickTiles(file, (600, 1100), is_predicted=True)
         tiles.write(values[:, 512:], [1], Window(0, 512, 1100, 88))
         tiles.write(values[:, :512], [1], Window(0, 0, 1100, 512))
         tiles.finish()

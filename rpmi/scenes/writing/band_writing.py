@@ -165,9 +165,12 @@ class BandJob:
             layer in (Layer.SURFACE, Layer.UNCERTAINTY) and self.layout.storage is Storage.FLOAT32
         )
         is_plain = not (self.layout.cog or self.scene.is_cube)
-        # Values from a table of counts repeat, and GDAL's own way packs those better.
-        if is_float and is_plain and is_rounded and can_be_quick(whole):
-            with created_quickly(draft, source, whole, partial(self._describe, layer)) as tiles:
+        # Values from a table of counts repeat. A predictor would hide that, and if they are of 8
+        # bits, GDAL's own way packs them better.
+        has_many_values = is_rounded or source.dtypes[0] in ("uint16", "int16")
+        if is_float and is_plain and has_many_values and can_be_quick(whole):
+            describe = partial(self._describe, layer)
+            with created_quickly(draft, source, whole, is_rounded, describe) as tiles:
                 yield tiles
             return
         options: dict[str, Any] = {"dtype": "uint8", "sparse_ok": True}

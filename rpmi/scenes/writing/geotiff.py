@@ -78,18 +78,23 @@ def created(
 
 @contextmanager
 def created_quickly(
-    path: Path, like: Dataset, window: Window, describe: Callable[[Dataset], None]
+    path: Path,
+    like: Dataset,
+    window: Window,
+    is_predicted: bool,
+    describe: Callable[[Dataset], None],
 ) -> Iterator[QuickTiles]:
     """As `created`, for one layer of float32 in several tiles, all of which will be written.
 
     What it gives takes only pixels. Afterwards, `describe` is given the file to set its tags.
     """
-    options = {"predictor": FLOATING_POINT_PREDICTOR, "endianness": "little", "sparse_ok": True}
+    predictor = FLOATING_POINT_PREDICTOR if is_predicted else 1
+    options = {"predictor": predictor, "endianness": "little", "sparse_ok": True}
     with created(path, like, window, False, dtype="float32", nodata=math.nan, **options):
         pass
     try:
         with path.open("r+b") as file:
-            tiles = QuickTiles(file, (window.height, window.width))
+            tiles = QuickTiles(file, (window.height, window.width), is_predicted)
             yield tiles
             tiles.finish()
         with rasterio.open(path, "r+", driver="GTiff") as dataset:

@@ -18,6 +18,7 @@ from rpmi.scenes.rasters import TILE
 
 FLOATING_POINT_PREDICTOR = 3
 _TILE_OFFSETS, _TILE_BYTE_COUNTS = 324, 325  # the tags
+_LEVEL = 2  # It is as quick as 1, and a little smaller.
 _BIG_TIFF = 43  # in the header, where a classic TIFF has 42
 _LONG, _LONG8 = 4, 16  # TIFF's unsigned integers of 32 and 64 bits
 
@@ -30,8 +31,8 @@ def can_be_quick(window: Window) -> bool:
 class QuickTiles:
     """Fills an open, little-endian TIFF that has one layer of several tiles, all of them empty."""
 
-    def __init__(self, file: BinaryIO, shape: tuple[int, int]) -> None:
-        self._file = file
+    def __init__(self, file: BinaryIO, shape: tuple[int, int], is_predicted: bool) -> None:
+        self._file, self._is_predicted = file, is_predicted
         rows, columns = (-(-side // TILE) for side in shape)
         self._offsets, self._lengths = np.zeros((2, rows, columns), np.uint64)
         file.seek(0, os.SEEK_END)
@@ -43,12 +44,13 @@ class QuickTiles:
         [values] = layers
         for top in range(0, window.height, TILE):
             for left in range(0, window.width, TILE):
-                tile = values[top : top + TILE, left : left + TILE]
+                part = values[top : top + TILE, left : left + TILE]
+                tile = np.zeros((TILE, TILE), "<f4")
+                tile[: part.shape[0], : part.shape[1]] = part
+                content = _predicted(tile) if self._is_predicted else tile.view(np.uint8).ravel()
                 place = (window.row_off + top) // TILE, (window.col_off + left) // TILE
                 self._offsets[place] = self._file.tell()
-                self._lengths[place] = self._file.write(
-                    isal_zlib.compress(_predicted(tile).data, 1)
-                )
+                self._lengths[place] = self._file.write(isal_zlib.compress(content.data, _LEVEL))
 
     def finish(self) -> None:
         """Point the file's directory at the tiles."""
@@ -80,9 +82,7 @@ class QuickTiles:
 
 def _predicted(tile: Float32Array) -> NDArray[np.uint8]:
     """Each row's bytes by significance, less the byte before (Adobe's TIFF Technical Note 3)."""
-    whole = np.zeros((TILE, TILE), "<f4")
-    whole[: tile.shape[0], : tile.shape[1]] = tile
-    by_value = whole.view(np.uint8).reshape(TILE, TILE, 4)
+    by_value = tile.view(np.uint8).reshape(TILE, TILE, 4)
     by_significance = by_value[:, :, ::-1].transpose(0, 2, 1).reshape(TILE, 4 * TILE)
     differences = by_significance.copy()
     differences[:, 1:] -= by_significance[:, :-1]
