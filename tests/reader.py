@@ -102,7 +102,7 @@ def _attend(terminal, words, rpmi):
             terminal.type(keys)
             terminal.until(shown)
     elif "--watch" in words:
-        terminal.until("Site and weather")
+        terminal.until("Site and weather", "A new site")
     else:
         first = "Which instrument?" if "--manual" in words else "Battery test"
         terminal.until(first if words else "What would you like to do?")

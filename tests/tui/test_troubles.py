@@ -136,6 +136,8 @@ async def test_countdown_bell_and_interval(technician, emulator, logbook):
         await t.does("'1s' enter", "Still logging Direct sun (H_sun) at an interval")
         await t.sees("Enter Shaded sky (H_sky) now · just before the pass")
         await t.does("i", "has stopped")
+        # A reading that is still under way would end after the clock has run on.
+        await t.until(lambda: t.app.screen.taking.task is None)
         await t.does("f", "just after the pass")
         await t.until(lambda: t.sounds == [Sound.DUE, Sound.DUE])
 

@@ -9,7 +9,6 @@ from rpmi.records import Calibration, FieldSpectrum
 from rpmi.reduction.logged_day import LoggedDay
 from rpmi.reduction.spectra.examination import examined, is_white_reference
 
-_TABLE_SUFFIXES = ("csv", "tsv", "xlsx")
 _MOST_NAMED = 3
 _ROUNDED_IN_AN_EXPORT = 1e-4  # It is in units of reflectance, and is our judgement.
 
@@ -54,10 +53,7 @@ def target_key(spectrum: FieldSpectrum) -> str:
 
 
 def name_of(spectrum: FieldSpectrum) -> str:
-    """How a sentence names a spectrum: by its file, and by its heading too if that is a table."""
-    stem, _, suffix = spectrum.source.rpartition(".")
-    if suffix.lower() in _TABLE_SUFFIXES and not stem.startswith(spectrum.target):
-        return f"{spectrum.target} in {spectrum.source}"
+    """How a sentence names a spectrum."""
     return spectrum.source or spectrum.target
 
 
